@@ -1,0 +1,1 @@
+"""Maximal Δ-cliques of temporal graphs."""

@@ -1,0 +1,1 @@
+"""Descriptions of a temporal graph other than its cliques."""

@@ -1,0 +1,98 @@
+"""Columns of integers, and the few operations on them that everything else is built from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.signedinteger[Any]]
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Base of the dataclasses whose fields are arrays of one length, or None."""
+
+    def present(self) -> Iterator[tuple[str, Ints]]:
+        return ((name, column) for name, column in vars(self).items() if column is not None)
+
+    def __len__(self) -> int:
+        return len(next(self.present())[1])
+
+    def __getitem__(self, rows: slice | Ints | Mask) -> Self:
+        if not isinstance(rows, slice) and rows.dtype == np.bool_:
+            if rows.all():
+                return self
+            rows = np.flatnonzero(rows)
+        return type(self)(**{name: column[rows] for name, column in self.present()})
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        filled = [part for part in parts if len(part)] or parts[:1]
+        if len(filled) == 1:
+            return filled[0]
+        names = [name for name, _ in filled[0].present()]
+        return cls(**{n: np.concatenate([getattr(part, n) for part in filled]) for n in names})
+
+    def sorted_by(self, *keys: Ints) -> Self:
+        return self[order_by(*keys)]
+
+
+def is_sorted(values: Ints) -> bool:
+    return bool((values[1:] >= values[:-1]).all())
+
+
+def order_by(*keys: Ints) -> Ints:
+    """The stable order of rows by `keys`, most significant first.
+
+    Keys are packed with the row number into one word where they fit, because numpy sorts plain
+    words several times faster than it sorts indices.
+
+    >>> order_by(np.array([1, 0, 1]), np.array([5, 9, 4])).tolist()
+    [1, 2, 0]
+    """
+    rows = len(keys[0])
+    remaining = list(keys)
+    while remaining and is_sorted(remaining[-1]):
+        remaining.pop()
+    order: Ints | None = None
+    row_bits = rows.bit_length()
+    while remaining:
+        packed, used = np.arange(rows, dtype=np.int64), row_bits
+        while remaining:
+            key = remaining[-1]
+            least = int(key.min())
+            bits = (int(key.max()) - least).bit_length()
+            if used + bits > 63:
+                break
+            part = np.subtract(key if order is None else key[order], least, dtype=np.int64)
+            part <<= used
+            packed |= part
+            used += bits
+            remaining.pop()
+        if used == row_bits and remaining:
+            key = remaining.pop()
+            packed = np.argsort(key if order is None else key[order], kind="stable")
+        else:
+            packed.sort()
+            packed &= (1 << row_bits) - 1
+        order = packed if order is None else order[packed]
+    return np.arange(rows) if order is None else order
+
+
+def group_starts(*keys: Ints) -> Mask:
+    """Marks each row that differs from the row before it."""
+    starts = np.ones(len(keys[0]), dtype=np.bool_)
+    np.not_equal(keys[0][1:], keys[0][:-1], out=starts[1:])
+    for key in keys[1:]:
+        starts[1:] |= key[1:] != key[:-1]
+    return starts
+
+
+def group_ends(starts: Mask) -> Mask:
+    """Marks the last row of each group, given the first."""
+    return np.roll(starts, -1)

@@ -1,0 +1,103 @@
+"""What every engine takes and gives."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from tcliques.arrays import Ints
+from tcliques.links import Links
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A self-contained part of a run. Its result is the maximal cliques that end before `frontier`.
+
+    `links` is sorted by pair and time, and holds every link that those cliques can touch. A link
+    with `end` ≥ `frontier` is still open: its begin is true, but its end may yet move later.
+    """
+
+    links: Links
+    frontier: int
+    delta: int
+    min_size: int = 2
+    count_only: bool = False
+
+
+class Position(NamedTuple):
+    """A point in a search: `root` roots are done, and `emitted` cliques of the next one."""
+
+    root: int = 0
+    emitted: int = 0
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Cliques as Arrow-ready columns. With `count_only` just `count` and `calls` are filled.
+
+    Clique i lasts from `start[i]` to `end[i]` (int64 steps, start being the latest begin minus Δ).
+    Its members, in rising order, are `members[offsets[i]:offsets[i + 1]]` (both int32).
+    """
+
+    count: int = 0
+    calls: int = 0
+    start: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    end: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    offsets: Ints = field(default_factory=lambda: np.zeros(1, np.int32))
+    members: Ints = field(default_factory=lambda: np.empty(0, np.int32))
+
+    @property
+    def nbytes(self) -> int:
+        return 20 * len(self.start) + self.members.nbytes
+
+    def head(self, count: int) -> Batch:
+        offsets = self.offsets[: count + 1]
+        members = self.members[: offsets[-1]]
+        return Batch(count, self.calls, self.start[:count], self.end[:count], offsets, members)
+
+    @staticmethod
+    def join(parts: Sequence[Batch]) -> Batch:
+        if len(parts) == 1:
+            return parts[0]
+        parts = [Batch(), *parts]
+        bases = np.cumsum([0, *(len(part.members) for part in parts)]).tolist()
+        offsets = [part.offsets[1:] + base for part, base in zip(parts, bases, strict=False)]
+        return Batch(
+            sum(part.count for part in parts),
+            sum(part.calls for part in parts),
+            np.concatenate([part.start for part in parts]),
+            np.concatenate([part.end for part in parts]),
+            np.concatenate([parts[0].offsets, *offsets]),
+            np.concatenate([part.members for part in parts]),
+        )
+
+
+class Searcher(Protocol):
+    """One thread's state while it searches one stretch."""
+
+    def search(self, start: Position, stop: int) -> tuple[Batch, Position]:
+        """Search from `start` up to root `stop`, and say how far it got.
+
+        It returns early, even inside a root, so that a batch stays small and a call takes a
+        fraction of a second. Carrying on from the position returned is cheap. Any other `start`
+        is allowed too, with an `emitted` that may run on through the roots that follow: that many
+        cliques are passed over. The cliques and their order depend only on the stretch.
+        """
+
+
+class Search(Protocol):
+    """A stretch made ready for searching, cut into `roots` independent pieces."""
+
+    roots: int
+
+    def searcher(self) -> Searcher: ...
+
+
+class Engine(Protocol):
+    workers: int  # how many searchers are worth running at once
+    task_seconds: float  # how much work to hand a searcher at a time
+
+    def prepare(self, stretch: Stretch) -> Search: ...

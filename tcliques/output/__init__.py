@@ -1,0 +1,1 @@
+"""Everything that people see: text formats, progress, files and pictures."""

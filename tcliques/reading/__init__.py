@@ -1,0 +1,1 @@
+"""Reads edges from files, pipes and tables."""

@@ -1,0 +1,199 @@
+"""The time axis: times are whole steps inside, and numbers or dates outside."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime, timedelta
+from decimal import Context, Decimal
+from fractions import Fraction
+from typing import TYPE_CHECKING, Literal
+
+from tcliques.errors import UsageError
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+    from tcliques.arrays import Ints
+
+Kind = Literal["number", "date", "datetime", "zoned"]
+Time = int | Decimal | date | datetime
+Duration = str | int | float | Decimal | timedelta
+
+# Every time lies strictly within ±LIMIT steps, so differences and doubles fit in 64 bits.
+LIMIT = 2**62 - 8
+UNITS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+DAY = 86400
+_SECONDS = {"w": 7 * DAY, "d": DAY, "h": 3600, "m": 60, "s": 1, "min": 60} | {
+    unit: Fraction(1, count) for unit, count in UNITS_PER_SECOND.items()
+}
+_NUMBER = r"(?:\d{1,40}(?:\.\d{0,40})?|\.\d{1,40})(?:[eE][+-]?\d{1,2})?"
+_PART = rf"({_NUMBER}) *(min|ms|us|ns|[wdhms]) *"
+_EPOCH = datetime(1970, 1, 1)
+_CALENDAR = (-62135596800, 253402300799)  # the years 1 to 9999, in seconds
+_EXACT = Context(prec=80)
+
+
+def plain(number: Decimal | Fraction | int) -> str:
+    """A number without exponent or trailing zeros.
+
+    >>> plain(Decimal("1.2E+3")), plain(Fraction(1, 8))
+    ('1200', '0.125')
+    """
+    ratio = Fraction(number)
+    return f"{_EXACT.divide(Decimal(ratio.numerator), ratio.denominator).normalize(_EXACT):f}"
+
+
+def parse_duration(value: Duration, flag: str) -> tuple[Fraction, bool]:
+    """The amount, and whether it is in seconds (it had a suffix) or in the data's unit.
+
+    >>> parse_duration("1h30m", "--delta"), parse_duration("2.5", "--delta")
+    ((Fraction(5400, 1), True), (Fraction(5, 2), False))
+    """
+    if isinstance(value, timedelta):
+        value = f"{value // timedelta(microseconds=1)}us"
+    text = str(value).strip()
+    if re.fullmatch(_NUMBER, text):
+        return Fraction(text), False
+    if re.fullmatch(f"(?:{_PART})+", text):
+        parts = re.findall(_PART, text)
+        return sum((Fraction(n) * _SECONDS[suffix] for n, suffix in parts), Fraction()), True
+    if text.startswith("-"):
+        raise UsageError(f"{flag} cannot be negative: {text!r}.", "Give 0 or more.")
+    raise UsageError(
+        f"{flag} {text!r} is not a length of time.",
+        "Give a number in the data's unit, or write it like 90s, 5m, 1h30m, 2d or 1w.",
+    )
+
+
+@dataclass(frozen=True)
+class TimeAxis:
+    """A time of n steps stands for n × `step` in the data's unit, or seconds since 1970 for dates.
+
+    `unit` is what a numeric stamp counts, if the user said. `time_format` is how the data spelled
+    its dates, which settles whether a typed 01/02/2024 has the day or the month first.
+    """
+
+    kind: Kind = "number"
+    step: Decimal = Decimal(1)
+    unit: str | None = field(default=None, compare=False)
+    time_format: str | None = field(default=None, compare=False)
+
+    @property
+    def dated(self) -> bool:
+        return self.kind != "number"
+
+    @property
+    def decimals(self) -> int:
+        """Digits after the point that a time can have."""
+        return len(plain(self.step).partition(".")[2])
+
+    @property
+    def bounds(self) -> tuple[int, int]:
+        """The first and last step that can be stored and printed."""
+        step = Fraction(self.step)
+        reach = LIMIT // int(step * 10**self.decimals) - 1
+        if not self.dated:
+            return -reach, reach
+        return max(-reach, -(-_CALENDAR[0] // step)), min(reach, _CALENDAR[1] // step)
+
+    def units_per_second(self, magnitude: int, flag: str) -> int:
+        """How many of the data's units make a second, for stamps of up to `magnitude` steps."""
+        if self.dated:
+            return 1
+        if self.unit is None and (size := magnitude * Fraction(self.step)) >= 10**11:
+            guess = "ms" if size < 10**14 else "us" if size < 10**17 else "ns"
+            raise UsageError(
+                f"{flag} needs the unit of the time stamps, and {plain(size)} is too large to be "
+                "seconds since 1970.",
+                f"Add --time-unit {guess} (or s, ms, us, ns, whichever they count).",
+            )
+        return UNITS_PER_SECOND[self.unit or "s"]
+
+    def length(self, value: Duration, flag: str, magnitude: int = 0) -> Fraction:
+        """A duration in steps, exactly. `magnitude` is the largest stamp, to check the unit."""
+        amount, in_seconds = parse_duration(value, flag)
+        if in_seconds:
+            amount *= self.units_per_second(magnitude, f"{flag} {value}")
+        return amount / Fraction(self.step)
+
+    def whole_length(self, value: Duration, flag: str, magnitude: int = 0) -> int:
+        steps = self.length(value, flag, magnitude)
+        if steps.denominator != 1:
+            raise UsageError(
+                f"{flag} {value} is not a whole number of time steps: one step is "
+                f"{self.length_text(1)}.",
+                "Give a multiple of the step, or load the edges with a finer --resolution.",
+            )
+        return int(steps)
+
+    def showing(self, *steps: int) -> TimeAxis:
+        """The axis for results built from `steps`: dates gain a time of day if those need one."""
+        if self.kind == "date" and any(n * Fraction(self.step) % DAY for n in steps):
+            return replace(self, kind="datetime")
+        return self
+
+    def amount(self, steps: int) -> int | Decimal:
+        """`steps` in the data's unit, or in seconds for dates."""
+        if self.decimals == 0:
+            return steps * int(self.step)
+        return Decimal(plain(steps * Fraction(self.step)))
+
+    def value(self, steps: int) -> Time:
+        """The Python value of a time."""
+        if not self.dated:
+            return self.amount(steps)
+        moment = _EPOCH + timedelta(microseconds=int(steps * Fraction(self.step) * 10**6))
+        if self.showing(steps).kind == "date":
+            return moment.date()
+        return moment.replace(tzinfo=UTC) if self.kind == "zoned" else moment
+
+    def text(self, steps: int) -> str:
+        """
+        >>> TimeAxis("zoned").text(86461), TimeAxis(step=Decimal("0.001")).text(-1500)
+        ('1970-01-02T00:01:01Z', '-1.5')
+        """
+        value = self.value(steps)
+        if isinstance(value, date):
+            return value.isoformat().replace("+00:00", "Z")
+        return plain(value)
+
+    def length_text(self, steps: int) -> str:
+        """A duration as `--delta` takes it.
+
+        >>> TimeAxis("datetime").length_text(5400), TimeAxis().length_text(5400)
+        ('1h30m', '5400')
+        """
+        rest = steps * Fraction(self.step)
+        if not self.dated:
+            return plain(rest)
+        text = ""
+        for suffix in "dhm":
+            count, rest = divmod(rest, _SECONDS[suffix])
+            text += f"{count}{suffix}" if count else ""
+        return text + (f"{plain(rest)}s" if rest or not text else "")
+
+    def amounts(self, steps: Ints) -> pa.Array:
+        """`amount` of each step count, as an Arrow column."""
+        import numpy as np
+        import pyarrow as pa
+
+        scaled = steps * int(self.step.scaleb(self.decimals))
+        if self.decimals == 0:
+            return pa.array(scaled, pa.int64())
+        words = np.column_stack([scaled, scaled >> 63])
+        kind = pa.decimal128(38, self.decimals)
+        return pa.Array.from_buffers(kind, len(steps), [None, pa.py_buffer(words)])
+
+    def column(self, steps: Ints) -> pa.Array:
+        """`value` of each time, as an Arrow column."""
+        import pyarrow as pa
+
+        if not self.dated:
+            return self.amounts(steps)
+        digits = 0 if self.decimals == 0 else 6 if self.decimals <= 6 else 9
+        ticks = steps * int(self.step.scaleb(digits))
+        if self.kind == "date" and digits == 0:
+            return pa.array((ticks // DAY).astype("int32"), pa.date32())
+        unit = {0: "s", 6: "us", 9: "ns"}[digits]
+        return pa.array(ticks, pa.timestamp(unit, "UTC" if self.kind == "zoned" else None))
