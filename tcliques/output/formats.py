@@ -1,0 +1,83 @@
+"""The five streamed output formats."""
+
+from __future__ import annotations
+
+from typing import BinaryIO
+
+import pyarrow as pa
+
+from tcliques.errors import UsageError
+from tcliques.observer import SILENT, Observer
+from tcliques.output.delimited import DelimitedWriter
+from tcliques.output.jsontext import JsonColumn, object_keys, object_pieces
+from tcliques.output.strings import concatenate, utf8
+from tcliques.output.writer import Writer
+
+__all__ = ["FORMATS", "Writer", "open_writer"]
+
+FORMATS = ("table", "csv", "tsv", "json", "jsonl")
+
+
+def open_writer(
+    format: str,
+    schema: pa.Schema,
+    stream: BinaryIO,
+    *,
+    guard_formulas: bool = True,
+    observer: Observer = SILENT,
+) -> Writer:
+    """A context manager that writes batches to `stream`, and leaves it open.
+
+    >>> import io
+    >>> batch = pa.record_batch({"size": [2], "members": [["a", "b"]]})
+    >>> with open_writer("jsonl", batch.schema, stream := io.BytesIO()) as writer:
+    ...     writer.write(batch)
+    >>> print(stream.getvalue().decode(), end="")
+    {"size": 2, "members": ["a", "b"]}
+    """
+    if format == "table":
+        from tcliques.output.table import TableWriter
+
+        return TableWriter(schema, stream)
+    if format in ("csv", "tsv"):
+        delimiter = "," if format == "csv" else "\t"
+        return DelimitedWriter(schema, stream, delimiter, guard_formulas, observer)
+    if format == "json":
+        return JsonArrayWriter(schema, stream)
+    if format == "jsonl":
+        return JsonLinesWriter(schema, stream)
+    raise UsageError(f"There is no format {format!r}.", f"Choose from {', '.join(FORMATS)}.")
+
+
+class JsonLinesWriter(Writer):
+    """One object a line."""
+
+    def __init__(self, schema: pa.Schema, stream: BinaryIO) -> None:
+        super().__init__(stream)
+        self._keys = object_keys(schema.names)
+        self._columns = [JsonColumn() for _ in schema]
+
+    def _body(self, batch: pa.RecordBatch) -> bytes | pa.Buffer:
+        return self._objects(batch, "", "\n")
+
+    def _objects(self, batch: pa.RecordBatch, before: str, after: str) -> pa.Buffer:
+        values = [own.pieces(data) for own, data in zip(self._columns, batch.columns, strict=True)]
+        return utf8(concatenate([before, *object_pieces(self._keys, values), after], len(batch)))
+
+
+class JsonArrayWriter(JsonLinesWriter):
+    """One array, with an object a line.
+
+    A row cannot know whether a comma follows it, so its line stays open until the next one. On a
+    terminal the progress bar would erase that line, so there the commas lead.
+    """
+
+    def _body(self, batch: pa.RecordBatch) -> bytes | pa.Buffer:
+        before, after = (", ", "\n") if self._terminal else (",\n", "")
+        text = self._objects(batch, before, after)
+        return text if self.rows else b"[" + text[1:].to_pybytes()
+
+    def _footer(self) -> str:
+        if not self.rows:
+            return "[]\n"
+        return "]\n" if self._terminal else "\n]\n"

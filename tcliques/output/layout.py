@@ -1,0 +1,87 @@
+"""Fitting a table's cells into the width of a terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from rich.cells import cell_len, chop_cells
+
+GAP = "  "
+INDENT = "    "
+# Stands for the space between two members. Cells hold no control characters of their own.
+BREAK = "\n"
+_NARROWEST_WRAP = 16
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a row is drawn, and the width of each column.
+
+    `grid` is the usual table, `hanging` gives the last column lines of its own beneath the
+    others, and `records` gives every column a line that starts with its name.
+    """
+
+    shape: Literal["grid", "hanging", "records"]
+    widths: tuple[int, ...] = ()
+
+
+def width_of(text: str) -> int:
+    return len(text) if text.isascii() else cell_len(text.replace(BREAK, " "))
+
+
+def plan(needs: Sequence[int], wraps: Sequence[bool], width: int) -> Layout:
+    """The best layout for columns that need `needs` cells, some of which can wrap.
+
+    >>> plan([2, 100], [False, True], 40), plan([30, 30], [False, False], 40).shape
+    (Layout(shape='grid', widths=(2, 36)), 'records')
+    """
+    if widths := _share(needs, wraps, width):
+        return Layout("grid", widths)
+    if len(needs) > 1 and wraps[-1] and (widths := _share(needs[:-1], wraps[:-1], width)):
+        return Layout("hanging", (*widths, max(width - len(INDENT), 2)))
+    return Layout("records")
+
+
+def _share(needs: Sequence[int], wraps: Sequence[bool], width: int) -> tuple[int, ...]:
+    """Narrow the widest wrapping columns until all fit. Empty if they cannot."""
+    room = width - len(GAP) * (len(needs) - 1)
+    for cap in range(max(room, _NARROWEST_WRAP), _NARROWEST_WRAP - 1, -1):
+        widths = [min(need, cap) if wrap else need for need, wrap in zip(needs, wraps, strict=True)]
+        if sum(widths) <= room:
+            if wraps[-1]:
+                widths[-1] += room - sum(widths)
+            return tuple(widths)
+    return ()
+
+
+def wrap(text: str, width: int) -> list[str]:
+    """Break between members, or else between words, or else anywhere.
+
+    >>> wrap(f"Ann Lee,{BREAK}Bo Li,{BREAK}Cy", 12)
+    ['Ann Lee,', 'Bo Li, Cy']
+    """
+    if width_of(text) <= width:
+        return [text.replace(BREAK, " ")]
+    separator = BREAK if BREAK in text else " "
+    if separator not in text:
+        return chop_cells(text, width)
+    lines: list[str] = []
+    used = width
+    for word in text.split(separator):
+        used += 1 + (size := width_of(word))
+        if used <= width:
+            lines[-1] += f" {word}"
+        elif size <= width:
+            lines.append(word)
+            used = size
+        else:
+            lines += wrap(word, width)
+            used = width_of(lines[-1])
+    return lines
+
+
+def pad(text: str, width: int, right: bool) -> str:
+    space = " " * (width - width_of(text))
+    return space + text if right else text + space

@@ -1,0 +1,80 @@
+"""How fast a phase is going, and how to say so in a few words."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import dataclass, field
+
+# Rates look this many seconds back, because a search is far faster in some stretches than others.
+_MEMORY = 30.0
+_SHORTEST_SPAN = 0.3
+
+
+@dataclass
+class Phase:
+    """A step of the work. `reached` is one tuple, so that any thread can set it without a lock."""
+
+    title: str
+    unit: str
+    began: float
+    reached: tuple[float | None, int] = (None, 0)
+    _samples: deque[tuple[float, float | None, int]] = field(default_factory=deque)
+
+    def sample(self, now: float) -> None:
+        fraction, count = self.reached
+        # A resumed run starts part of the way through, so measure from the first report.
+        if fraction is not None or count:
+            self._samples.append((now, fraction, count))
+        while len(self._samples) > 2 and self._samples[1][0] <= now - _MEMORY:
+            self._samples.popleft()
+
+    def figures(self, now: float) -> list[str]:
+        """Those known of: share done, count, rate, and time left or else time spent."""
+        fraction, count = self.reached
+        rate, left = self._forecast()
+        parts = [
+            "" if fraction is None else f"{int(100 * min(max(fraction, 0), 1))}%",
+            f"{count:,} {self.unit}".rstrip() if count else "",
+            f"{compact(rate)}/s" if rate > 0 else "",
+            f"{clock(now - self.began)} so far" if left is None else f"{clock(left)} left",
+        ]
+        return [part for part in parts if part]
+
+    def _forecast(self) -> tuple[float, float | None]:
+        if not self._samples:
+            return 0, None
+        (then, old_fraction, old_count), (now, fraction, count) = (
+            self._samples[0],
+            self._samples[-1],
+        )
+        span = now - then
+        if span < _SHORTEST_SPAN:
+            return 0, None
+        rate = (count - old_count) / span
+        if fraction is None or old_fraction is None or not old_fraction < fraction < 1:
+            return rate, None
+        return rate, span * (1 - fraction) / (fraction - old_fraction)
+
+
+def compact(number: float) -> str:
+    """
+    >>> compact(0.52), compact(999_900), compact(12_345)
+    ('0.5', '1.0M', '12k')
+    """
+    for suffix in ("", "k", "M", "G"):
+        if number < 999.5 or suffix == "G":
+            break
+        number /= 1000
+    return f"{number:.{1 if number < 9.95 else 0}f}{suffix}"
+
+
+def clock(seconds: float) -> str:
+    """
+    >>> clock(65), clock(3725), clock(10**6), clock(1e12)
+    ('1:05', '1:02:05', '12 days', 'years')
+    """
+    if seconds >= 100 * 3600:
+        return f"{seconds / 86400:.0f} days" if seconds < 1000 * 86400 else "years"
+    minutes, second = divmod(round(seconds), 60)
+    hour, minute = divmod(minutes, 60)
+    return f"{hour}:{minute:02}:{second:02}" if hour else f"{minute}:{second:02}"

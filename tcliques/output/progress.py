@@ -1,0 +1,153 @@
+"""Progress, notices and warnings on stderr."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from time import monotonic
+from typing import TYPE_CHECKING, Self
+
+from rich.console import Console
+from rich.text import Text
+
+from tcliques.observer import Observer
+from tcliques.output.pace import Phase
+from tcliques.output.text import printable
+
+if TYPE_CHECKING:
+    from tcliques.output.bar import LiveLine
+
+# In seconds.
+REFRESH = 0.1
+BAR_DELAY = 0.4
+PLAIN_INTERVAL = 10.0
+
+
+class _Stderr(Console):
+    def on_broken_pipe(self) -> None:
+        """Fall silent. Rich would exit and discard stdout, whose reader may still be there."""
+        self.quiet = True
+
+
+class Display(Observer):
+    """Shows what is going on: a live line on a terminal, and sparse plain lines elsewhere.
+
+    Inside `with`, a thread of its own does the drawing. Any thread may call any method. `quiet`
+    leaves only the warnings.
+    """
+
+    def __init__(self, quiet: bool = False) -> None:
+        self.quiet = quiet
+        self.console: Console = _Stderr(stderr=True, markup=False, emoji=False, highlight=False)
+        # FORCE_COLOR makes rich take a log file for a terminal, so ask the file too.
+        self._animated = self.console.is_interactive and self.console.file.isatty()
+        self._lock = threading.RLock()
+        self._closing = threading.Event()
+        self._thread: threading.Thread | None = None
+        self._line: LiveLine | None = None
+        self._phase: Phase | None = None
+        self._status: str | None = None
+        self._logged = ""
+        self._due = 0.0
+        self._pauses = 0
+
+    def __enter__(self) -> Self:
+        if not self.quiet:
+            self._closing.clear()
+            self._thread = threading.Thread(target=self._keep_drawing, name="display", daemon=True)
+            self._thread.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._closing.set()
+        self.stop()
+        if self._thread:
+            self._thread.join()
+            self._thread = None
+
+    def notice(self, text: str) -> None:
+        if not self.quiet:
+            self._print(Text(printable(text)))
+
+    def warning(self, text: str) -> None:
+        self._print(Text.assemble(("Warning:", "bold yellow"), " ", printable(text)))
+
+    def phase(self, title: str, unit: str = "") -> None:
+        with self._lock:
+            self.stop()
+            self._phase = Phase(printable(title), printable(unit), monotonic())
+
+    def progress(self, fraction: float | None, count: int = 0) -> None:
+        if phase := self._phase:
+            phase.reached = (fraction, count)
+
+    def status(self, text: str) -> None:
+        """Show `text` in place of a phase, until the next `status`, `phase` or `stop`."""
+        with self._lock:
+            if self._status is None:
+                self.stop()
+            self._status = text
+
+    def stop(self) -> None:
+        """End the current phase or status, and clear its line."""
+        with self._lock:
+            self._phase = self._status = None
+            self._logged = ""
+            self._due = monotonic() + (BAR_DELAY if self._animated else PLAIN_INTERVAL)
+            self._hide()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Keep the live line off the terminal while the caller writes whole lines to it."""
+        with self._lock:
+            self._hide()
+            self._pauses += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._pauses -= 1
+
+    def _hide(self) -> None:
+        if self._line:
+            with suppress(OSError):
+                self._line.hide()
+
+    def _print(self, text: Text) -> None:
+        # A full or vanished stderr is no reason to give up the work.
+        with self._lock, suppress(OSError):
+            self.console.print(text, soft_wrap=True)
+
+    def _keep_drawing(self) -> None:
+        while not self._closing.wait(REFRESH):
+            with self._lock, suppress(OSError):
+                self._draw(monotonic())
+
+    def _draw(self, now: float) -> None:
+        if self._phase:
+            self._phase.sample(now)
+        if now < self._due or self._pauses or not (self._phase or self._status):
+            return
+        if self._animated:
+            self._animate(now)
+        else:
+            self._log(now)
+
+    def _animate(self, now: float) -> None:
+        if not self._line:
+            from tcliques.output.bar import LiveLine
+
+            self._line = LiveLine(self.console)
+        if phase := self._phase:
+            self._line.show_bar(phase.title, phase.reached[0], phase.figures(now))
+        else:
+            self._line.show_status(printable(self._status or ""))
+
+    def _log(self, now: float) -> None:
+        if phase := self._phase:
+            line = f"{phase.title}: {', '.join(phase.figures(now))}"
+        elif (line := printable(self._status or "")) == self._logged:
+            return  # an idle stream does not fill the log
+        self._print(Text(line))
+        self._logged, self._due = line, now + PLAIN_INTERVAL

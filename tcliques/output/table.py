@@ -1,0 +1,149 @@
+"""The table for people: streamed, wrapped to the terminal, and never cut.
+
+Widths come from the first rows. When later rows need others, the header is printed again.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import zip_longest
+from typing import BinaryIO
+
+import pyarrow as pa
+from pyarrow import types
+
+from tcliques.output.jsontext import json_text
+from tcliques.output.layout import BREAK, GAP, INDENT, Layout, pad, plan, width_of, wrap
+from tcliques.output.strings import Memo, join_lists, rewrite
+from tcliques.output.text import AMBIGUOUS_CELL, AMBIGUOUS_MEMBER, printable, quoted
+from tcliques.output.values import (
+    is_fixed_form,
+    is_list,
+    is_number,
+    is_string,
+    value_text,
+    value_type,
+)
+from tcliques.output.writer import Writer
+
+_BOLD, _DIM = "1", "2"
+
+
+def terminal_width(stream: BinaryIO) -> int:
+    """`COLUMNS`, or else the width of the terminal that `stream` is, or else 80."""
+    with suppress(ValueError):
+        if (width := int(os.environ.get("COLUMNS", ""))) > 0:
+            return width
+    with suppress(OSError, ValueError):
+        return os.get_terminal_size(stream.fileno()).columns or 80
+    return 80
+
+
+class _Column:
+    def __init__(self, field: pa.Field) -> None:
+        kind = value_type(field.type)
+        self.title = printable(field.name)
+        self.right = is_number(kind)
+        self.wraps = not is_fixed_form(kind)
+        self.need = max(width_of(self.title), 1)
+        self._of_names = is_list(field.type) and is_string(value_type(kind.value_type))
+        self._spell = Memo(_member_text if self._of_names else _cell_text)
+
+    def measure(self, column: pa.Array) -> list[str]:
+        """The cells of `column`, which this column's need now covers."""
+        if self._of_names:
+            texts = join_lists(column, self._spell, f",{BREAK}")
+        else:
+            texts = self._spell(column)
+        cells: list[str] = texts.fill_null("").to_pylist()
+        self.need = max(self.need, *map(width_of if self.wraps else len, cells))
+        return cells
+
+
+def _member_text(names: pa.Array) -> pa.Array:
+    return rewrite(value_text(names), AMBIGUOUS_MEMBER, quoted).fill_null("NULL")
+
+
+def _cell_text(column: pa.Array) -> pa.Array:
+    if types.is_nested(column.type):
+        return json_text(column)
+    texts = value_text(column)
+    return texts if is_fixed_form(column.type) else rewrite(texts, AMBIGUOUS_CELL, quoted)
+
+
+class TableWriter(Writer):
+    """A null is blank. Text in quotes has escapes, and other text is literal."""
+
+    def __init__(self, schema: pa.Schema, stream: BinaryIO) -> None:
+        super().__init__(stream)
+        self._columns = [_Column(field) for field in schema]
+        self._width = terminal_width(stream)
+        self._layout: Layout | None = None
+        plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+        self._styled = self._terminal and not plain
+
+    def _body(self, batch: pa.RecordBatch) -> bytes:
+        cells = [own.measure(data) for own, data in zip(self._columns, batch.columns, strict=True)]
+        layout = self._plan()
+        lines = []
+        if layout != self._layout:
+            lines += [""] if self.rows else []
+            lines += self._heading(layout) if layout.widths else []
+            self._layout = layout
+        for number, row in enumerate(zip(*cells, strict=True), self.rows + 1):
+            lines += self._row(row, layout) if layout.widths else self._record(row, number)
+        return ("\n".join(lines) + "\n").encode()
+
+    def _footer(self) -> str:
+        if self.rows or not self._columns:
+            return ""
+        layout = self._plan()
+        if layout.widths:
+            return "\n".join(self._heading(layout)) + "\n"
+        titles = wrap(f",{BREAK}".join(column.title for column in self._columns), self._width)
+        return "".join(f"{self._style(line, _BOLD)}\n" for line in titles)
+
+    def _plan(self) -> Layout:
+        columns = self._columns
+        return plan([own.need for own in columns], [own.wraps for own in columns], self._width)
+
+    def _style(self, text: str, code: str) -> str:
+        return f"\x1b[{code}m{text}\x1b[0m" if self._styled else text
+
+    def _heading(self, layout: Layout) -> list[str]:
+        titles = self._row([column.title for column in self._columns], layout)
+        pairs = zip(self._columns, layout.widths, strict=True)
+        rule = GAP.join("─" * min(column.need, width) for column, width in pairs)
+        if layout.shape == "hanging":
+            rule = "─" * self._width
+        return [*(self._style(line, _BOLD) for line in titles), self._style(rule, _DIM)]
+
+    def _row(self, cells: Sequence[str], layout: Layout) -> list[str]:
+        if layout.shape == "grid":
+            return self._side_by_side(cells, layout.widths)
+        beneath = wrap(cells[-1], layout.widths[-1]) if cells[-1] else []
+        return self._side_by_side(cells[:-1], layout.widths) + [INDENT + line for line in beneath]
+
+    def _side_by_side(self, cells: Sequence[str], widths: Sequence[int]) -> list[str]:
+        stacks = [
+            [pad(line, width, column.right) for line in wrap(cell, width)]
+            for cell, width, column in zip(cells, widths, self._columns, strict=False)
+        ]
+        return [
+            GAP.join(
+                part or " " * width for part, width in zip(parts, widths, strict=False)
+            ).rstrip(" ")
+            for parts in zip_longest(*stacks)
+        ]
+
+    def _record(self, cells: Sequence[str], number: int) -> Iterator[str]:
+        yield self._style(f"── {number} ".ljust(self._width, "─"), _DIM)
+        left = max(min(max(width_of(own.title) for own in self._columns), self._width // 2), 2)
+        right = max(self._width - left - len(GAP), 2)
+        for column, cell in zip(self._columns, cells, strict=True):
+            for name, text in zip_longest(
+                wrap(column.title, left), wrap(cell, right), fillvalue=""
+            ):
+                yield f"{self._style(pad(name, left, False), _BOLD)}{GAP}{text}".rstrip(" ")

@@ -1,0 +1,104 @@
+"""What all the formats share: a stream that is written in full and flushed after each batch."""
+
+from __future__ import annotations
+
+import select
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from types import TracebackType
+from typing import BinaryIO, Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tcliques.output.values import is_list
+
+# The values, list items included, that are turned into text at once. It bounds memory.
+SLICE_VALUES = 1 << 17
+
+
+class Writer(ABC):
+    """Writes batches of one schema as UTF-8. The text does not depend on how rows are batched,
+    except for a table's column widths.
+
+    Nothing is written before the first `write`. Leaving by an exception writes nothing more, so
+    a result that was cut short does not look complete.
+    """
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self._stream = stream
+        self._terminal = stream.isatty()
+        self._begun = False
+        self.rows = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        if kind is None:
+            self._begin()
+            self._put(self._footer().encode())
+            self._flush()
+
+    def write(self, batch: pa.RecordBatch) -> None:
+        self._begin()
+        for part in _slices(batch):
+            self._put(self._body(part))
+            self.rows += len(part)
+        self._flush()
+
+    def _header(self) -> str:
+        return ""
+
+    @abstractmethod
+    def _body(self, batch: pa.RecordBatch) -> bytes | pa.Buffer:
+        """The text of one or more rows, which follow `self.rows` earlier ones."""
+
+    def _footer(self) -> str:
+        return ""
+
+    def _begin(self) -> None:
+        if not self._begun:
+            self._begun = True
+            self._put(self._header().encode())
+
+    def _put(self, data: bytes | pa.Buffer) -> None:
+        rest = memoryview(data)
+        while rest:
+            try:
+                written: int | None = self._stream.write(rest)
+            except BlockingIOError as error:
+                written = getattr(error, "characters_written", 0)
+            if not written:
+                self._wait()
+            rest = rest[written or 0 :]
+
+    def _flush(self) -> None:
+        while True:
+            try:
+                return self._stream.flush()
+            except BlockingIOError:
+                self._wait()
+
+    def _wait(self) -> None:
+        """Another process that shares the pipe or terminal can have made it non-blocking."""
+        select.select([], [self._stream], [])
+
+
+def _slices(batch: pa.RecordBatch) -> Iterator[pa.RecordBatch]:
+    values = np.full(len(batch), batch.num_columns, np.int64)
+    for column in batch.columns:
+        if is_list(column.type):
+            values += pc.list_value_length(column).fill_null(0).to_numpy()
+    totals = np.cumsum(values)
+    start = 0
+    while start < len(batch):
+        stop = int(np.searchsorted(totals, totals[start] + SLICE_VALUES, side="right"))
+        yield batch.slice(start, stop - start)
+        start = stop
