@@ -1,0 +1,107 @@
+"""The Δ-neighborhood index and the Δ-cut, against the paper's figure and its definitions."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tcliques.engines.neighborhoods import NeighborhoodIndex, delta_cut
+from tcliques.links import NO_LINKS, Links, merge
+
+A, B, C = range(3)
+seeded = settings(derandomize=True, deadline=None, max_examples=150)
+vertices, deltas, slacks = st.integers(0, 2), st.integers(0, 3), st.integers(0, 1)
+bounds = st.none() | st.integers(-8, 28)
+contacts = st.lists(
+    st.tuples(st.integers(-3, 20), vertices, vertices, st.sampled_from([0, 0, 0, 1, 7])),
+    max_size=16,
+)
+
+
+def indexed(contacts, delta, slack=1):
+    index = NeighborhoodIndex(delta, slack)
+    for t, u, v, length in contacts:
+        index.add_contact(t, u, v, t + length if length else None)
+    return index
+
+
+def by_definition(contacts, delta, slack, v, start, end):
+    """Try every window; in the continuous model also those that start at half steps."""
+    start, end = -20 if start is None else start, 40 if end is None else end
+    step = 1 if slack else 0.5
+    found = []
+    for w in sorted({0, 1, 2} - {v}):
+        times = [(t, t + length) for t, *ends, length in contacts if set(ends) == {v, w}]
+        taus = np.arange(start, end - delta + step / 2, step).tolist()
+        good = [tau for tau in taus if any(a <= tau + delta and tau <= b for a, b in times)]
+        firsts = [tau for tau in good if tau - step not in good]
+        lasts = [tau for tau in good if tau + step not in good]
+        found += [(w, a, b + delta) for a, b in zip(firsts, lasts, strict=True)]
+    return found
+
+
+def test_neighborhood_figure():
+    index = indexed([(2, A, B, 0), (3, A, B, 0), (4, A, C, 0), (5, B, C, 0), (6, A, C, 0)], 2)
+    assert index.neighborhood(A, 0, 8) == [(B, 0, 5), (C, 2, 8)]
+    assert index.neighborhood(B, 0, 8) == [(A, 0, 5), (C, 3, 7)]
+    assert index.neighborhood(C, 0, 8) == [(A, 2, 8), (B, 3, 7)]
+    assert delta_cut(index.neighborhood(A), index.neighborhood(B, 0, 5), 2) == [(C, 3, 5)]
+
+
+@pytest.mark.parametrize("delta", [0, 5])
+@pytest.mark.parametrize(
+    ("slack", "beyond", "pairs"), [(1, 0, 1), (1, 1, 1), (1, 2, 2), (0, 0, 1), (0, 1, 2)]
+)
+def test_gap_that_breaks_a_link(delta, slack, beyond, pairs):
+    both = [(0, A, B, 0), (delta + beyond, B, A, 0)]
+    assert len(indexed(both, delta, slack).neighborhood(A)) == pairs
+    assert len(indexed(both[::-1], delta, slack).neighborhood(A)) == pairs
+
+
+@seeded
+@given(contacts, deltas, slacks, vertices, bounds, bounds)
+def test_contacts_in_any_order_give_the_definition(contacts, delta, slack, v, start, end):
+    index = indexed(contacts, delta, slack)
+    assert index.neighborhood(v, start, end) == by_definition(contacts, delta, slack, v, start, end)
+
+
+@seeded
+@given(contacts, deltas, slacks)
+def test_links_give_the_same_index_as_contacts(contacts, delta, slack):
+    rows = [(*sorted((u, v)), t, t + length + delta) for t, u, v, length in contacts if u != v]
+    links = merge(Links(*np.array(rows).T), slack) if rows else NO_LINKS
+    bulk = NeighborhoodIndex.from_links(links[::-1], delta)
+    single = indexed(contacts, delta, slack)
+    for v in range(3):
+        assert bulk.neighborhood(v) == list(bulk.pairs_of(v)) == single.neighborhood(v)
+
+
+def test_links_one_step_apart_stay_apart():
+    links = Links(*np.array([(A, B, 0, 2), (A, B, 3, 5)]).T)
+    assert NeighborhoodIndex.from_links(links, 2).neighborhood(A) == [(B, -2, 2), (B, 1, 5)]
+
+
+def test_contact_that_ends_before_it_begins_is_refused():
+    with pytest.raises(ValueError, match="before it begins"):
+        NeighborhoodIndex(2).add_contact(5, A, B, until=4)
+
+
+@seeded
+@given(contacts, contacts, deltas, slacks)
+def test_delta_cut_is_its_definition(first, second, delta, slack):
+    xs, ys = (indexed(each, delta, slack).neighborhood(A) for each in (first, second))
+    meets = [(v, max(a, c), min(b, d)) for (v, a, b), (w, c, d) in product(xs, ys) if v == w]
+    assert delta_cut(xs, ys, delta) == sorted((v, a, b) for v, a, b in meets if b - a >= delta)
+
+
+@seeded
+@given(contacts, contacts, deltas, slacks, st.integers(-6, 15), st.integers(0, 25))
+def test_bisection_agrees_with_the_delta_cut(first, second, delta, slack, start, length):
+    pairs = indexed(first, delta, slack).neighborhood(A)
+    index = indexed([*second, (9, A, B, 0)], delta, slack)
+    center = (A, start, start + length)
+    cut = delta_cut(pairs, index.neighborhood(*center), delta)
+    assert index.cut(pairs, center) == cut
+    assert index.covered(pairs, center) == [pair for pair in pairs if pair in cut]
