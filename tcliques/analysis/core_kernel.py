@@ -34,7 +34,7 @@ class CoreSearch:
 
     The five columns are reordered in place. `previous_end` is the end of the same pair's link
     before this one, and below every instant if there is none. `pulse` is called with the share of
-    the work that is done, at least once in every 65,536 steps of each pass.
+    the work that is done, at the start of a pass over the links and every 65,536 links after.
     """
 
     def __init__(
