@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-# Controls, DEL, C1, line separators, and the marks that reorder or hide text. The ranges are
+# Controls, DEL, C1, line separators, marks that reorder or hide text, and what XML forbids. It is
 # written with the characters themselves, which Python's `re` and Arrow's RE2 both accept.
-UNSAFE = "\x00-\x1f\x7f-\x9f\u061c\u200b\u200e\u200f\u2028-\u202e\u2066-\u2069\ufeff"
+UNSAFE = "\x00-\x1f\x7f-\x9f\u061c\u200b\u200e\u200f\u2028-\u202e\u2066-\u2069\ufeff\ufffe\uffff"
 
 # Text that reads as something else without quotes: on its own, and as one of a list.
 AMBIGUOUS_CELL = f'[{UNSAFE}]|^[ "]| $|^$'

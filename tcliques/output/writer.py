@@ -48,7 +48,7 @@ class Writer(ABC):
 
     def write(self, batch: pa.RecordBatch) -> None:
         self._begin()
-        for part in _slices(batch):
+        for part in slices(batch):
             self._put(self._body(part))
             self.rows += len(part)
         self._flush()
@@ -91,7 +91,8 @@ class Writer(ABC):
         select.select([], [self._stream], [])
 
 
-def _slices(batch: pa.RecordBatch) -> Iterator[pa.RecordBatch]:
+def slices(batch: pa.RecordBatch) -> Iterator[pa.RecordBatch]:
+    """Non-empty parts of `batch`, each of about `SLICE_VALUES` values at most."""
     values = np.full(len(batch), batch.num_columns, np.int64)
     for column in batch.columns:
         if is_list(column.type):

@@ -1,0 +1,102 @@
+"""Cliques as files for other programs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tcliques.errors import UsageError
+from tcliques.observer import SILENT, Observer
+from tcliques.output.formats import open_writer
+from tcliques.output.values import value_type
+from tcliques.output.writer import slices
+
+EXPORT_FORMATS = ("csv", "tsv", "json", "jsonl", "parquet", "gexf")
+ROW_GROUP_BYTES = 32 << 20
+
+
+def write_cliques(
+    path: Path,
+    format: str,
+    schema: pa.Schema,
+    batches: Iterable[pa.RecordBatch],
+    *,
+    per_member: bool = False,
+    guard_formulas: bool = True,
+    observer: Observer = SILENT,
+) -> int:
+    """Stream `batches` into `path`, and return the number of cliques.
+
+    `per_member` writes a row for each member, with `vertex` in place of `members`.
+    """
+    if format not in EXPORT_FORMATS:
+        raise UsageError(
+            f"There is no export format {format!r}.", f"Choose from {', '.join(EXPORT_FORMATS)}."
+        )
+    if per_member and format == "gexf":
+        raise UsageError("GEXF is a graph, so it has no row per member.", "Choose another format.")
+    count = 0
+
+    def parts() -> Iterator[pa.RecordBatch]:
+        nonlocal count
+        for batch in batches:
+            count += len(batch)
+            yield from map(_member_rows, slices(batch)) if per_member else slices(batch)
+
+    if per_member:
+        schema = _member_rows(pa.RecordBatch.from_pylist([], schema)).schema
+    with path.open("wb") as stream:
+        if format == "gexf":
+            from tcliques.output.gexf import write_gexf
+
+            write_gexf(stream, schema, parts())
+        elif format == "parquet":
+            _write_parquet(stream, schema, parts())
+        else:
+            with open_writer(
+                format, schema, stream, guard_formulas=guard_formulas, observer=observer
+            ) as writer:
+                for part in parts():
+                    writer.write(part)
+    return count
+
+
+def _member_rows(cliques: pa.RecordBatch) -> pa.RecordBatch:
+    members = cliques["members"]
+    owners = np.repeat(np.arange(len(cliques)), pc.list_value_length(members).to_numpy())
+    return cliques.drop_columns("members").take(owners).append_column("vertex", members.flatten())
+
+
+def _write_parquet(stream: BinaryIO, schema: pa.Schema, parts: Iterable[pa.RecordBatch]) -> None:
+    import pyarrow.parquet as pq
+
+    plain = _decoded(pa.RecordBatch.from_pylist([], schema)).schema
+    group: list[pa.RecordBatch] = []
+    size = 0
+    with pq.ParquetWriter(stream, plain, compression="zstd") as writer:
+        for part in parts:
+            group.append(_decoded(part))
+            size += group[-1].nbytes
+            if size >= ROW_GROUP_BYTES:
+                writer.write_table(pa.Table.from_batches(group))
+                group, size = [], 0
+        if group:
+            writer.write_table(pa.Table.from_batches(group))
+
+
+def _decoded(batch: pa.RecordBatch) -> pa.RecordBatch:
+    """The batch with plain names, or every row group would carry the dictionary of all names."""
+    return pa.record_batch([_plain(column) for column in batch.columns], batch.schema.names)
+
+
+def _plain(column: pa.Array) -> pa.Array:
+    if pa.types.is_list(column.type) or pa.types.is_large_list(column.type):
+        offsets = column.offsets.to_numpy()
+        starts = (offsets - offsets[0]).astype(np.int32)
+        return pa.ListArray.from_arrays(starts, _plain(column.flatten()))
+    return column.cast(value_type(column.type))

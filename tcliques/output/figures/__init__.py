@@ -1,0 +1,1 @@
+"""The matplotlib code behind `tcliques.output.plots`."""

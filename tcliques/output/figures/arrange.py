@@ -1,0 +1,125 @@
+"""Where things go in the link-stream picture: the order of rows, and lanes and colours."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+# The spectral order takes cubic time, and polishing more. Larger pictures are illegible anyway.
+_MOST_SORTED = 1500
+_MOST_POLISH_WORK = 80**3 * 120
+_CONTACT_WEIGHT = 0.05
+
+
+@dataclass(frozen=True)
+class Span:
+    """A clique as drawn: its rows, in order, and its ends on the time axis."""
+
+    rows: Sequence[int]
+    start: float
+    end: float
+
+
+def row_order(
+    names: Sequence[str], cliques: Sequence[Sequence[str]], pairs: Sequence[Sequence[str]]
+) -> list[str]:
+    """`names`, so that the members of a clique, and less so the ends of a contact, lie close.
+
+    >>> row_order("abcd", ["ac", "bd"], [])
+    ['a', 'c', 'b', 'd']
+    """
+    if len(names) > _MOST_SORTED:
+        return list(dict.fromkeys([*(name for clique in cliques for name in clique), *names]))
+    number = {name: index for index, name in enumerate(names)}
+    groups = Counter(tuple(number[name] for name in clique) for clique in cliques)
+    affinity = np.zeros((len(names), len(names)))
+    for u, v in pairs:
+        affinity[number[u], number[v]] = affinity[number[v], number[u]] = _CONTACT_WEIGHT
+    for group, repeats in groups.items():
+        affinity[np.ix_(group, group)] += repeats / len(group)
+    order = [row for part in _components(affinity) for row in _spectral(affinity, part)]
+    if groups and len(names) ** 3 * len(groups) <= _MOST_POLISH_WORK:
+        order = _polish(order, groups)
+    return [names[row] for row in order]
+
+
+def _components(affinity: NDArray[np.float64]) -> Iterator[list[int]]:
+    unseen = set(range(len(affinity)))
+    while unseen:
+        part = [min(unseen)]
+        unseen.remove(part[0])
+        for row in part:
+            found = unseen.intersection(np.flatnonzero(affinity[row]).tolist())
+            unseen -= found
+            part += found
+        yield sorted(part)
+
+
+def _spectral(affinity: NDArray[np.float64], part: list[int]) -> list[int]:
+    """Sort a connected part by its Fiedler vector."""
+    if len(part) < 3:
+        return part
+    weights = affinity[np.ix_(part, part)]
+    vector = np.linalg.eigh(np.diag(weights.sum(axis=1)) - weights).eigenvectors[:, 1].round(9)
+    vector *= -1 if vector[0] > 0 else 1
+    return [part[index] for index in np.argsort(vector, kind="stable")]
+
+
+def _polish(order: list[int], groups: Counter[tuple[int, ...]]) -> list[int]:
+    """Move one row at a time to where the cliques cross the fewest rows that are not theirs."""
+    members = np.array([row for group in groups for row in group])
+    firsts = np.cumsum([0, *map(len, groups)])[:-1]
+    repeats = np.array(list(groups.values()))
+    for _ in range(6):
+        before = order
+        for row in before:
+            rest = [other for other in order if other != row]
+            options = [order] + [[*rest[:at], row, *rest[at:]] for at in range(len(order))]
+            places = np.argsort(options, axis=1)[:, members]
+            lowest = np.maximum.reduceat(places, firsts, axis=1)
+            highest = np.minimum.reduceat(places, firsts, axis=1)
+            order = options[int(np.argmin((lowest - highest) @ repeats))]
+        if order == before:
+            break
+    return order
+
+
+def lanes(spans: Sequence[Span], gap: float) -> list[dict[int, tuple[int, int]]]:
+    """For each span and each of its rows: its lane, and the lanes of its crowd.
+
+    A crowd is a chain of spans that come within `gap` of each other on one row.
+
+    >>> lanes([Span([0, 1], 0, 5), Span([1], 3, 8), Span([1], 9, 10)], gap=0)
+    [{0: (0, 1), 1: (0, 2)}, {1: (1, 2)}, {1: (0, 1)}]
+    """
+    crowds: dict[int, list[float]] = {}  # by row, the time until which each lane is taken
+    places: list[dict[int, tuple[int, list[float]]]] = [{} for _ in spans]
+    for index in sorted(range(len(spans)), key=lambda index: spans[index].start):
+        span = spans[index]
+        for row in span.rows:
+            taken = crowds.get(row, [])
+            free = [lane for lane, until in enumerate(taken) if until < span.start - gap]
+            if len(free) == len(taken):
+                taken = crowds[row] = []
+                free = []
+            lane = free[0] if free else len(taken)
+            taken[lane : lane + 1] = [span.end]
+            places[index][row] = lane, taken
+    return [{row: (lane, len(taken)) for row, (lane, taken) in own.items()} for own in places]
+
+
+def colours(spans: Sequence[Span], choices: int, gap: float) -> list[int]:
+    """For each span, the colour that is rarest among the earlier spans that it comes near."""
+    boxes = np.array([(span.start, span.end, span.rows[0], span.rows[-1]) for span in spans])
+    chosen = np.zeros(len(spans), np.int64)
+    for index, (start, end, top, bottom) in enumerate(boxes):
+        starts, ends, tops, bottoms = boxes[:index].T
+        near = (starts <= end + gap) & (ends >= start - gap)
+        near &= (tops <= bottom + 1) & (bottoms >= top - 1)
+        clashes = np.bincount(chosen[:index][near], minlength=choices)
+        chosen[index] = np.lexsort((np.bincount(chosen[:index], minlength=choices), clashes))[0]
+    return [int(colour) for colour in chosen]

@@ -1,0 +1,96 @@
+"""When each vertex and each pair is in a clique, gathered from cliques in any order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tcliques.arrays import Ints
+from tcliques.links import NO_LINKS, Links, merge
+
+# The pairs that are expanded at once, and that wait unmerged at least.
+CHUNK_PAIRS = 1 << 19
+
+
+def to_ticks(times: pa.Array) -> Ints:
+    """The integers that Arrow holds for a column of times."""
+    if pa.types.is_decimal(times.type):
+        times = times.view(pa.decimal128(38, 0))
+    elif pa.types.is_date32(times.type):
+        times = times.view(pa.int32())
+    ticks: Ints = times.cast(pa.int64()).to_numpy()
+    return ticks
+
+
+def from_ticks(ticks: Ints, kind: pa.DataType) -> pa.Array:
+    if pa.types.is_decimal(kind):
+        return pa.array(ticks).cast(pa.decimal128(38, 0)).view(kind)
+    return pa.array(ticks, pa.int32() if pa.types.is_date32(kind) else pa.int64()).cast(kind)
+
+
+class Spells:
+    """Memory follows the vertices and the merged spells, not the cliques.
+
+    `numbers` numbers the vertices as they first appear. `cliques` and `largest` give, by that
+    number, how many cliques a vertex is in and the size of the largest.
+    """
+
+    def __init__(self) -> None:
+        self.numbers: dict[str, int] = {}
+        self.cliques: Ints = np.zeros(0, np.int64)
+        self.largest: Ints = np.zeros(0, np.int64)
+        self._merged = NO_LINKS
+        self._waiting: list[Links] = []
+        self._waiting_rows = 0
+
+    def add(self, batch: pa.RecordBatch) -> None:
+        members = self._number(batch["members"].flatten())
+        sizes = pc.list_value_length(batch["members"]).to_numpy().astype(np.int64)
+        np.add.at(self.cliques, members, 1)
+        np.maximum.at(self.largest, members, np.repeat(sizes, sizes))
+        starts, ends = to_ticks(batch["start_time"]), to_ticks(batch["end_time"])
+        for pairs in _pairs(members, sizes, starts, ends):
+            self._waiting.append(merge(pairs, slack=0))
+            self._waiting_rows += len(self._waiting[-1])
+            if self._waiting_rows > max(len(self._merged), CHUNK_PAIRS):
+                self.merged()
+
+    def merged(self) -> Links:
+        """The spells in ticks, by pair and time. Those of a vertex itself have `u` = `v`."""
+        self._merged = merge(Links.join([self._merged, *self._waiting]), slack=0)
+        self._waiting, self._waiting_rows = [], 0
+        return self._merged
+
+    def _number(self, names: pa.Array) -> Ints:
+        if pa.types.is_dictionary(names.type):
+            coded = names.indices.dictionary_encode()
+            distinct = names.dictionary.take(coded.dictionary)
+        else:
+            coded = names.dictionary_encode()
+            distinct = coded.dictionary
+        known = self.numbers
+        numbers = [known.setdefault(name, len(known)) for name in distinct.to_pylist()]
+        if len(known) > len(self.cliques):
+            self.cliques = np.pad(self.cliques, (0, len(known)))
+            self.largest = np.pad(self.largest, (0, len(known)))
+        members: Ints = np.array(numbers, np.int32)[coded.indices.to_numpy()]
+        return members
+
+
+def _pairs(members: Ints, sizes: Ints, starts: Ints, ends: Ints) -> Iterator[Links]:
+    """Each member paired with itself and with the later members of its clique, in chunks."""
+    owners = np.repeat(np.arange(len(sizes)), sizes)
+    partners = np.cumsum(sizes)[owners] - np.arange(len(members))
+    totals = np.cumsum(partners)
+    first = 0
+    while first < len(members):
+        last = int(np.searchsorted(totals, totals[first] + CHUNK_PAIRS, side="right"))
+        counts = partners[first:last]
+        one = np.repeat(np.arange(first, last), counts)
+        other = one + np.arange(len(one)) - np.repeat(np.cumsum(counts) - counts, counts)
+        u, v, clique = members[one], members[other], owners[one]
+        yield Links(np.minimum(u, v), np.maximum(u, v), starts[clique], ends[clique])
+        first = last
