@@ -61,6 +61,8 @@ class LiveLine:
                 redirect_stderr=False,
             )
             self._live.start()
+            # A process that is killed or suspended could not bring a hidden cursor back.
+            self._console.show_cursor()
         self._live.update(line, refresh=True)
 
 

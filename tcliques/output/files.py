@@ -25,7 +25,9 @@ def whole_file(path: Path, overwrite: bool) -> Iterator[Path]:
     target = Path(os.path.realpath(path))
     with _explained(path):
         _check_target(path, overwrite)
-        folder = tempfile.TemporaryDirectory(".part", ".tcliques-", target.parent, True)
+        folder = tempfile.TemporaryDirectory(
+            prefix=".tcliques-", dir=target.parent, ignore_cleanup_errors=True
+        )
     with folder:
         draft = Path(folder.name, path.name)
         try:

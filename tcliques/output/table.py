@@ -63,7 +63,7 @@ class _Column:
 
 
 def _member_text(names: pa.Array) -> pa.Array:
-    return rewrite(value_text(names), AMBIGUOUS_MEMBER, quoted).fill_null("NULL")
+    return rewrite(value_text(names), AMBIGUOUS_MEMBER, quoted).fill_null("")
 
 
 def _cell_text(column: pa.Array) -> pa.Array:
