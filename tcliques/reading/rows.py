@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
     from tcliques.arrays import Ints
 
+BATCH_ROWS = 500_000
+
 
 @dataclass(frozen=True)
 class ReadOptions:

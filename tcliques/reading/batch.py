@@ -1,0 +1,124 @@
+"""Reads finished sources of every kind as batches of rows."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import partial
+
+from tcliques.errors import InputError
+from tcliques.observer import SILENT, Observer
+from tcliques.reading.decoding import checked_encoding
+from tcliques.reading.dialects import checked_delimiter
+from tcliques.reading.roles import Undecided
+from tcliques.reading.rows import ReadOptions, ReadReport, Rows
+from tcliques.reading.session import Session
+from tcliques.reading.sources import display_name, open_source
+from tcliques.reading.tables import as_table, read_parquet, read_table, read_tuples
+from tcliques.reading.textfile import read_text
+from tcliques.scratch import Scratch
+
+
+@dataclass(frozen=True)
+class _Source:
+    """`read` gives each batch with the share of the source that is done."""
+
+    name: str
+    read: Callable[[], Iterator[tuple[Rows | None, float | None]]]
+    repeatable: bool
+
+
+def read_rows(
+    sources: Sequence[object],
+    options: ReadOptions,
+    scratch: Scratch,
+    report: ReadReport,
+    observer: Observer = SILENT,
+) -> Iterator[Rows]:
+    """The good rows of paths ("-" is standard input), tables and iterables of tuples.
+
+    No batch is empty. A file that cannot settle its own columns or order of day and month is read
+    after the others, and as they were.
+
+    >>> with Scratch() as scratch:
+    ...     (rows,) = read_rows([[(2, "a", 7)]], ReadOptions(), scratch, ReadReport())
+    >>> rows.t.tolist(), rows.u.to_pylist(), rows.v.to_pylist()
+    ([2], ['a'], ['7'])
+    """
+    session = Session(options, report, observer)
+    checked_delimiter(options.delimiter)
+    encoding = checked_encoding(options.encoding)
+    rows_before, skipped_before = report.rows, report.skipped
+    names: list[str] = []
+    empty: list[str] = []
+    with ExitStack() as kept:
+        postponed = []
+        for given in sources:
+            with ExitStack() as cleanup:
+                source = _open(given, encoding, session, scratch, cleanup)
+                names.append(source.name)
+                report.sources.append(source.name)
+                try:
+                    yield from _read(source, session, empty)
+                except Undecided:
+                    if len(sources) == 1 or not source.repeatable:
+                        raise
+                    postponed.append(source)
+                    kept.enter_context(cleanup.pop_all())
+        session.follow_precedent = True
+        for source in postponed:
+            yield from _read(source, session, empty)
+    session.ledger.close()
+    if report.rows == rows_before:
+        raise _no_edges(names, report.skipped - skipped_before)
+    for name in empty:
+        observer.warning(f"{name} has no edges.")
+
+
+def _open(
+    given: object, encoding: str | None, session: Session, scratch: Scratch, cleanup: ExitStack
+) -> _Source:
+    observer = session.observer
+    if isinstance(given, str | os.PathLike):
+        path = os.fsdecode(given)
+        observer.phase(f"Reading {display_name(path)}", "rows")
+
+        def tick(fraction: float | None) -> None:
+            observer.progress(None, session.report.rows)
+
+        opened = cleanup.enter_context(open_source(path, encoding, scratch, tick))
+        if opened.parquet:
+            return _Source(
+                opened.name, partial(read_parquet, opened.name, opened.path, session), True
+            )
+        return _Source(opened.name, partial(read_text, opened, session, scratch), True)
+    observer.phase("Reading the edges", "rows")
+    if table := as_table(given):
+        return _Source(table.name, partial(read_table, table, session), True)
+    return _Source("the given rows", partial(read_tuples, given, session), False)
+
+
+def _read(source: _Source, session: Session, empty: list[str]) -> Iterator[Rows]:
+    report = session.report
+    before = report.rows + report.skipped
+    for rows, fraction in source.read():
+        session.observer.progress(fraction, report.rows)
+        if rows:
+            yield rows
+    session.observer.progress(1.0, report.rows)
+    if report.rows + report.skipped == before:
+        empty.append(source.name)
+
+
+def _no_edges(names: list[str], skipped: int) -> InputError:
+    where = names[0] if len(names) == 1 else "the input"
+    if skipped:
+        return InputError(
+            f"Every row of {where} is bad, so there are no edges.",
+            "Check the reading above, and correct it with --columns or --time-format.",
+        )
+    return InputError(
+        f"There are no edges in {where}.", "Give rows that each hold a time and two vertices."
+    )

@@ -1,0 +1,107 @@
+"""Moves between Python, numpy and Arrow by way of raw buffers.
+
+`pa.array`, `pa.scalar` and `to_numpy` all import pandas where it is installed, which takes longer
+than reading a million rows. So the reader passes no Python values to Arrow, and uses these.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from tcliques.arrays import Ints, Mask
+
+# Stands for bytes that could not be decoded. Unicode reserves it for a program's own use.
+UNDECODED = "\uffff"
+_SURROGATE = re.compile("[\ud800-\udfff]")
+
+
+def texts(values: Sequence[str]) -> pa.StringArray:
+    joined = "".join(values)
+    if joined.isascii():
+        data, sizes = joined.encode(), map(len, values)
+    else:
+        try:
+            data, sizes = joined.encode(), map(len, map(str.encode, values))
+        except UnicodeEncodeError:
+            return texts([_SURROGATE.sub(UNDECODED, value) for value in values])
+    bounds = np.zeros(len(values) + 1, np.int32)
+    np.cumsum(np.fromiter(sizes, np.int32, len(values)), out=bounds[1:])
+    return pa.StringArray.from_buffers(len(values), pa.py_buffer(bounds), pa.py_buffer(data))
+
+
+def from_ints(values: Ints) -> pa.Array:
+    data = pa.py_buffer(np.ascontiguousarray(values, np.int64))
+    return pa.Array.from_buffers(pa.int64(), len(values), [None, data])
+
+
+def to_ints(column: pa.Array) -> Ints:
+    """The values of a signed integer or temporal column. Those under nulls are arbitrary."""
+    if not len(column):
+        return np.empty(0, np.int64)
+    size = column.type.bit_width // 8
+    values = np.frombuffer(column.buffers()[1], f"i{size}", len(column), column.offset * size)
+    return values.astype(np.int64, copy=False)
+
+
+def to_mask(column: pa.BooleanArray) -> Mask:
+    if not len(column):
+        return np.empty(0, np.bool_)
+    bits = np.unpackbits(np.frombuffer(column.buffers()[1], np.uint8), bitorder="little")
+    return bits[column.offset : column.offset + len(column)].view(np.bool_)
+
+
+def pick(column: pa.Array, rows: Ints | Mask) -> pa.Array:
+    """The values at the positions `rows`, or where `rows` is true."""
+    if rows.dtype == np.bool_:
+        return column if rows.all() else column.take(from_ints(np.flatnonzero(rows)))
+    return column.take(from_ints(rows.astype(np.int64, copy=False)))
+
+
+def offsets(column: pa.Array) -> NDArray[np.int32]:
+    """Where each string or list begins, and where the last one ends."""
+    if not len(column):
+        return np.zeros(1, np.int32)
+    return np.frombuffer(column.buffers()[1], np.int32, len(column) + 1, column.offset * 4)
+
+
+def lengths(column: pa.Array) -> Ints:
+    return np.diff(offsets(column))
+
+
+def content(column: pa.StringArray) -> NDArray[np.uint8]:
+    """The bytes of all the strings, end to end."""
+    bounds = offsets(column)
+    if bounds[0] == bounds[-1]:
+        return np.empty(0, np.uint8)
+    return np.frombuffer(column.buffers()[2], np.uint8)[bounds[0] : bounds[-1]]
+
+
+def byte_range(column: pa.StringArray) -> tuple[int, int]:
+    """The least and greatest byte: the cheap test of whether a column needs any care."""
+    data = content(column)
+    return (int(data.min()), int(data.max())) if len(data) else (255, 0)
+
+
+def matches(column: pa.StringArray, pattern: str) -> Mask:
+    return to_mask(pc.match_substring_regex(column, pattern))
+
+
+def without_nulls(column: pa.StringArray) -> pa.StringArray:
+    return pc.coalesce(column, texts([""])[0]) if column.null_count else column
+
+
+def trimmed(column: pa.StringArray) -> pa.StringArray:
+    least, greatest = byte_range(column)
+    return column if least > 32 and greatest < 128 else pc.utf8_trim_whitespace(column)
+
+
+def distinct(column: pa.StringArray) -> tuple[pa.StringArray, Ints]:
+    """The different values, and the position of each row's value among them."""
+    encoded = column.dictionary_encode()
+    return encoded.dictionary, to_ints(encoded.indices)

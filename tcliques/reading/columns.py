@@ -1,0 +1,237 @@
+"""Assigns roles to a source's columns: as requested, else by header, else by the values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from tcliques.errors import InputError
+from tcliques.reading.guess import Reading, is_interval, plausible_readings
+from tcliques.reading.headers import Header, find_name
+from tcliques.reading.ledger import quoted
+from tcliques.reading.profiles import Profile
+from tcliques.reading.roles import EXTRAS, Request, Roles, Undecided, columns_flag
+
+MAX_COLUMNS = 10_000
+_READINGS_SHOWN = 4
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Some rows of a source as trimmed text, a list for each column.
+
+    `scan` reads the whole of one column. A stream that is still being written has none.
+    """
+
+    source: str
+    header: Sequence[str] | None
+    columns: Sequence[Sequence[str]]
+    scan: Callable[[int], Iterable[pa.Array]] | None = None
+    semicolons: bool = False
+    typed: bool = False
+
+    def first_row(self) -> str:
+        return quoted(", ".join(column[0] for column in self.columns[:20]), 100)
+
+    def name(self, column: int) -> str:
+        return self.header[column] if self.header and column < len(self.header) else ""
+
+
+def check_width(source: str, width: int) -> None:
+    if width > MAX_COLUMNS:
+        raise InputError(
+            f"{source} has {width:,} columns, and the limit is {MAX_COLUMNS:,}.",
+            "Give one edge a row, with its time and two vertices, rather than a matrix.",
+        )
+
+
+class Assigner:
+    def __init__(self, sample: Sample, request: Request, spelling: str | None) -> None:
+        self.sample = sample
+        self.request = request
+        self.profiles = [Profile(column, spelling) for column in sample.columns]
+        self.header = Header([sample.name(n) for n in range(len(sample.columns))])
+
+    def roles(self, precedent: Roles | None = None) -> Roles:
+        """`precedent`, the roles in other sources, settles a doubt if it is among the readings."""
+        if self.request.positions:
+            return self._positioned()
+        named = self._named()
+        if {"t", "u", "v"} <= named.keys():
+            return named
+        choices = [self._completed(reading, named) for reading in self._readings(named)]
+        if len(choices) == 1:
+            return choices[0]
+        if precedent in choices:
+            return precedent
+        raise self._undecided(choices) if choices else self._hopeless()
+
+    def _positioned(self) -> Roles:
+        roles, width = self.request.positions, len(self.profiles)
+        if max(roles.values()) >= width:
+            raise InputError(
+                f"{self.sample.source} has {width} columns, too few for {columns_flag(roles)}. "
+                f"Its first row is {self.sample.first_row()}.",
+                "Correct --columns, or give the separator with --delimiter.",
+            )
+        return roles
+
+    def _named(self) -> Roles:
+        source, header, roles = self.sample.source, self.sample.header, {}
+        for role, name in self.request.names.items():
+            if not header:
+                raise InputError(
+                    f"{source} has no header in which to find {quoted(name)}.",
+                    "Give the roles by position, as in --columns t,u,v, or add --header.",
+                )
+            found = find_name(header[: len(self.profiles)], name)
+            if len(found) != 1:
+                raise InputError(
+                    f"{source} has {'several columns' if found else 'no column'} named "
+                    f"{quoted(name)}. Its header is {quoted(', '.join(header), 200)}.",
+                    "Correct --columns, or give the roles by position, as in --columns t,u,v.",
+                )
+            roles[role] = found[0]
+        if len(set(roles.values())) < len(roles):
+            raise InputError(f"--columns gives one column of {source} two roles.", "Give each one.")
+        return roles
+
+    def _readings(self, named: Roles) -> list[Reading]:
+        free = [n for n in range(len(self.profiles)) if n not in named.values()]
+        pairs = self._vertex_pairs(named, free)
+        if pairs:
+            return [
+                Reading(t, u, v)
+                for u, v in pairs
+                for t in self._times_beside(named, [n for n in free if n not in (u, v)], u, v)
+            ]
+        times = [named["t"]] if "t" in named else self._named_times(free)
+        timed = {n for tier in self.header.time_tiers() for n in tier}
+        usable = [
+            n
+            for n in free
+            if n not in timed and not self._is_index(n) and self.header.amount(n) in (None, "end")
+        ]
+        # In a header such as start,end,time, start and end are the vertices.
+        if len(usable) < 2:
+            usable = [n for n in free if n not in times and not self._is_index(n)]
+        times = times or [n for n in free if not self.header.amount(n) and not self._is_index(n)]
+        return plausible_readings(self.profiles, usable, times, self.sample.scan is None)
+
+    def _is_index(self, column: int) -> bool:
+        """Whether this is the row number that pandas and R write without a name."""
+        name = self.sample.name(column)
+        unnamed = bool(self.sample.header) and (not name or name.startswith("Unnamed: "))
+        return unnamed and column == 0 and len(self.profiles) > 3
+
+    def _vertex_pairs(self, named: Roles, free: list[int]) -> list[tuple[int, int]]:
+        if "u" in named and "v" in named:
+            return [(named["u"], named["v"])]
+        tiers = self.header.vertex_pairs()
+        for role in named.keys() & {"u", "v"}:
+            given = named[role]
+            partners = [a + b - given for tier in tiers for a, b in tier if given in (a, b)]
+            partners = [n for n in partners[:1] if n in free] or [
+                n for n in free if n not in self._named_times(free)
+            ]
+            return [(given, n) if role == "u" else (n, given) for n in partners]
+        for tier in tiers:
+            pairs = [
+                pair for pair in tier if all(n in free and not self.profiles[n].dated for n in pair)
+            ]
+            # Beside another pair, from and to are an interval.
+            others = [pair for pair in pairs if pair not in self.header.intervals()]
+            if others and not self._named_times([n for n in free if n not in sum(pairs, ())]):
+                pairs = others
+            if pairs:
+                return pairs
+        return []
+
+    def _named_times(self, free: list[int]) -> list[int]:
+        """The columns whose names say best that they hold the time."""
+        starts = [start for start, end in self.header.intervals() if end in free]
+        tiers = self.header.time_tiers()
+        tiers = [*tiers[:2], starts, *tiers[2:]]
+        tiers = [[n for n in tier if n in free and self.profiles[n].timelike] for tier in tiers]
+        best = next((tier for tier in tiers if tier), [])
+        if not any(self.profiles[n].dated or self.profiles[n].epoch for n in best):
+            # Beside real dates, a "time" of small numbers may well be a duration.
+            best = sorted({*best, *(n for tier in tiers for n in tier if self.profiles[n].dated)})
+        return best
+
+    def _times_beside(self, named: Roles, free: list[int], u: int, v: int) -> list[int]:
+        if "t" in named:
+            return [named["t"]]
+        if times := self._named_times(free):
+            return times
+        # A column that is named like a time but cannot be read as one makes the clearest error.
+        if unread := [n for tier in self.header.time_tiers()[:3] for n in tier if n in free]:
+            return unread[:1]
+        times = [n for n in free if not self.header.amount(n) and not self._is_index(n)]
+        times = [n for n in times if self.profiles[n].timelike]
+        return [n for n in times if self.profiles[n].dated or self.profiles[n].epoch] or times
+
+    def _completed(self, reading: Reading, named: Roles) -> Roles:
+        roles = reading._asdict() | named
+        if not named.keys() & EXTRAS:
+            for start, end in self.header.intervals():
+                if start == reading.t and end not in roles.values():
+                    roles["end"] = end
+        if "clock" not in roles and (clock := self.clock_beside(roles)) is not None:
+            roles["clock"] = clock
+        return roles
+
+    def clock_beside(self, roles: Roles) -> int | None:
+        """The column with the time of day, where the time column has only the date."""
+        if not self.profiles[roles["t"]].days_only:
+            return None
+        timed = [n for tier in self.header.time_tiers() for n in tier]
+        for n in [roles["t"] + 1, *timed, roles["t"] - 1]:
+            free = 0 <= n < len(self.profiles) and n not in roles.values()
+            if free and self.profiles[n].clock and not self.header.amount(n):
+                return n
+        return None
+
+    def unused(self, roles: Roles) -> dict[str, int]:
+        """Columns that could play a further role."""
+        found = {}
+        if not roles.keys() & EXTRAS:
+            for n, profile in enumerate(self.profiles):
+                role = self.header.amount(n)
+                if role and n not in roles.values() and (profile.timelike or profile.clock):
+                    found.setdefault(role, n)
+            konect = not self.sample.header and roles == {"u": 0, "v": 1, "t": 3}
+            if konect and self.profiles[2].numbers and not self.profiles[2].constant:
+                found["weight"] = 2
+        if "clock" not in roles and (clock := self.clock_beside(roles)) is not None:
+            found["clock"] = clock
+        return found
+
+    def _undecided(self, choices: list[Roles]) -> Undecided:
+        lasting = [
+            one | {"end": other["t"]}
+            for one in choices
+            for other in choices
+            if other == one | {"t": one["t"] + 1}
+            and not one.keys() & EXTRAS
+            and is_interval(self.profiles[one["t"]], self.profiles[other["t"]])
+        ]
+        shown = (lasting[:1] + choices)[:_READINGS_SHOWN]
+        return Undecided(
+            f"{self.sample.source}: the columns can be read in more than one way. "
+            f"The first row is {self.sample.first_row()}.",
+            f"Add {' or '.join(columns_flag(roles, self.sample.header) for roles in shown)}.",
+            sorted({roles["t"] for roles in choices}),
+        )
+
+    def _hopeless(self) -> InputError:
+        header = self.sample.header
+        return InputError(
+            f"{self.sample.source}: found no time column beside two vertex columns. "
+            + (f"The header is {quoted(', '.join(header), 200)}. " if header else "")
+            + f"The first row is {self.sample.first_row()}.",
+            "Say which they are, as in --columns t,u,v, and how unusual times are spelled, as in "
+            "--time-format '%H:%M:%S'.",
+        )

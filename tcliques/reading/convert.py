@@ -1,0 +1,229 @@
+"""Turns the cells of a batch into `Rows`, and says what is wrong with those it cannot turn."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tcliques.arrays import Mask
+from tcliques.errors import UsageError
+from tcliques.reading import buffers, spellings
+from tcliques.reading.dates import from_temporal, parse_dates
+from tcliques.reading.ledger import Fault, faulty
+from tcliques.reading.numbers import SCALE, Exact, Flaw, parse_numbers
+from tcliques.reading.rows import Rows
+from tcliques.reading.timeline import Timeline, to_steps
+from tcliques.reading.values import as_names, as_text
+from tcliques.timeaxis import Kind, TimeAxis, parse_duration
+
+_NOUNS = {"t": "time", "end": "end", "duration": "duration", "weight": "weight"}
+_HOURS = re.compile(r"(\d{1,9}):([0-5]\d):([0-5]\d(?:\.\d{1,18})?)", re.ASCII)
+_ENCODING = "Name the encoding, as in --encoding cp1251 (or cp1250, gbk, shift_jis, cp949…)."
+
+
+@dataclass(frozen=True)
+class Style:
+    """How a source spells its times, and the decimal mark of its weights or durations."""
+
+    kind: Kind = "number"
+    spelling: str | None = None
+    amounts: str | None = None
+
+
+def convert(
+    cells: Mapping[str, pa.Array], style: Style, timeline: Timeline, known: Sequence[Fault] = ()
+) -> tuple[Rows, list[Fault]]:
+    """The good rows, and the faults of the others. `cells` has a column for each role."""
+    batch = _Batch(dict(cells), style, timeline, list(known))
+    return batch.rows(), batch.faults
+
+
+@dataclass
+class _Batch:
+    cells: dict[str, pa.Array]
+    style: Style
+    timeline: Timeline
+    faults: list[Fault]
+
+    def rows(self) -> Rows:
+        if "clock" in self.cells:
+            halves = (buffers.trimmed(as_text(self.cells[role])) for role in ("t", "clock"))
+            self.cells["t"] = pc.binary_join_element_wise(*halves, buffers.texts([" "])[0])
+        times = {"t": self._times("t")}
+        u, v = self._names("u"), self._names("v")
+        weight = self._weights() if "weight" in self.cells else None
+        if "end" in self.cells:
+            times["end"] = self._ends(times["t"])
+        if "duration" in self.cells:
+            times["duration"] = times["t"].plus(self._durations(times["t"]))
+        for role, values in times.items():
+            self._check_fineness(role, values)
+        axis = self.timeline.fit([values[self._good()] for values in times.values()])
+        steps = []
+        for role, values in times.items():
+            column, outside = to_steps(values, axis)
+            self._flag(outside, role, _out_of_range(role), _range_remedy(axis))
+            steps.append(column)
+        good = self._good()
+        if good.any():
+            self.timeline.axis = axis
+        kept = slice(None) if good.all() else good
+        return Rows(
+            axis,
+            steps[0][kept],
+            buffers.pick(u, good),
+            buffers.pick(v, good),
+            steps[1][kept] if len(steps) > 1 else None,
+            None if weight is None else weight.whole[kept],
+            None if weight is None else weight.part[kept],
+        )
+
+    def _good(self) -> Mask:
+        return ~faulty(self.faults, len(self.cells["t"]))
+
+    def _flag(
+        self, rows: Mask | None, role: str, cause: str, remedy: str = "", fatal: bool = False
+    ) -> None:
+        """Each row keeps only its first fault."""
+        if rows is not None and rows.any() and (rows := rows & self._good()).any():
+            self.faults.append(Fault(rows, cause, remedy, self.cells[role], fatal))
+
+    def _names(self, role: str) -> pa.StringArray:
+        names = as_names(self.cells[role])
+        self._flag(buffers.lengths(names) == 0, role, f"the vertex {role} is missing")
+        least, greatest = buffers.byte_range(names)
+        if least == 0:
+            self._flag(buffers.matches(names, r"\x00"), role, "the name {} has a NUL byte")
+        if greatest >= buffers.UNDECODED.encode()[0]:
+            undecoded = buffers.to_mask(pc.match_substring(names, buffers.UNDECODED))
+            self._flag(undecoded, role, "the name {} is in an unknown encoding", _ENCODING)
+        return names
+
+    def _parse(self, role: str, values: Exact, expected: str, remedy: str = "") -> Exact:
+        """Flags what could not be parsed."""
+        column, noun = self.cells[role], _NOUNS[role]
+        if column.null_count:
+            self._flag(buffers.to_mask(column.is_null()), role, f"the {noun} is missing")
+        if not values.flaw.any():
+            return values
+        empty = buffers.lengths(buffers.trimmed(as_text(column))) == 0
+        self._flag(empty, role, f"the {noun} is missing")
+        if self.style.kind != "number" and role in ("t", "end"):
+            choice = "Add --time-format day-first or --time-format month-first."
+        else:
+            choice = "Add --time-format decimal-comma or --time-format decimal-point."
+        order = spellings.order_of(self.style.spelling)
+        for flaw, cause, advice in (
+            (Flaw.UNREADABLE, f"is not {expected}", remedy),
+            (Flaw.AMBIGUOUS, "can be read in two ways", choice),
+            (Flaw.IMPOSSIBLE, f"is not a real {order + ' ' if order else ''}date or time", remedy),
+            (Flaw.TOO_LARGE, "is too large", "Write it in a larger unit."),
+        ):
+            self._flag(values.flaw == flaw, role, f"the {noun} {{}} {cause}", advice)
+        return values
+
+    def _times(self, role: str) -> Exact:
+        column, spelling = self.cells[role], self.style.spelling
+        if self.style.kind == "number":
+            remedy = "If another column holds it, say which with --columns."
+            return self._parse(role, _numbers(column, spelling), "a number", remedy)
+        if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type):
+            values = from_temporal(column)
+        else:
+            values = parse_dates(as_text(column), spelling)
+        expected = f"spelled {spelling}" if spellings.is_pattern(spelling) else "a date"
+        remedy = "Give its spelling, as in --time-format '%d/%m/%Y %H:%M'."
+        self._parse(role, values, expected, remedy)
+        zoned = self.style.kind == "zoned"
+        cause = "has no zone, but others have" if zoned else "has a zone, but others have none"
+        remedy = "Give every time a zone, or none."
+        self._flag(values.zoned != zoned, role, f"the {_NOUNS[role]} {{}} {cause}", remedy)
+        return values
+
+    def _ends(self, starts: Exact) -> Exact:
+        ends = self._times("end")
+        self._flag(ends.before(starts), "end", "the end {} is before the start")
+        return ends
+
+    def _durations(self, starts: Exact) -> Exact:
+        column = self.cells["duration"]
+        magnitude = int(np.abs(starts.whole[self._good()]).max(initial=0))
+        units = replace(self.timeline.axis, step=Decimal(1))
+
+        def readings(text: str) -> Sequence[Decimal | Fraction]:
+            if numbers := spellings.number_readings(text, self.style.amounts):
+                return numbers
+            seconds = _seconds(text)
+            if seconds is None:
+                return []
+            return [seconds * units.units_per_second(magnitude, f"The duration {text}")]
+
+        if pa.types.is_duration(column.type):
+            ticks, places = buffers.distinct(as_text(column.view(pa.int64())))
+            spelled = [tick + column.type.unit for tick in ticks.to_pylist()]
+            column = buffers.pick(buffers.texts(spelled), places)
+        values = parse_numbers(as_text(column), self.style.amounts, readings)
+        self._parse("duration", values, "a length of time")
+        self._flag(values.whole < 0, "duration", "the duration {} is negative")
+        return values
+
+    def _weights(self) -> Exact:
+        values = self._parse(
+            "weight", _numbers(self.cells["weight"], self.style.amounts), "a number"
+        )
+        large = (values.whole >= SCALE) | (values.whole + (values.part > 0) <= -SCALE)
+        self._flag(large, "weight", "the weight {} is too large", "Keep weights below 1e18.")
+        fine = values.flaw == Flaw.TOO_FINE
+        self._flag(fine, "weight", "the weight {} has more than 18 decimals", "Round the weights.")
+        return values
+
+    def _check_fineness(self, role: str, values: Exact) -> None:
+        step = "0.000001" if self.style.kind == "number" else "1us"
+        self._flag(
+            self.timeline.too_fine(values),
+            role,
+            f"the {_NOUNS[role]} {{}} is finer than a millionth",
+            f"Add --resolution {step} to round times down to that step, or give another step.",
+            fatal=True,
+        )
+
+
+def _numbers(column: pa.Array, spelling: str | None) -> Exact:
+    if pa.types.is_signed_integer(column.type):
+        return Exact.of(buffers.to_ints(column))
+    if pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):
+        spelling = spellings.POINT
+    return parse_numbers(as_text(column), spelling)
+
+
+def _seconds(text: str) -> Fraction | None:
+    """The seconds in a length such as 90s or 0:01:30."""
+    if text.startswith("-") and not text.startswith("--"):
+        seconds = _seconds(text[1:])
+        return None if seconds is None else -seconds
+    if found := _HOURS.fullmatch(text):
+        return int(found[1]) * 3600 + int(found[2]) * 60 + Fraction(found[3])
+    try:
+        amount, in_seconds = parse_duration(text[:100], "")
+    except UsageError:
+        return None
+    return amount if in_seconds and len(text) <= 100 else None
+
+
+def _out_of_range(role: str) -> str:
+    if role == "duration":
+        return "the duration {} ends beyond the times that can be stored"
+    return f"the {_NOUNS[role]} {{}} is beyond the times that can be stored"
+
+
+def _range_remedy(axis: TimeAxis) -> str:
+    reach = f"Steps of {axis.length_text(1)} reach from {{}} to {{}}."
+    coarser = " Add --resolution 1 for whole steps, which reach further." if axis.decimals else ""
+    return reach.format(*map(axis.text, axis.bounds)) + coarser

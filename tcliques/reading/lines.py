@@ -1,0 +1,225 @@
+"""Reads blocks of lines in a known layout, and accounts for each line by its number."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tcliques.arrays import Mask
+from tcliques.reading import buffers, spellings
+from tcliques.reading.columns import Sample
+from tcliques.reading.decoding import MAX_LINE, as_utf8
+from tcliques.reading.dialects import SURE_COMMENT, Dialect, Records
+from tcliques.reading.headers import words
+from tcliques.reading.ledger import Fault, faulty, quoted
+from tcliques.reading.roles import columns_flag
+from tcliques.reading.rows import Rows
+from tcliques.reading.session import Plan, Session
+from tcliques.reading.sniff import Layout
+from tcliques.reading.sources import line_too_long
+
+_MARKED = r"^[ \t]*[#%]"
+
+
+def plan_text(
+    name: str,
+    layout: Layout,
+    session: Session,
+    scan: Callable[[int], Iterable[pa.Array]] | None = None,
+) -> Plan:
+    semicolons = isinstance(layout.dialect, Dialect) and layout.dialect.delimiter == ";"
+    columns = list(zip(*layout.rows, strict=True))
+    plan = session.plan(Sample(name, layout.header, columns, scan, semicolons), layout.dialect.form)
+    if layout.title:
+        session.observer.notice(f"Passing over the title of {name}: {quoted(layout.title)}.")
+    return plan
+
+
+def _line_array(block: bytes) -> pa.StringArray:
+    """The lines of a block of valid UTF-8, without their line feeds."""
+    bounds = pa.py_buffer(np.array([0, len(block) - 1], np.int32))
+    whole = pa.StringArray.from_buffers(1, bounds, pa.py_buffer(block))
+    return pc.split_pattern(whole, "\n").values
+
+
+class Splitter:
+    """Cuts successive blocks into records, less the preamble, blank rows and sure comments.
+
+    The first `done` records are passed over too.
+    """
+
+    def __init__(
+        self, name: str, layout: Layout, known_encoding: bool, session: Session, done: int = 0
+    ) -> None:
+        self.name, self.layout, self.session = name, layout, session
+        self._guess_encoding = not known_encoding
+        self._done = done
+        self._held = buffers.texts([])
+        self.lines = buffers.texts([])
+        self.first_line = 1
+        self._next_line = 1
+
+    @property
+    def holding(self) -> bool:
+        """Whether a quoted cell awaits its end."""
+        return len(self._held) > 0
+
+    def place(self, line: int) -> str:
+        return f"{self.name}, line {self.first_line + line}"
+
+    def split(self, block: bytes, final: bool) -> Records:
+        block, western = as_utf8(block, self._guess_encoding)
+        if western and self.session.ledger.first_time(("encoding", self.name)):
+            self.session.observer.warning(
+                f"{self.name} is not UTF-8, so it is read as Windows-1252: {quoted(western)}. "
+                "If that looks wrong, name the encoding, as in --encoding cp1250."
+            )
+        lines = pa.concat_arrays([self._held, _line_array(block)]) if block else self._held
+        preamble = min(len(lines), max(0, self.layout.skip + 1 - self._next_line))
+        self.lines, self.first_line = lines.slice(preamble), self._next_line + preamble
+        long = np.flatnonzero(buffers.lengths(self.lines) > MAX_LINE)
+        if len(long) and not self.session.ledger.live:
+            raise line_too_long(self.place(long[0]))
+        records = self.layout.dialect.split(self.lines, final)
+        self._held, self._next_line = self.lines.slice(records.used), self.first_line + records.used
+        kept = np.flatnonzero(~self._idle()[records.lines])
+        passed = min(self._done, len(kept))
+        self._done -= passed
+        return records.only(kept[passed:])
+
+    def _idle(self) -> Mask:
+        """Blank lines, lines of bare separators, and comments."""
+        idle = buffers.lengths(self.lines) == 0
+        data, bounds = buffers.content(self.lines), buffers.offsets(self.lines)
+        if len(data):
+            initials = data[np.minimum(bounds[:-1] - bounds[0], len(data) - 1)]
+            doubtful = np.flatnonzero((initials < ord("0")) | np.isin(initials, list(b";|`\xc2")))
+            if len(doubtful):
+                blank = r'^(?:[\s,;|\x{a0}]|"")*$'
+                lines = buffers.pick(self.lines, doubtful)
+                idle[doubtful] |= buffers.matches(lines, f"{blank}|{SURE_COMMENT}")
+        return idle
+
+
+class LineParser:
+    def __init__(self, splitter: Splitter, plan: Plan) -> None:
+        self.splitter, self.plan = splitter, plan
+        self.layout, self.session = splitter.layout, splitter.session
+        first_cells = [row[0] for row in self.layout.rows]
+        plain = [cell for cell in first_cells if not cell.startswith(("#", "%"))]
+        self._first_is_name = 0 in (plan.roles["u"], plan.roles["v"])
+        self._numbered = bool(plain) and all(map(spellings.is_time, plain))
+        self._hashtags = self._first_is_name and not self._numbered and plain != first_cells
+
+    def parse(self, block: bytes, final: bool) -> Rows | None:
+        records = self.splitter.split(block, final)
+        if not len(records.lines):
+            return None
+        lines = buffers.pick(self.splitter.lines, records.lines)
+        marked = np.zeros(len(lines), np.bool_)
+        if b"#" in block or b"%" in block:
+            comments = self._commented_out(lines)
+            records, lines = records.only(np.flatnonzero(~comments)), buffers.pick(lines, ~comments)
+            marked = buffers.matches(lines, _MARKED)
+        cells = {role: records.column(n) for role, n in self.plan.roles.items()}
+        rows, faults = self.session.convert(self.plan, cells, self._shape_faults(records, lines))
+        bad = faulty(faults, len(lines))
+        if faults:
+            faults = self._without_excused(faults, bad, marked, records)
+        self._remark(marked & ~bad, records, self._on_marked, self.session.observer.notice)
+        uneven = ~bad & self._uneven(records)
+        self._remark(uneven, records, self._on_uneven, self.session.observer.warning)
+        rows = self.session.accept(rows, faults, lambda n: self.splitter.place(records.lines[n]))
+        return rows if len(rows) else None
+
+    def _commented_out(self, lines: pa.StringArray) -> Mask:
+        """Marked lines whose first cell cannot be a name such as #python."""
+        if not self._first_is_name:
+            return buffers.matches(lines, r"^[ \t]*[#%]" + ("" if self._numbered else "$"))
+        return buffers.matches(lines, _MARKED + (r"-?\d" if self._numbered else "$"))
+
+    def _overfull(self, records: Records) -> Mask:
+        """Records with something beyond the last column."""
+        width = self.layout.width
+        rows: Mask = records.counts > width
+        if rows.any():
+            filled = np.append(0, np.cumsum(buffers.lengths(buffers.trimmed(records.cells)) > 0))
+            ends = records.starts + records.counts
+            rows &= filled[ends] > filled[np.minimum(records.starts + width, ends)]
+        return rows
+
+    def _uneven(self, records: Records) -> Mask:
+        """Rows in which a cell too few or too many may have shifted the others."""
+        dialect = self.layout.dialect
+        spaced = isinstance(dialect, Dialect) and dialect.delimiter == " "
+        return self._overfull(records) | (spaced & (records.counts < self.layout.width))
+
+    def _shape_faults(self, records: Records, lines: pa.StringArray) -> list[Fault]:
+        needed, width = max(self.plan.roles.values()) + 1, self.layout.width
+        faults = [
+            Fault(buffers.lengths(lines) > MAX_LINE, "the line is longer than the limit of 1 MiB"),
+            Fault(records.counts == 0, f"{self.layout.dialect.broken}: {{}}", "", lines),
+            Fault(
+                records.counts < needed, f"the row {{}} has fewer than {needed} cells", "", lines
+            ),
+        ]
+        if not self.session.request.positions:
+            remedy = (
+                "Put quotes around a cell that holds the separator, or add "
+                f"{columns_flag(self.plan.roles)} to ignore further cells."
+            )
+            cause = f"the row {{}} has more than {width} cells"
+            faults.append(Fault(self._overfull(records), cause, remedy, lines))
+        return [fault for fault in faults if fault.rows.any()]
+
+    def _without_excused(
+        self, faults: list[Fault], bad: Mask, marked: Mask, records: Records
+    ) -> list[Fault]:
+        """What looked like bad rows may be comments, or the header again where files were joined."""
+        excused = (
+            marked & (records.counts != self.layout.width) if self._hashtags else marked.copy()
+        )
+        reordered = np.zeros(len(bad), np.bool_)
+        if self.layout.header and isinstance(self.layout.dialect, Dialect):
+            header = _header_key(self.layout.header)
+            times = buffers.pick(records.column(self.plan.roles["t"]), bad)
+            spelled, places = buffers.distinct(times)
+            named = np.array(
+                [_header_key([t])[:1] in ([], *([k] for k in header)) for t in spelled.to_pylist()]
+            )
+            for n in np.flatnonzero(bad)[named[places]].tolist():
+                key = _header_key(records.row(n))
+                excused[n] |= key == header
+                reordered[n] = key != header and sorted(key) == sorted(header)
+        if reordered.any():
+            cause = "the header recurs with its columns in another order"
+            remedy = "Give the joined files separately."
+            faults = [Fault(reordered, cause, remedy, fatal=True), *faults]
+        faults = [replace(fault, rows=fault.rows & ~(excused & ~reordered)) for fault in faults]
+        return [fault for fault in faults if fault.rows.any()]
+
+    def _remark(
+        self, rows: Mask, records: Records, word: Callable[[str], str], say: Callable[[str], None]
+    ) -> None:
+        """Says something of the first of `rows`, once a source."""
+        if rows.any() and self.session.ledger.first_time((word.__name__, self.splitter.name)):
+            line = records.lines[rows.argmax()]
+            say(f"{self.splitter.place(line)}: {word(quoted(self.splitter.lines[line].as_py()))}")
+
+    def _on_marked(self, line: str) -> str:
+        return f"{line} is read as an edge. A comment needs a space after its mark."
+
+    def _on_uneven(self, line: str) -> str:
+        return (
+            f"{line} does not have the usual {self.layout.width} cells. "
+            "Such rows are read from the left."
+        )
+
+
+def _header_key(cells: list[str]) -> list[str]:
+    return [key for cell in cells if (key := "".join(words(re.sub("^[#%]+", "", cell))))]

@@ -1,0 +1,97 @@
+"""The roles that columns play, and --columns, which assigns them."""
+
+from __future__ import annotations
+
+import csv
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from tcliques.errors import InputError, UsageError
+
+# Maps a role to its column, counted from 0. `clock` is a time of day that completes the date in t.
+Roles = dict[str, int]
+NEEDED = ("t", "u", "v")
+EXTRAS = ("weight", "end", "duration")
+_ROLES = (*NEEDED, *EXTRAS, "clock")
+_ALIASES = {"time": "t", "source": "u", "target": "v", "w": "weight", "start": "t", "begin": "t"}
+_HINT = (
+    "Give roles by position, as in --columns u,v,_,t, or by header, as in "
+    "--columns t=When,u=From,v=To. Further roles: weight, end, duration, clock."
+)
+
+
+class Undecided(InputError):
+    """The rows seen allow several readings, in which `time_columns` hold the time."""
+
+    def __init__(self, cause: str, remedy: str = "", time_columns: Sequence[int] = ()) -> None:
+        super().__init__(cause, remedy)
+        self.time_columns = time_columns
+
+
+@dataclass(frozen=True)
+class Request:
+    """What --columns says: all the roles by position, any of them by header, or nothing."""
+
+    positions: Roles = field(default_factory=dict)
+    names: dict[str, str] = field(default_factory=dict)
+
+
+def parse_columns(text: str | None) -> Request:
+    """
+    >>> parse_columns("u,v,_,t").positions, parse_columns("t=When").names
+    ({'u': 0, 'v': 1, 't': 3}, {'t': 'When'})
+    """
+    if text is None:
+        return Request()
+    items = [item.strip() for item in next(csv.reader([" ".join(text.splitlines())]), [])]
+    named = ["=" in item for item in items]
+    if any(named) and not all(named):
+        raise UsageError(f"--columns {text!r} mixes positions and headers.", _HINT)
+    spelled = [item.partition("=")[0].strip().lower() for item in items]
+    roles = [_ALIASES.get(role, role) for role in spelled]
+    _check([role for role in roles if role != "_" or any(named)], text)
+    if any(named):
+        headers = [item.partition("=")[2].strip() for item in items]
+        return Request(names=dict(zip(roles, headers, strict=True)))
+    if missing := [role for role in NEEDED if role not in roles]:
+        raise UsageError(f"--columns {text!r} lacks {' and '.join(missing)}.", _HINT)
+    return Request(positions={role: n for n, role in enumerate(roles) if role != "_"})
+
+
+def _check(roles: list[str], text: str) -> None:
+    for role in roles:
+        if role not in _ROLES:
+            raise UsageError(f"--columns {text!r} has the unknown role {role!r}.", _HINT)
+        if roles.count(role) > 1:
+            raise UsageError(f"--columns {text!r} gives {role} twice.", _HINT)
+    if "end" in roles and "duration" in roles:
+        raise UsageError(
+            "--columns names both end and duration, which could contradict each other.",
+            "Name one of them.",
+        )
+    if "weight" in roles and ("end" in roles or "duration" in roles):
+        raise UsageError(
+            "--columns names a weight for contacts that last, but a weight counts at one "
+            "instant and has no clear meaning over an interval.",
+            "Name either the weight, or the end or duration.",
+        )
+
+
+def columns_flag(roles: Mapping[str, int], header: Sequence[str] | None = None) -> str:
+    """The --columns option that gives these roles, ready to paste into a shell.
+
+    >>> columns_flag({"t": 3, "u": 0, "v": 1}), columns_flag({"t": 0}, ["Sent at"])
+    ('--columns u,v,_,t', "--columns 't=Sent at'")
+    """
+    if header and all(n < len(header) and _can_name(header, n) for n in roles.values()):
+        items = [f"{role}={header[roles[role]]}" for role in _ROLES if role in roles]
+    else:
+        by_place = {n: role for role, n in roles.items()}
+        items = [by_place.get(n, "_") for n in range(max(by_place) + 1)]
+    return f"--columns {shlex.quote(','.join(items))}"
+
+
+def _can_name(header: Sequence[str], column: int) -> bool:
+    name = header[column]
+    return 0 < len(name) < 60 and name.isprintable() and "," not in name and header.count(name) == 1

@@ -1,0 +1,131 @@
+"""What lasts from one source and batch to the next: the options, the time axis and the ledger."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import pyarrow as pa
+
+from tcliques.errors import InputError
+from tcliques.observer import Observer
+from tcliques.reading import spellings
+from tcliques.reading.columns import Assigner, Sample
+from tcliques.reading.convert import Style, convert
+from tcliques.reading.ledger import Fault, Ledger, quoted
+from tcliques.reading.profiles import thinned
+from tcliques.reading.roles import Request, Roles, Undecided, columns_flag, parse_columns
+from tcliques.reading.rows import ReadOptions, ReadReport, Rows
+from tcliques.reading.styles import Evidence, decimal_mark, time_style
+from tcliques.reading.timeline import Timeline
+
+_STYLE_PROBES = 300
+_UNUSED = {
+    "weight": "weights",
+    "duration": "durations",
+    "end": "the ends of contacts",
+    "clock": "times of day",
+}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How to read one source."""
+
+    roles: Roles
+    style: Style
+
+
+class Session:
+    def __init__(
+        self, options: ReadOptions, report: ReadReport, observer: Observer, live: bool = False
+    ) -> None:
+        self.options = options
+        self.report = report
+        self.observer = observer
+        self.request = parse_columns(options.columns)
+        self.spelling = spellings.checked_spelling(options.time_format)
+        self.timeline = Timeline(options)
+        self.ledger = Ledger(report, observer, options.skip_bad, live)
+        self._first: tuple[str, Plan] | None = None
+        # Set for the second try at a source that could not decide for itself.
+        self.follow_precedent = False
+
+    def plan(self, sample: Sample, form: str, request: Request | None = None) -> Plan:
+        """Settles the columns and spellings of a source, and tells the user. `form` is its kind."""
+        assigner = Assigner(sample, request or self.request, self.spelling)
+        precedent = self._first[1] if self._first and self.follow_precedent else None
+        roles = assigner.roles(precedent.roles if precedent else None)
+        try:
+            plan = Plan(roles, self._style(sample, roles))
+        except Undecided as doubt:
+            raise Undecided(doubt.cause, doubt.remedy, [roles["t"]]) from None
+        self._admit(sample.source, plan)
+        self._announce(sample, form, plan, assigner.unused(roles))
+        return plan
+
+    def _evidence(self, sample: Sample, columns: list[int]) -> Evidence:
+        scan = sample.scan
+        return Evidence(
+            sample.source,
+            [cell for n in columns for cell in thinned(sample.columns[n], _STYLE_PROBES)],
+            sample.name(columns[0]),
+            scan and (lambda: (batch for n in columns for batch in partial(scan, n)())),
+            self.timeline.axis.time_format if self.follow_precedent else None,
+            sample.semicolons,
+            sample.typed,
+        )
+
+    def _style(self, sample: Sample, roles: Roles) -> Style:
+        evidence = self._evidence(sample, [roles[role] for role in ("t", "end") if role in roles])
+        if "clock" in roles:
+            halves = zip(sample.columns[roles["t"]], sample.columns[roles["clock"]], strict=True)
+            evidence = replace(evidence, sample=[" ".join(half) for half in halves])
+        kind, spelling = time_style(evidence, self.spelling)
+        amounts = [roles[role] for role in ("weight", "duration") if role in roles]
+        mark = next((m for m in (self.spelling, spelling) if m in spellings.MARKS), None)
+        if amounts and self.spelling not in spellings.MARKS:
+            mark = decimal_mark(replace(self._evidence(sample, amounts), precedent=mark)) or mark
+        return Style(kind, spelling, mark)
+
+    def _admit(self, source: str, plan: Plan) -> None:
+        self._first = first_source, first = self._first or (source, plan)
+        if _contents(plan.roles) != _contents(first.roles):
+            raise InputError(
+                f"{source} holds {_contents(plan.roles)}, but {first_source} holds "
+                f"{_contents(first.roles)}.",
+                "Name the columns to read from every file with --columns.",
+            )
+        self.timeline.admit(source, plan.style.kind, plan.style.spelling)
+
+    def _announce(self, sample: Sample, form: str, plan: Plan, unused: dict[str, int]) -> None:
+        flag = columns_flag(plan.roles, sample.header)
+        spelling = plan.style.spelling
+        how = f"{form}, {flag}" + (f", --time-format {spelling}" if spelling else "")
+        if not self.ledger.first_time(how):
+            return
+        row = ", ".join(f"{role}={quoted(sample.columns[n][0])}" for role, n in plan.roles.items())
+        self.observer.notice(f"Reading {sample.source} as {how}. First row: {row}.")
+        for role, n in unused.items():
+            name = quoted(sample.name(n)) if sample.name(n) else n + 1
+            self.observer.notice(
+                f"Column {name} of {sample.source} looks like {_UNUSED[role]} and is not used. "
+                f"To use it, add {columns_flag(plan.roles | {role: n}, sample.header)}."
+            )
+
+    def convert(
+        self, plan: Plan, cells: Mapping[str, pa.Array], known: Sequence[Fault] = ()
+    ) -> tuple[Rows, list[Fault]]:
+        return convert(cells, plan.style, self.timeline, known)
+
+    def accept(self, rows: Rows, faults: Sequence[Fault], place: Callable[[int], str]) -> Rows:
+        self.ledger.settle(faults, place)
+        self.report.rows += len(rows)
+        return rows
+
+
+def _contents(roles: Roles) -> str:
+    if "weight" in roles:
+        return "weighted contacts"
+    return "contacts that last" if roles.keys() & {"end", "duration"} else "instant contacts"

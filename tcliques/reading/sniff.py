@@ -1,0 +1,286 @@
+"""Works out the layout of a text from some of its lines: the dialect, the header and the title."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from tcliques.errors import InputError
+from tcliques.reading import buffers, spellings
+from tcliques.reading.columns import check_width
+from tcliques.reading.dialects import NAMES, SPACES, SURE_COMMENT, Dialect, checked_delimiter
+from tcliques.reading.headers import Header, find_name
+from tcliques.reading.jsonlines import JsonLines, parse_line
+from tcliques.reading.ledger import quoted
+from tcliques.reading.profiles import Profile, thinned
+from tcliques.reading.roles import Undecided
+from tcliques.reading.session import Session
+
+Row = list[str]
+LONGEST_TITLE = 50
+_COMMENT = re.compile(SURE_COMMENT)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The data begins after `skip` lines. `rows` are a sample of it, padded to `width` cells."""
+
+    dialect: Dialect | JsonLines
+    header: Row | None
+    skip: int
+    width: int
+    rows: list[Row]
+    title: str = ""
+
+
+def is_content(line: str) -> bool:
+    return bool(line.strip(" \t,;|")) and not _COMMENT.match(line)
+
+
+def sniff(name: str, head: list[str], others: list[str], session: Session) -> Layout | None:
+    """The layout, given the first lines and `others` from further on. None if there is no data."""
+    content = [line for line in head if is_content(line)]
+    if not content:
+        return None
+    if session.options.delimiter is None and (layout := _json_layout(name, content, others)):
+        return layout
+    delimiter = checked_delimiter(session.options.delimiter)
+    if hint := re.fullmatch(r'"?sep=([^"])"?[,;\t]*', head[0], re.IGNORECASE):
+        delimiter, head, content = delimiter or hint[1], ["", *head[1:]], content[1:]
+        if not content:
+            return None
+    probes = [*thinned(content, 60), *thinned([line for line in others if is_content(line)], 60)]
+    delimiter = delimiter or _best_delimiter(probes, session.spelling)
+    if delimiter == SPACES and any(re.search(r"\d +\d\d?:\d\d", line) for line in probes):
+        joined = _Sniffer(name, Dialect(SPACES, join_times=True), head, others, session).layout()
+        if not (joined and joined.header and joined.rows and not any(r[-1] for r in joined.rows)):
+            return joined
+    return _Sniffer(name, Dialect(delimiter), head, others, session).layout()
+
+
+def _split(dialect: Dialect | JsonLines, lines: Sequence[str]) -> list[tuple[int, Row]]:
+    """Each record's line and trimmed cells, less the empty ones at its end."""
+    records = dialect.split(buffers.texts(lines), final=True)
+    cells = buffers.trimmed(records.cells).to_pylist()
+    found = []
+    for line, start, count in zip(
+        records.lines.tolist(), records.starts.tolist(), records.counts.tolist(), strict=True
+    ):
+        while count and not cells[start + count - 1]:
+            count -= 1
+        found.append((line, cells[start : start + count]))
+    return found
+
+
+def _padded(rows: list[Row], width: int) -> list[Row]:
+    return [row if len(row) == width else (row + [""] * width)[:width] for row in rows]
+
+
+def _usual_width(rows: Sequence[Row]) -> int:
+    widths = Counter(map(len, rows))
+    return max(widths, key=lambda width: (width >= 3, widths[width], -width), default=0)
+
+
+def _json_layout(name: str, content: list[str], others: list[str]) -> Layout | None:
+    first = content[0].strip()
+    if not first.startswith(("{", "[")):
+        return None
+    values = [parse_line(line) for line in content + others]
+    objects = [value for value in values if isinstance(value, dict)]
+    is_row = isinstance(values[0], list) and all(isinstance(v, str | None) for v in values[0])
+    if first.startswith("{") and 2 * len(objects) >= len(values):
+        keys = tuple(dict.fromkeys(key for value in objects for key in value))
+    elif is_row:
+        keys = None
+    elif re.match(r'[\[{]\s*($|[\[{]|"[^"]*"\s*:)', first):
+        raise _json_document(name)
+    else:
+        return None
+    dialect = JsonLines(keys)
+    rows = [row for _, row in _split(dialect, content + others) if row]
+    width = len(keys) if keys else _usual_width(rows)
+    check_width(name, width)
+    if not rows or width < 3:
+        raise _json_document(name)
+    return Layout(dialect, list(keys) if keys else None, 0, width, _padded(rows, width))
+
+
+def _json_document(name: str) -> InputError:
+    return InputError(
+        f"{name} is JSON, but not JSON Lines with a time and two vertices on each line.",
+        "Write one edge a line. An array of edges becomes that with jq -c '.[]'.",
+    )
+
+
+def _best_delimiter(lines: list[str], spelling: str | None) -> str:
+    """The one under which most lines have three cells or more, one of them a time."""
+    scores = {}
+    for delimiter in NAMES:
+        if delimiter != SPACES and not any(delimiter in line for line in lines):
+            continue
+        rows = [row for _, row in _split(Dialect(delimiter), lines)]
+        wide = [row for row in rows if len(row) >= 3]
+        timed = [row for row in wide if any(spellings.is_time(c, spelling) for c in row[:50])]
+        if delimiter == "\t" and timed and _tabs_mix_with_spaces(timed):
+            continue
+        # Spaces occur inside cells too, so they must show more to count as the delimiter.
+        score = len(timed) * (0.95 if delimiter == SPACES else 1)
+        if delimiter == SPACES and any(cell[-1:] in ",;|" for row in timed[:5] for cell in row):
+            score /= 2
+        named = any(Header(row).known() >= 3 for row in wide[:3] if row not in timed)
+        several = sum(len(row) > 1 for row in rows) if delimiter != SPACES else 0.5
+        scores[delimiter] = (
+            named and (delimiter != SPACES or score > 0),
+            score,
+            len(wide),
+            several,
+        )
+    return max(scores, key=lambda delimiter: scores[delimiter][:2] + scores[delimiter][3:])
+
+
+def _tabs_mix_with_spaces(rows: list[Row]) -> bool:
+    """Whether tabs leave numbers together in a cell, or come in runs to align the columns."""
+    together = all(any(re.fullmatch(r"[\d.]+( +[\d.]+)+", c) for c in row[:3]) for row in rows)
+    filled = {sum(map(bool, row)) for row in rows}
+    aligned = len(filled) == 1 and len(set(map(len, rows))) > 1
+    return together or (aligned and not any(" " in cell for row in rows for cell in row))
+
+
+class _Sniffer:
+    def __init__(
+        self, name: str, dialect: Dialect, head: list[str], others: list[str], session: Session
+    ) -> None:
+        self.name, self.dialect, self.head, self.session = name, dialect, head, session
+        self.records = [(n, row) for n, row in _split(dialect, head) if is_content(head[n])]
+        self.others = [row for n, row in _split(dialect, others) if row and is_content(others[n])]
+        rows = [row for _, row in self.records] + self.others
+        check_width(name, max(map(len, rows[:LONGEST_TITLE]), default=0))
+        self.rows = [row for row in rows if self._has_time(row)] or rows
+        self.width = _usual_width(self.rows)
+        self.profiles = [
+            Profile(column, session.spelling)
+            for column in zip(*_padded(self.rows, self.width), strict=True)
+        ]
+
+    def _has_time(self, row: Row) -> bool:
+        return any(spellings.is_time(cell, self.session.spelling) for cell in row)
+
+    def _is_data(self, row: Row) -> bool:
+        """Whether the row has times or numbers where the others have them."""
+        columns = [n for n, profile in enumerate(self.profiles[: len(row)]) if profile.timelike]
+        if "t" in (positions := self.session.request.positions):
+            columns = [n for n in columns if n == positions["t"]] or columns
+        return len(row) >= 3 and self._has_time([row[n] for n in columns])
+
+    def _names_columns(self, row: Row) -> bool:
+        if wanted := self.session.request.names.values():
+            return all(find_name(row, name) for name in wanted)
+        return len(row) >= 3 and not self._is_data(row) and Header(row).known() >= 3
+
+    def _is_stray(self, row: Row) -> bool:
+        """Whether a row above the data is a damaged edge rather than a header or a title."""
+        shared = [
+            cell in profile.distinct or (bool(profile.numbers) and self._has_time([cell]))
+            for cell, profile in zip(row, self.profiles, strict=False)
+            if cell
+        ]
+        return len(row) > 1 and any(shared) and any(map(self._has_time, self.rows[:1]))
+
+    def _is_numbered_header(self, row: Row) -> bool:
+        """pandas calls unnamed columns 0, 1, 2, which passes for an edge."""
+        labels = row[1:] if row[:1] == [""] else row
+        if len(labels) < 3 or labels != [str(n) for n in range(len(labels))]:
+            return False
+        below = zip(*_padded(self.rows[1:], self.width), strict=True)
+        return not row[0] or any(
+            p.values and (not p.numbers or p.epoch) for p in map(Profile, below)
+        )
+
+    def _find_header(self) -> tuple[int | None, int]:
+        """The record that is the header, if any, and the first record of the data."""
+        top = [row for _, row in self.records[:LONGEST_TITLE]]
+        wanted = self.session.options.header
+        first = next((n for n, row in enumerate(top) if self._is_data(row)), len(top))
+        if wanted is not False:
+            # A title may hold a date or a number, so look a little beyond what seems data.
+            for n, row in enumerate(top[: first + 6]):
+                alike = sum(len(above) == len(row) and self._is_data(above) for above in top[:n])
+                if not alike and self._names_columns(row):
+                    return n, n + 1
+        start = next(
+            (
+                n
+                for n, row in enumerate(top[:first])
+                if self._is_stray(row) and row[0][:1] not in "#%"
+            ),
+            first,
+        )
+        wide = [n for n, row in enumerate(top[:start]) if len(row) >= max(3, self.width - 1)]
+        if first == len(top):
+            start, wide = (wide[0] + 1, wide[:1]) if wide else (0, [])
+        if wanted is False:
+            return None, wide[0] if wide else start
+        if wide and (self.dialect.delimiter != SPACES or len(top[wide[-1]]) <= self.width):
+            return wide[-1], wide[-1] + 1
+        if start < len(top) and (wanted or self._is_numbered_header(top[start])):
+            return start, start + 1
+        return None, start
+
+    def _commented_header(self, before: int) -> Row | None:
+        """A header in the comments above the data, such as `# source target time`."""
+        comments = (line for line in reversed(self.head[:before]) if _COMMENT.match(line))
+        for line in islice(comments, 10):
+            text = re.sub(r"(?i)^[\s#%]+((columns|fields|format): *)?", "", line)
+            for delimiter in (self.dialect.delimiter, "\t", ",", SPACES):
+                row = _split(Dialect(delimiter), [text])[0][1]
+                if len(row) == self.width and self._names_columns(row):
+                    return row
+        return None
+
+    def layout(self) -> Layout | None:
+        if not self.records:
+            return None
+        at, start = self._find_header()
+        header = None if at is None else list(self.records[at][1])
+        rows = [row for _, row in self.records[start:] if row] + self.others
+        if not rows:
+            return None
+        skip = self.records[start][0] if start < len(self.records) else len(self.head)
+        if header:
+            header[0] = header[0].lstrip("#% ") if header[0].strip("#% ") else header[0]
+        elif self.session.options.header is not False:
+            header = self._commented_header(skip)
+        unmarked = [row for row in rows if not row[0].startswith(("#", "%")) or self._is_data(row)]
+        rows = [row for row in unmarked if row != header] or rows
+        width = _usual_width(rows)
+        if header and len(header) == width - 1 and Profile([row[0] for row in rows]).counter:
+            header = ["", *header]  # R leaves its row names out of the header
+        width = self._checked_width(header, width, rows)
+        fitting = [row for row in rows if 3 <= len(row) <= width] or rows
+        titles = [self.head[n] for n, _ in self.records[: start if at is None else at]]
+        return Layout(
+            self.dialect, header, skip, width, _padded(fitting, width), "".join(titles[:1])
+        )
+
+    def _checked_width(self, header: Row | None, width: int, rows: list[Row]) -> int:
+        if header:
+            # A last column may have values but no name.
+            named = len(header)
+            at = next((n for n, row in self.records if row[1:] == header[1:]), None)
+            if at is not None and self.dialect.delimiter != SPACES:
+                named = int(self.dialect.split(buffers.texts([self.head[at]]), True).counts[0])
+            width = max(len(header), min(width, named))
+        positions = self.session.request.positions
+        if positions and max(map(len, rows)) > max(positions.values()):
+            width = max(width, max(positions.values()) + 1)
+        if width < 3:
+            line = next((self.head[n] for n, row in self.records if row == rows[0]), self.head[0])
+            raise Undecided(
+                f"{self.name}: rows such as {quoted(line)} have fewer than three columns, but an "
+                "edge needs a time and two vertices.",
+                "If the file has them all, give the separator with --delimiter.",
+            )
+        return width

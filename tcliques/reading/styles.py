@@ -1,0 +1,178 @@
+"""Decides how a column spells its times, from the values in it."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tcliques.reading import buffers, spellings
+from tcliques.reading.ledger import quoted
+from tcliques.reading.roles import Undecided
+from tcliques.reading.spellings import COMMA, DAY_FIRST, MONTH_FIRST, POINT
+from tcliques.reading.values import as_text
+from tcliques.timeaxis import Kind
+
+_SERIAL_DAYS = (20000, 80000)  # 1954 to 2119
+_DATE_PART = r"^[A-Za-z., ]*(?P<date>\d{1,2}(?:[-/]|\. ?)\d{1,2}(?:[-/]|\. ?)\d{2,4})"
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What is known of a column.
+
+    `sample` holds some of its values. `everything` reads all of them, for when those do not decide;
+    a stream has none. `precedent` is the spelling of the other sources.
+    """
+
+    source: str
+    sample: Sequence[str]
+    header: str = ""
+    everything: Callable[[], Iterable[pa.Array]] | None = None
+    precedent: str | None = None
+    semicolons: bool = False
+    typed: bool = False  # numbers that came as numbers are not dates in disguise
+
+
+def time_style(evidence: Evidence, given: str | None) -> tuple[Kind, str | None]:
+    """The kind of time and its spelling. Dates count as "date" until one has a time of day."""
+    if given == spellings.EXCEL:
+        return "date", given
+    if given in spellings.MARKS:
+        dated = any(map(spellings.match_date, evidence.sample[:20]))
+        return time_style(evidence, None) if dated else ("number", given)
+    values = [value for value in evidence.sample if value]
+    dates = [parts for value in values if (parts := spellings.match_date(value, given))]
+    numbers = sum(map(spellings.is_time, values)) - len(dates) if dates else len(values)
+    if given == spellings.NUMBER:
+        return "number", decimal_mark(evidence)
+    if given is None and numbers > len(dates):
+        if spelling := _disguised_dates(evidence, values):
+            return "date", spelling
+        return "number", decimal_mark(evidence)
+    if not dates:
+        return "number" if given is None else "date", given
+    zoned = sum(bool(parts.get("zone")) for parts in dates) * 2
+    is_zoned = zoned > len(dates) or (zoned == len(dates) and dates[0].get("zone"))
+    return "zoned" if is_zoned else "date", given or _order(evidence, dates)
+
+
+def _disguised_dates(evidence: Evidence, values: list[str]) -> str | None:
+    """The spelling of dates that pass for numbers: 20240105, or a spreadsheet's 45296.5."""
+    values = [value for value in values if value[0].isdigit()]
+    if evidence.typed or not values:
+        return None
+    named_date = bool(re.search("date|datum|fecha", evidence.header, re.IGNORECASE))
+    pattern = spellings.compact_pattern(values[0])
+    if pattern and sum(spellings.compact_pattern(v) == pattern for v in values) > 0.9 * len(values):
+        if named_date or len(values[0]) > 10 or evidence.precedent == pattern:
+            return pattern
+        if len(values[0]) == 8:
+            raise _number_or_date(evidence, values[0], "a date", pattern)
+    serials = [re.fullmatch(r"(\d{5})(?:[.,](\d+))?", value) for value in values]
+    if all(found and _SERIAL_DAYS[0] <= int(found[1]) < _SERIAL_DAYS[1] for found in serials) and (
+        named_date or any(found and len(found[2] or "") > 6 for found in serials)
+    ):
+        raise _number_or_date(evidence, values[0], "a spreadsheet's date", spellings.EXCEL)
+    return None
+
+
+def _number_or_date(evidence: Evidence, value: str, what: str, spelling: str) -> Undecided:
+    return Undecided(
+        f"{evidence.source}: the time {quoted(value)} could be {what} or a plain number.",
+        f"Add --time-format {spelling} or --time-format number.",
+    )
+
+
+def _order(evidence: Evidence, dates: list[dict[str, str]]) -> str | None:
+    """Whether the day or the month is first in dates such as 01/02/2024, if there are any."""
+    open_dates = [parts for parts in dates if "first" in parts]
+    if not open_dates:
+        return None
+    order = _order_shown(open_dates)
+    if order is None and evidence.everything:
+        open_dates += _every_open_date(evidence.everything())
+        order = _order_shown(open_dates)
+    if order := order or spellings.order_of(evidence.precedent):
+        return order
+    telling = [p for p in open_dates if int(p["first"]) != int(p["middle"])]
+    if evidence.everything and not telling:
+        return None
+    parts = (telling or open_dates)[0]
+    example = parts["mark"].join(parts[name] for name in ("first", "middle", "year"))
+    rival = spellings.YEAR_FIRST if int(parts["first"]) > 12 else MONTH_FIRST
+    raise Undecided(
+        f"{evidence.source}: dates such as {quoted(example)} could have the day or the "
+        f"{rival.removesuffix('-first')} first.",
+        f"Add --time-format {DAY_FIRST} or --time-format {rival}.",
+    )
+
+
+def _order_shown(dates: list[dict[str, str]]) -> str | None:
+    day_first = sum(12 < int(p["first"]) <= 31 and int(p["middle"]) <= 12 for p in dates)
+    month_first = sum(12 < int(p["middle"]) <= 31 and int(p["first"]) <= 12 for p in dates)
+    if month_first > day_first:
+        return MONTH_FIRST
+    if day_first and not _could_be_year_first(dates):
+        return DAY_FIRST
+    return None
+
+
+def _could_be_year_first(dates: list[dict[str, str]]) -> bool:
+    """24/01/05 may be in 2024. Days vary more than years do, which mostly tells."""
+    if any(len(p["year"]) == 4 or int(p["year"]) > 31 or len(p["first"]) == 1 for p in dates):
+        return False
+    return len({p["first"] for p in dates}) <= len({p["year"] for p in dates})
+
+
+def _every_open_date(columns: Iterable[pa.Array]) -> list[dict[str, str]]:
+    days: set[str] = set()
+    for column in columns:
+        found = pc.extract_regex(as_text(column).unique(), _DATE_PART).drop_null()
+        days.update(found.field("date").unique().to_pylist())
+    return [p for day in sorted(days) if (p := spellings.match_date(day)) and "first" in p]
+
+
+def decimal_mark(evidence: Evidence) -> str | None:
+    """The decimal mark, where the column has anything but plain numbers.
+
+    1,234 is always in doubt. 1.234 is in doubt only between semicolons, which go with decimal
+    commas.
+    """
+    votes, doubtful = _mark_votes(evidence.sample, evidence.semicolons)
+    if doubtful and not votes and evidence.everything:
+        for column in evidence.everything():
+            text = buffers.trimmed(as_text(column))
+            marked = buffers.pick(text, buffers.matches(text, "[.,]")).unique()
+            if votes := _mark_votes(marked.to_pylist(), evidence.semicolons)[0]:
+                break
+    if votes:
+        mark = votes.most_common(1)[0][0]
+        return mark if mark == COMMA or doubtful else None
+    if doubtful and evidence.precedent in spellings.MARKS:
+        return evidence.precedent
+    if doubtful:
+        raise Undecided(
+            f"{evidence.source}: the mark in {quoted(doubtful)} could set off decimals or "
+            "thousands.",
+            f"Add --time-format {COMMA} or --time-format {POINT}, whichever the file has.",
+        )
+    return None
+
+
+def _mark_votes(values: Iterable[str], semicolons: bool) -> tuple[Counter[str], str]:
+    """How many values only one mark can explain, and a value that needs the answer."""
+    votes: Counter[str] = Counter()
+    doubtful = ""
+    for value in values:
+        if "," in value or "." in value:
+            marks = [m for m in spellings.MARKS if spellings.number_with(value, m) is not None]
+            if len(marks) == 1:
+                votes[marks[0]] += 1
+            elif marks and (semicolons or "," in value):
+                doubtful = doubtful or value
+    return votes, doubtful

@@ -1,0 +1,239 @@
+"""Typed sources: Arrow, pandas and Polars tables, Parquet files, and rows of Python values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from operator import itemgetter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from tcliques.errors import InputError, UsageError
+from tcliques.reading import buffers
+from tcliques.reading.columns import Sample, check_width
+from tcliques.reading.ledger import Fault
+from tcliques.reading.roles import parse_columns
+from tcliques.reading.rows import BATCH_ROWS, Rows
+from tcliques.reading.session import Session
+from tcliques.reading.values import as_text, text_column
+
+_SAMPLE_ROWS = 1000
+_PYTHON_ROWS = 250_000
+
+
+@dataclass(frozen=True)
+class Table:
+    """`batches` reads the given columns. Unless `repeatable`, it can be called only once."""
+
+    name: str
+    form: str
+    header: Sequence[str] | None
+    sample: Sequence[pa.Array]
+    batches: Callable[[list[int]], Iterable[Sequence[pa.Array]]]
+    length: int | None
+    repeatable: bool = True
+
+
+def read_table(table: Table, session: Session) -> Iterator[tuple[Rows, float | None]]:
+    """Each batch of rows, with the share of the table that is done."""
+    if not table.sample or not len(table.sample[0]):
+        return
+    check_width(table.name, len(table.sample))
+
+    def scan(column: int) -> Iterable[pa.Array]:
+        if not table.repeatable:
+            return [table.sample[column]]
+        return (batch[0] for batch in table.batches([column]))
+
+    columns = [_sampled(column) for column in table.sample]
+    plan = session.plan(Sample(table.name, table.header, columns, scan), table.form)
+    done = 0
+    for batch in table.batches(list(plan.roles.values())):
+        cells = dict(zip(plan.roles, map(_decoded, batch), strict=True))
+        rows = session.accept(*session.convert(plan, cells), _row_namer(table.name, done))
+        done += len(batch[0])
+        yield rows, done / table.length if table.length else None
+
+
+def _row_namer(name: str, before: int) -> Callable[[int], str]:
+    return lambda row: f"{name}, row {before + row + 1}"
+
+
+def _spread(count: int) -> Any:
+    """The first rows, and others from all over."""
+    first = min(count, _SAMPLE_ROWS // 10)
+    return np.concatenate([np.arange(first), np.arange(first, count, count // _SAMPLE_ROWS + 1)])
+
+
+def _sampled(column: pa.Array) -> list[str]:
+    some = buffers.pick(_decoded(column), _spread(len(column)))
+    cells: list[str] = buffers.trimmed(as_text(some)).to_pylist()
+    return cells
+
+
+def _decoded(column: pa.Array) -> pa.Array:
+    if isinstance(column, pa.ChunkedArray):
+        column = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+    if pa.types.is_dictionary(column.type):
+        return _decoded(column.dictionary).take(column.indices)
+    if pa.types.is_string_view(column.type) or pa.types.is_binary_view(column.type):
+        return as_text(column)
+    return column
+
+
+def as_table(source: Any) -> Table | None:
+    """The source as a table, if it is one. Neither pandas nor Polars is imported to tell."""
+    if hasattr(source, "iloc") and hasattr(source, "columns"):
+        return _pandas_table(source)
+    if isinstance(source, pa.RecordBatch):
+        source = pa.Table.from_batches([source])
+    if hasattr(source, "to_arrow") and hasattr(source, "columns"):
+        source = source.to_arrow()
+    if isinstance(source, pa.Table):
+        return _arrow_table(source)
+    if hasattr(source, "__arrow_c_stream__") and hasattr(source, "schema"):
+        return _stream_table(pa.RecordBatchReader.from_stream(source))
+    return None
+
+
+def _arrow_table(table: pa.Table) -> Table:
+    def batches(wanted: list[int]) -> Iterator[list[pa.Array]]:
+        for start in range(0, len(table), BATCH_ROWS):
+            yield [table.column(n).slice(start, BATCH_ROWS) for n in wanted]
+
+    starts = range(0, len(table), max(100, len(table) // 10))
+    sample = pa.concat_tables([table.slice(n, 100) for n in starts]).columns if starts else []
+    return Table("the table", "a table", table.column_names, sample, batches, len(table))
+
+
+def _stream_table(reader: pa.RecordBatchReader) -> Table:
+    def gathered() -> Iterator[pa.Table]:
+        parts, count = [], 0
+        for batch in reader:
+            parts.append(batch)
+            count += len(batch)
+            if count >= BATCH_ROWS:
+                yield pa.Table.from_batches(parts)
+                parts, count = [], 0
+        if count:
+            yield pa.Table.from_batches(parts)
+
+    tables = gathered()
+    first = list(islice(tables, 1))
+
+    def batches(wanted: list[int]) -> Iterator[Sequence[pa.Array]]:
+        for table in chain(first, tables):
+            yield from _arrow_table(table).batches(wanted)
+
+    sample = first[0].columns if first else []
+    return Table("the table", "a table", reader.schema.names, sample, batches, None, False)
+
+
+def _pandas_table(frame: Any) -> Table:
+    labelled = any(isinstance(label, str) for label in frame.columns)
+    names = [name for name in frame.index.names if name is not None]
+    if (names or frame.index.dtype.kind == "M") and not set(names) & set(frame.columns):
+        frame = frame.reset_index()
+
+    def column(series: Any) -> pa.Array:
+        # Arrow would force mixed objects into one type, and drop zones or times of day to do so.
+        if series.dtype != object:
+            try:
+                return pa.array(series, from_pandas=True)
+            except (pa.ArrowException, TypeError):
+                pass
+        return text_column(series.tolist())
+
+    def batches(wanted: list[int]) -> Iterator[list[pa.Array]]:
+        for start in range(0, len(frame), BATCH_ROWS):
+            yield [column(frame.iloc[start : start + BATCH_ROWS, n]) for n in wanted]
+
+    some = frame.iloc[_spread(len(frame))]
+    sample = [column(some.iloc[:, n]) for n in range(frame.shape[1])]
+    header = [str(label) for label in frame.columns] if labelled else None
+    return Table("the table", "a table", header, sample, batches, len(frame))
+
+
+def read_parquet(name: str, path: Path, session: Session) -> Iterator[tuple[Rows, float | None]]:
+    import pyarrow.parquet as pq
+
+    try:
+        with path.open("rb") as file:
+            yield from read_table(_parquet_table(name, pq.ParquetFile(file)), session)
+    except (pa.ArrowException, OSError, UnicodeError) as error:
+        raise InputError(
+            f"{name} is a damaged Parquet file: {str(error).strip().rstrip('.')}.",
+            "Export or download it again.",
+        ) from None
+
+
+def _parquet_table(name: str, file: Any) -> Table:
+    header = file.schema_arrow.names
+
+    def batches(wanted: list[int]) -> Iterator[list[pa.Array]]:
+        names = [header[n] for n in wanted]
+        by_name = len(set(header)) == len(header)
+        for batch in file.iter_batches(BATCH_ROWS, columns=names if by_name else None):
+            yield [batch.column(key) for key in (names if by_name else wanted)]
+
+    groups = range(0, file.num_row_groups, file.num_row_groups // 4 + 1)
+    rows = max(_SAMPLE_ROWS, min(50_000, 500_000 // max(1, len(header))))
+    parts = [b for n in groups for b in islice(file.iter_batches(rows, row_groups=[n]), 1)]
+    sample = pa.Table.from_batches(parts).columns if parts else []
+    return Table(name, "Parquet", header, sample, batches, file.metadata.num_rows)
+
+
+def read_tuples(source: Any, session: Session) -> Iterator[tuple[Rows, float | None]]:
+    """Rows are (t, u, v) unless --columns or their own field names say otherwise."""
+    if not isinstance(source, Iterable) or isinstance(source, bytes) or hasattr(source, "read"):
+        raise UsageError(
+            f"Cannot read edges from a value of type {type(source).__name__}.",
+            "Give a path, a table, or an iterable of (t, u, v) tuples.",
+        )
+    name, rest = "the given rows", iter(source)
+    items = list(islice(rest, _PYTHON_ROWS))
+    if not items:
+        return
+    keys = list(items[0]) if isinstance(items[0], Mapping) else None
+    header = [str(key) for key in keys] if keys else getattr(items[0], "_fields", None)
+    request = session.request
+    if not (header or request.names or request.positions):
+        request = parse_columns("t,u,v")
+    width = len(header) if header else max(request.positions.values(), default=2) + 1
+    columns, faults = _transposed(items, keys, width)
+    first = columns
+    sample = Sample(name, header, list(map(_sampled, first)), lambda n: [first[n]], typed=True)
+    plan, done = session.plan(sample, "Python values", request), 0
+    while items:
+        cells = {role: columns[n] for role, n in plan.roles.items()}
+        yield session.accept(*session.convert(plan, cells, faults), _row_namer(name, done)), None
+        done += len(items)
+        items = list(islice(rest, _PYTHON_ROWS))
+        columns, faults = _transposed(items, keys, width)
+
+
+def _transposed(
+    items: list[Any], keys: list[Any] | None, width: int
+) -> tuple[list[pa.Array], list[Fault]]:
+    faults = []
+    if keys:
+        items = [[i.get(key) for key in keys] if isinstance(i, Mapping) else i for i in items]
+    if not set(map(type, items)) <= {tuple, list} or min(map(len, items), default=width) < width:
+        unfit = np.array([not _is_row(item, width) for item in items])
+        if unfit.any():
+            cause = f"{{}} is not a row of {width} values"
+            shown = [str(item) if bad else "" for item, bad in zip(items, unfit, strict=True)]
+            faults.append(Fault(unfit, cause, "", buffers.texts(shown)))
+        items = [[None] * width if bad else i for i, bad in zip(items, unfit, strict=True)]
+    return [text_column(list(map(itemgetter(n), items))) for n in range(width)], faults
+
+
+def _is_row(item: Any, width: int) -> bool:
+    if isinstance(item, np.ndarray):
+        return item.ndim == 1 and len(item) >= width
+    ordered = isinstance(item, Sequence | np.void) and not isinstance(item, str | bytes)
+    return ordered and len(item) >= width

@@ -1,0 +1,82 @@
+"""Typed values and columns as the text that a file would hold, and text as vertex names."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from decimal import Decimal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tcliques.reading import buffers
+
+
+def value_text(value: object) -> str:
+    """Empty for a missing value. A float is its shortest decimal spelling.
+
+    >>> [value_text(value) for value in (7, 7.0, 0.1, None, float("nan"), timedelta(minutes=1))]
+    ['7', '7', '0.1', '', '', '60000000us']
+    """
+    if isinstance(value, str):
+        return value
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return ""
+    if isinstance(value, float | np.floating):
+        text = str(value)
+        if "e+" in text:
+            return f"{Decimal(text):f}"
+        return "" if text == "nan" else text.removesuffix(".0")
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, timedelta):
+        return f"{value // timedelta(microseconds=1)}us"
+    if isinstance(value, bytes):
+        return value.decode(errors="surrogateescape")
+    return str(Decimal(value) if type(value) is int else value)
+
+
+def text_column(values: Sequence[object]) -> pa.StringArray:
+    kinds = set(map(type, values))
+    if kinds == {int} and abs(max(values, key=abs)) < 2**63:  # type: ignore[arg-type]
+        return buffers.from_ints(np.array(values, np.int64)).cast(pa.string())
+    if kinds == {str}:
+        return buffers.texts(values)  # type: ignore[arg-type]
+    return buffers.texts([value_text(value) for value in values])
+
+
+def as_text(column: pa.Array) -> pa.StringArray:
+    """Any Arrow column as strings, with nulls empty. A cell that holds several values is empty."""
+    kind = column.type
+    if pa.types.is_dictionary(kind):
+        return buffers.without_nulls(as_text(column.dictionary).take(column.indices))
+    if pa.types.is_nested(kind):
+        return buffers.texts([""] * len(column))
+    if pa.types.is_timestamp(kind) and kind.tz:
+        local = column.view(pa.timestamp(kind.unit)).cast(pa.string())
+        return buffers.without_nulls(pc.replace_substring_regex(local, "(.)$", r"\1Z"))
+    if isinstance(kind, pa.BaseExtensionType):
+        return text_column(column.to_pylist())
+    try:
+        text = buffers.without_nulls(column.cast(pa.string()))
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        return text_column(column.to_pylist())
+    if pa.types.is_floating(kind) and buffers.byte_range(text)[1] > ord("9"):
+        spelled, places = buffers.distinct(text)
+        return buffers.pick(text_column([float(item) for item in spelled.to_pylist()]), places)
+    return text
+
+
+def as_names(column: pa.Array) -> pa.StringArray:
+    """Trimmed and composed (NFC). Plain ASCII is passed on untouched."""
+    names = as_text(column)
+    least, greatest = buffers.byte_range(names)
+    if least <= ord(" ") or greatest >= 128:
+        names = pc.utf8_trim_whitespace(names)
+    # Every character below U+0300, whose first byte is 0xCC, is composed already.
+    if greatest >= 0xCC:
+        spelled, places = buffers.distinct(names)
+        spelled = pc.utf8_trim_whitespace(pc.utf8_trim(spelled, "\ufeff"))
+        names = buffers.pick(pc.utf8_normalize(spelled, "NFC"), places)
+    return names
