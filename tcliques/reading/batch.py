@@ -10,12 +10,11 @@ from functools import partial
 
 from tcliques.errors import InputError
 from tcliques.observer import SILENT, Observer
-from tcliques.reading.decoding import checked_encoding
-from tcliques.reading.dialects import checked_delimiter
 from tcliques.reading.roles import Undecided
 from tcliques.reading.rows import ReadOptions, ReadReport, Rows
 from tcliques.reading.session import Session
-from tcliques.reading.sources import display_name, open_source
+from tcliques.reading.sources import open_source
+from tcliques.reading.streams import display_name
 from tcliques.reading.tables import as_table, read_parquet, read_table, read_tuples
 from tcliques.reading.textfile import read_text
 from tcliques.scratch import Scratch
@@ -48,8 +47,6 @@ def read_rows(
     ([2], ['a'], ['7'])
     """
     session = Session(options, report, observer)
-    checked_delimiter(options.delimiter)
-    encoding = checked_encoding(options.encoding)
     rows_before, skipped_before = report.rows, report.skipped
     names: list[str] = []
     empty: list[str] = []
@@ -57,7 +54,7 @@ def read_rows(
         postponed = []
         for given in sources:
             with ExitStack() as cleanup:
-                source = _open(given, encoding, session, scratch, cleanup)
+                source = _open(given, session, scratch, cleanup)
                 names.append(source.name)
                 report.sources.append(source.name)
                 try:
@@ -77,18 +74,13 @@ def read_rows(
         observer.warning(f"{name} has no edges.")
 
 
-def _open(
-    given: object, encoding: str | None, session: Session, scratch: Scratch, cleanup: ExitStack
-) -> _Source:
+def _open(given: object, session: Session, scratch: Scratch, cleanup: ExitStack) -> _Source:
     observer = session.observer
     if isinstance(given, str | os.PathLike):
         path = os.fsdecode(given)
         observer.phase(f"Reading {display_name(path)}", "rows")
-
-        def tick(fraction: float | None) -> None:
-            observer.progress(None, session.report.rows)
-
-        opened = cleanup.enter_context(open_source(path, encoding, scratch, tick))
+        tick = partial(observer.progress, None, session.report.rows)
+        opened = cleanup.enter_context(open_source(path, session.encoding, scratch, tick))
         if opened.parquet:
             return _Source(
                 opened.name, partial(read_parquet, opened.name, opened.path, session), True

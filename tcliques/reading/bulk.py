@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 
 from tcliques.reading import buffers
@@ -21,6 +22,7 @@ from tcliques.reading.dialects import SPACES, Dialect
 from tcliques.reading.rows import BATCH_ROWS, Rows
 from tcliques.reading.session import Plan, Session
 from tcliques.reading.sniff import Layout
+from tcliques.reading.tables import gathered
 from tcliques.scratch import Scratch
 
 _QUERY = """
@@ -28,7 +30,7 @@ _QUERY = """
         $path, columns = {{{columns}}}, force_not_null = [{names}], delim = $delimiter,
         skip = $skip, quote = '"', escape = '"', comment = '', header = false, auto_detect = false,
         strict_mode = true, compression = 'none', hive_partitioning = false,
-        max_line_size = {longest}, buffer_size = {buffer}
+        max_line_size = {longest}
     )
 """
 
@@ -48,8 +50,8 @@ class Grid:
 
 def grid_of(layout: Layout, head: list[str]) -> Grid | None:
     """The grid that the first lines follow, if they follow one."""
-    dialect, lines = layout.dialect, [line for line in head[layout.skip :] if line]
-    if not isinstance(dialect, Dialect) or dialect.join_times or not lines:
+    dialect, lines = layout.dialect, head[layout.skip :]
+    if not isinstance(dialect, Dialect) or dialect.join_times or not lines or "" in lines:
         return None
     # DuckDB minds quotes in the lines that it skips.
     if len(dialect.delimiter.encode()) > 1 or any(n.count('"') % 2 for n in head[: layout.skip]):
@@ -79,6 +81,17 @@ def read_grid(
         yield session.accept(rows, [], str)
 
 
+def count_lines(path: Path) -> int:
+    """The lines up to the last that is not empty, to check that DuckDB lost or doubled none."""
+    count, data = 1, b""
+    with path.open("rb") as file:
+        end = ord("\n") if b"\n" in file.read(2**16) else ord("\r")
+        file.seek(0)
+        while more := file.read(2**18):
+            count, data = count + int(np.count_nonzero(np.frombuffer(more, np.uint8) == end)), more
+    return count - data[len(data.rstrip(b"\r\n")) :].count(end)
+
+
 def _needs_care(cells: dict[int, pa.StringArray]) -> bool:
     """Whether a line may be a comment, or a cell be one that DuckDB splits in its own way."""
     for n, column in cells.items():
@@ -101,7 +114,6 @@ def _batches(
         columns=", ".join(f"c{n}: 'VARCHAR'" for n in range(grid.width)),
         names=", ".join(f"'c{n}'" for n in wanted),
         longest=MAX_LINE,
-        buffer=8 * MAX_LINE,
     )
     try:
         # A cursor of our own leaves the shared connection free while this result streams.
@@ -119,7 +131,7 @@ def _batches(
                 "delimiter": grid.delimiter,
                 "skip": grid.skip,
             }
-            yield from db.sql(query, params=values).to_arrow_reader(BATCH_ROWS)
+            yield from gathered(db.sql(query, params=values).to_arrow_reader(BATCH_ROWS // 2))
     except duckdb.InterruptException:
         raise KeyboardInterrupt from None
     except (duckdb.Error, pa.ArrowException, OSError, UnicodeError):

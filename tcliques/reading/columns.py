@@ -22,15 +22,16 @@ _READINGS_SHOWN = 4
 class Sample:
     """Some rows of a source as trimmed text, a list for each column.
 
-    `scan` reads the whole of one column. A stream that is still being written has none.
+    `scan` reads the whole of one column, or what there is of it if the source is still `growing`.
     """
 
     source: str
     header: Sequence[str] | None
     columns: Sequence[Sequence[str]]
-    scan: Callable[[int], Iterable[pa.Array]] | None = None
+    scan: Callable[[int], Iterable[pa.Array]]
     semicolons: bool = False
     typed: bool = False
+    growing: bool = False
 
     def first_row(self) -> str:
         return quoted(", ".join(column[0] for column in self.columns[:20]), 100)
@@ -66,7 +67,7 @@ class Assigner:
             return choices[0]
         if precedent in choices:
             return precedent
-        raise self._undecided(choices) if choices else self._hopeless()
+        raise self._undecided(choices) if choices else self.timeless()
 
     def _positioned(self) -> Roles:
         roles, width = self.request.positions, len(self.profiles)
@@ -118,7 +119,7 @@ class Assigner:
         if len(usable) < 2:
             usable = [n for n in free if n not in times and not self._is_index(n)]
         times = times or [n for n in free if not self.header.amount(n) and not self._is_index(n)]
-        return plausible_readings(self.profiles, usable, times, self.sample.scan is None)
+        return plausible_readings(self.profiles, usable, times, self.sample.growing)
 
     def _is_index(self, column: int) -> bool:
         """Whether this is the row number that pandas and R write without a name."""
@@ -196,7 +197,7 @@ class Assigner:
 
     def unused(self, roles: Roles) -> dict[str, int]:
         """Columns that could play a further role."""
-        found = {}
+        found: dict[str, int] = {}
         if not roles.keys() & EXTRAS:
             for n, profile in enumerate(self.profiles):
                 role = self.header.amount(n)
@@ -226,9 +227,12 @@ class Assigner:
             sorted({roles["t"] for roles in choices}),
         )
 
-    def _hopeless(self) -> InputError:
+    def has_times(self, roles: Roles) -> bool:
+        return self.profiles[roles["t"]].timelike
+
+    def timeless(self) -> Undecided:
         header = self.sample.header
-        return InputError(
+        return Undecided(
             f"{self.sample.source}: found no time column beside two vertex columns. "
             + (f"The header is {quoted(', '.join(header), 200)}. " if header else "")
             + f"The first row is {self.sample.first_row()}.",

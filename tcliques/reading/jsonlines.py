@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -43,10 +43,11 @@ class JsonLines:
 
     def _cells(self, text: str) -> Sequence[str]:
         value = parse_line(text)
+        values: Iterable[Any]
         if self.keys is not None and isinstance(value, dict):
             values = map(value.get, self.keys)
         elif self.keys is None and isinstance(value, list):
-            values = iter(value)
+            values = value
         else:
             return []
         return [item if type(item) is str else _cell(item) for item in values]

@@ -14,7 +14,7 @@ from tcliques.arrays import Mask
 from tcliques.reading import buffers, spellings
 from tcliques.reading.columns import Sample
 from tcliques.reading.decoding import MAX_LINE, as_utf8
-from tcliques.reading.dialects import SURE_COMMENT, Dialect, Records
+from tcliques.reading.dialects import SPACES, SURE_COMMENT, Dialect, Records
 from tcliques.reading.headers import words
 from tcliques.reading.ledger import Fault, faulty, quoted
 from tcliques.reading.roles import columns_flag
@@ -24,17 +24,20 @@ from tcliques.reading.sniff import Layout
 from tcliques.reading.sources import line_too_long
 
 _MARKED = r"^[ \t]*[#%]"
+_SHEET_ERROR = r"^#(?:N/A|[A-Z/0]+[!?])$"
 
 
 def plan_text(
     name: str,
     layout: Layout,
     session: Session,
-    scan: Callable[[int], Iterable[pa.Array]] | None = None,
+    scan: Callable[[int], Iterable[pa.Array]],
+    growing: bool = False,
 ) -> Plan:
     semicolons = isinstance(layout.dialect, Dialect) and layout.dialect.delimiter == ";"
     columns = list(zip(*layout.rows, strict=True))
-    plan = session.plan(Sample(name, layout.header, columns, scan, semicolons), layout.dialect.form)
+    sample = Sample(name, layout.header, columns, scan, semicolons, growing=growing)
+    plan = session.plan(sample, layout.dialect.form)
     if layout.title:
         session.observer.notice(f"Passing over the title of {name}: {quoted(layout.title)}.")
     return plan
@@ -94,7 +97,7 @@ class Splitter:
 
     def _idle(self) -> Mask:
         """Blank lines, lines of bare separators, and comments."""
-        idle = buffers.lengths(self.lines) == 0
+        idle: Mask = buffers.lengths(self.lines) == 0
         data, bounds = buffers.content(self.lines), buffers.offsets(self.lines)
         if len(data):
             initials = data[np.minimum(bounds[:-1] - bounds[0], len(data) - 1)]
@@ -112,9 +115,10 @@ class LineParser:
         self.layout, self.session = splitter.layout, splitter.session
         first_cells = [row[0] for row in self.layout.rows]
         plain = [cell for cell in first_cells if not cell.startswith(("#", "%"))]
-        self._first_is_name = 0 in (plan.roles["u"], plan.roles["v"])
         self._numbered = bool(plain) and all(map(spellings.is_time, plain))
-        self._hashtags = self._first_is_name and not self._numbered and plain != first_cells
+        self._hashtags = not self._numbered and plain != first_cells
+        dialect = self.layout.dialect
+        self._spaced = isinstance(dialect, Dialect) and dialect.delimiter == SPACES
 
     def parse(self, block: bytes, final: bool) -> Rows | None:
         records = self.splitter.split(block, final)
@@ -123,7 +127,9 @@ class LineParser:
         lines = buffers.pick(self.splitter.lines, records.lines)
         marked = np.zeros(len(lines), np.bool_)
         if b"#" in block or b"%" in block:
-            comments = self._commented_out(lines)
+            # Above or below numbers, #12 is a row that was commented out, not a name.
+            comments = buffers.matches(lines, _MARKED + r"-?\d") & self._numbered
+            self._remark(comments, records, self._on_comment, self.session.observer.notice)
             records, lines = records.only(np.flatnonzero(~comments)), buffers.pick(lines, ~comments)
             marked = buffers.matches(lines, _MARKED)
         cells = {role: records.column(n) for role, n in self.plan.roles.items()}
@@ -137,12 +143,6 @@ class LineParser:
         rows = self.session.accept(rows, faults, lambda n: self.splitter.place(records.lines[n]))
         return rows if len(rows) else None
 
-    def _commented_out(self, lines: pa.StringArray) -> Mask:
-        """Marked lines whose first cell cannot be a name such as #python."""
-        if not self._first_is_name:
-            return buffers.matches(lines, r"^[ \t]*[#%]" + ("" if self._numbered else "$"))
-        return buffers.matches(lines, _MARKED + (r"-?\d" if self._numbered else "$"))
-
     def _overfull(self, records: Records) -> Mask:
         """Records with something beyond the last column."""
         width = self.layout.width
@@ -155,9 +155,7 @@ class LineParser:
 
     def _uneven(self, records: Records) -> Mask:
         """Rows in which a cell too few or too many may have shifted the others."""
-        dialect = self.layout.dialect
-        spaced = isinstance(dialect, Dialect) and dialect.delimiter == " "
-        return self._overfull(records) | (spaced & (records.counts < self.layout.width))
+        return self._overfull(records) | (self._spaced & (records.counts < self.layout.width))
 
     def _shape_faults(self, records: Records, lines: pa.StringArray) -> list[Fault]:
         needed, width = max(self.plan.roles.values()) + 1, self.layout.width
@@ -177,25 +175,39 @@ class LineParser:
             faults.append(Fault(self._overfull(records), cause, remedy, lines))
         return [fault for fault in faults if fault.rows.any()]
 
-    def _without_excused(
-        self, faults: list[Fault], bad: Mask, marked: Mask, records: Records
-    ) -> list[Fault]:
-        """What looked like bad rows may be comments, or the header again where files were joined."""
-        excused = (
-            marked & (records.counts != self.layout.width) if self._hashtags else marked.copy()
-        )
-        reordered = np.zeros(len(bad), np.bool_)
+    def _headers(self, records: Records, bad: Mask) -> tuple[Mask, Mask]:
+        """Which bad rows repeat the header, and which have its names in another order."""
+        same, reordered = np.zeros((2, len(bad)), np.bool_)
         if self.layout.header and isinstance(self.layout.dialect, Dialect):
             header = _header_key(self.layout.header)
-            times = buffers.pick(records.column(self.plan.roles["t"]), bad)
-            spelled, places = buffers.distinct(times)
+            times, places = buffers.distinct(
+                buffers.pick(records.column(self.plan.roles["t"]), bad)
+            )
             named = np.array(
-                [_header_key([t])[:1] in ([], *([k] for k in header)) for t in spelled.to_pylist()]
+                [
+                    set(_header_key([t])) <= set(header) and not t[:1].isdigit()
+                    for t in times.to_pylist()
+                ]
             )
             for n in np.flatnonzero(bad)[named[places]].tolist():
                 key = _header_key(records.row(n))
-                excused[n] |= key == header
-                reordered[n] = key != header and sorted(key) == sorted(header)
+                same[n], reordered[n] = (
+                    key == header,
+                    key != header and sorted(key) == sorted(header),
+                )
+        return same, reordered
+
+    def _without_excused(
+        self, faults: list[Fault], bad: Mask, marked: Mask, records: Records
+    ) -> list[Fault]:
+        """What looked like bad rows may be comments, or the header of a file that was joined on."""
+        same, reordered = self._headers(records, bad)
+        shaped = records.counts == self.layout.width
+        if self._spaced and not self._hashtags:
+            shaped &= buffers.matches(records.column(0), _SHEET_ERROR)
+        else:
+            shaped &= ~buffers.matches(records.column(0), r"\S\s+\S")
+        excused = same | (marked & ~shaped)
         if reordered.any():
             cause = "the header recurs with its columns in another order"
             remedy = "Give the joined files separately."
@@ -210,6 +222,9 @@ class LineParser:
         if rows.any() and self.session.ledger.first_time((word.__name__, self.splitter.name)):
             line = records.lines[rows.argmax()]
             say(f"{self.splitter.place(line)}: {word(quoted(self.splitter.lines[line].as_py()))}")
+
+    def _on_comment(self, line: str) -> str:
+        return f"{line} and lines like it are taken for comments. Quotes make it a name."
 
     def _on_marked(self, line: str) -> str:
         return f"{line} is read as an edge. A comment needs a space after its mark."

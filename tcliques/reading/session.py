@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import pyarrow as pa
 
@@ -13,6 +12,8 @@ from tcliques.observer import Observer
 from tcliques.reading import spellings
 from tcliques.reading.columns import Assigner, Sample
 from tcliques.reading.convert import Style, convert
+from tcliques.reading.decoding import checked_encoding
+from tcliques.reading.dialects import checked_delimiter
 from tcliques.reading.ledger import Fault, Ledger, quoted
 from tcliques.reading.profiles import thinned
 from tcliques.reading.roles import Request, Roles, Undecided, columns_flag, parse_columns
@@ -46,6 +47,8 @@ class Session:
         self.observer = observer
         self.request = parse_columns(options.columns)
         self.spelling = spellings.checked_spelling(options.time_format)
+        self.delimiter = checked_delimiter(options.delimiter)
+        self.encoding = checked_encoding(options.encoding)
         self.timeline = Timeline(options)
         self.ledger = Ledger(report, observer, options.skip_bad, live)
         self._first: tuple[str, Plan] | None = None
@@ -57,6 +60,8 @@ class Session:
         assigner = Assigner(sample, request or self.request, self.spelling)
         precedent = self._first[1] if self._first and self.follow_precedent else None
         roles = assigner.roles(precedent.roles if precedent else None)
+        if sample.growing and not assigner.has_times(roles):
+            raise assigner.timeless()
         try:
             plan = Plan(roles, self._style(sample, roles))
         except Undecided as doubt:
@@ -66,15 +71,15 @@ class Session:
         return plan
 
     def _evidence(self, sample: Sample, columns: list[int]) -> Evidence:
-        scan = sample.scan
         return Evidence(
             sample.source,
             [cell for n in columns for cell in thinned(sample.columns[n], _STYLE_PROBES)],
             sample.name(columns[0]),
-            scan and (lambda: (batch for n in columns for batch in partial(scan, n)())),
+            lambda: (batch for n in columns for batch in sample.scan(n)),
             self.timeline.axis.time_format if self.follow_precedent else None,
             sample.semicolons,
             sample.typed,
+            sample.growing,
         )
 
     def _style(self, sample: Sample, roles: Roles) -> Style:

@@ -11,7 +11,7 @@ from itertools import islice
 from tcliques.errors import InputError
 from tcliques.reading import buffers, spellings
 from tcliques.reading.columns import check_width
-from tcliques.reading.dialects import NAMES, SPACES, SURE_COMMENT, Dialect, checked_delimiter
+from tcliques.reading.dialects import NAMES, SPACES, SURE_COMMENT, Dialect
 from tcliques.reading.headers import Header, find_name
 from tcliques.reading.jsonlines import JsonLines, parse_line
 from tcliques.reading.ledger import quoted
@@ -45,9 +45,9 @@ def sniff(name: str, head: list[str], others: list[str], session: Session) -> La
     content = [line for line in head if is_content(line)]
     if not content:
         return None
-    if session.options.delimiter is None and (layout := _json_layout(name, content, others)):
+    delimiter = session.delimiter
+    if delimiter is None and (layout := _json_layout(name, content, others)):
         return layout
-    delimiter = checked_delimiter(session.options.delimiter)
     if hint := re.fullmatch(r'"?sep=([^"])"?[,;\t]*', head[0], re.IGNORECASE):
         delimiter, head, content = delimiter or hint[1], ["", *head[1:]], content[1:]
         if not content:
@@ -182,6 +182,8 @@ class _Sniffer:
 
     def _is_stray(self, row: Row) -> bool:
         """Whether a row above the data is a damaged edge rather than a header or a title."""
+        if row[:1] and row[0].startswith(("#", "%")) and len(row) != self.width:
+            return False
         shared = [
             cell in profile.distinct or (bool(profile.numbers) and self._has_time([cell]))
             for cell, profile in zip(row, self.profiles, strict=False)
@@ -210,14 +212,7 @@ class _Sniffer:
                 alike = sum(len(above) == len(row) and self._is_data(above) for above in top[:n])
                 if not alike and self._names_columns(row):
                     return n, n + 1
-        start = next(
-            (
-                n
-                for n, row in enumerate(top[:first])
-                if self._is_stray(row) and row[0][:1] not in "#%"
-            ),
-            first,
-        )
+        start = next((n for n, row in enumerate(top[:first]) if self._is_stray(row)), first)
         wide = [n for n, row in enumerate(top[:start]) if len(row) >= max(3, self.width - 1)]
         if first == len(top):
             start, wide = (wide[0] + 1, wide[:1]) if wide else (0, [])
@@ -236,6 +231,8 @@ class _Sniffer:
             text = re.sub(r"(?i)^[\s#%]+((columns|fields|format): *)?", "", line)
             for delimiter in (self.dialect.delimiter, "\t", ",", SPACES):
                 row = _split(Dialect(delimiter), [text])[0][1]
+                if len(row) == self.width - 1 and self.profiles[0].counter:
+                    row = ["", *row]  # the mark heads a column of row numbers
                 if len(row) == self.width and self._names_columns(row):
                     return row
         return None

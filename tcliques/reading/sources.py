@@ -2,38 +2,22 @@
 
 from __future__ import annotations
 
-import bz2
-import gzip
-import io
-import lzma
 import os
 import re
-import select
 import stat
-import sys
 import tempfile
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any
-
-import pyarrow as pa
 
 from tcliques.errors import InputError
+from tcliques.reading import streams
 from tcliques.reading.decoding import MAX_LINE, Recoder, encoding_of
 from tcliques.scratch import Scratch
 
 HEAD = 4096
-_CHUNK = 2**20
 _DEEPEST_PACKING = 3
-_UNPACKERS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
-    "gzip": (rb"\x1f\x8b", gzip.open),
-    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
-    "xz": (rb"\xfd7zXZ\x00", lzma.open),
-    "zstd": (rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", lambda f: pa.input_stream(f, "zstd")),
-}
 _AS_CSV = "Save or export the edges as CSV."
 _FOREIGN = (
     (rb"PK\x03\x04.*(\[Content_Types\]|xl/|_rels/|docProps/)", "an Excel workbook", _AS_CSV),
@@ -63,46 +47,6 @@ class Opened:
     known_encoding: bool
 
 
-def display_name(source: str) -> str:
-    if source == "-":
-        return "standard input"
-    return source if source.isprintable() and source else repr(source)
-
-
-def open_descriptor(source: str) -> int:
-    """A descriptor for the caller to close. Opening never waits, even for a pipe's writer."""
-    try:
-        if source == "-":
-            return os.dup(sys.stdin.fileno())
-        descriptor = os.open(source, os.O_RDONLY | os.O_NONBLOCK)
-    except (OSError, ValueError, AttributeError) as error:
-        reason = getattr(error, "strerror", None) or "it cannot be opened"
-        raise InputError(
-            f"Cannot read {display_name(source)}: {reason.lower()}.",
-            "Check the path and its permissions.",
-        ) from None
-    if stat.S_ISDIR(os.fstat(descriptor).st_mode):
-        os.close(descriptor)
-        raise InputError(f"{display_name(source)} is a folder.", "Name the files in it.")
-    return descriptor
-
-
-def read_ready(descriptor: int, size: int, seconds: float, name: str) -> bytes | None:
-    """Up to `size` bytes: none at the end of the input, and None if nothing came in time."""
-    poller = select.poll()
-    poller.register(descriptor, select.POLLIN)
-    try:
-        return os.read(descriptor, size) if poller.poll(max(0.0, seconds) * 1000) else None
-    except BlockingIOError:
-        return None
-    except OSError as error:
-        raise InputError(f"Cannot read {name}: {error.strerror}.") from None
-
-
-def packing_of(head: bytes) -> str | None:
-    return next((kind for kind, (magic, _) in _UNPACKERS.items() if re.match(magic, head)), None)
-
-
 def is_parquet(head: bytes) -> bool:
     return head.startswith((b"PAR1\x15", b"PAR1\x00"))
 
@@ -126,87 +70,44 @@ def line_too_long(place: str) -> InputError:
     )
 
 
-class _Waiting(io.RawIOBase):
-    """A descriptor that calls `tick` with the share read, also while its writer is silent."""
-
-    def __init__(self, descriptor: int, name: str, tick: Callable[[float | None], None]) -> None:
-        self._descriptor, self._name, self._tick = descriptor, name, tick
-        status = os.fstat(descriptor)
-        self.size = status.st_size if stat.S_ISREG(status.st_mode) else 0
-        self._done = 0
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        data = None
-        while data is None:
-            self._tick(min(1.0, self._done / self.size) if self.size else None)
-            data = read_ready(self._descriptor, len(buffer), 0.1, self._name)
-        buffer[: len(data)] = data
-        self._done += len(data)
-        return len(data)
-
-
-class _Rewound(io.RawIOBase):
-    """A stream with the `head` that was read from it put back."""
-
-    def __init__(self, head: bytes, rest: IO[bytes]) -> None:
-        self._head, self._rest = io.BytesIO(head), rest
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        data = self._head.read(len(buffer)) or self._rest.read(len(buffer))
-        buffer[: len(data)] = data
-        return len(data)
-
-
 @contextmanager
 def open_source(
-    source: str, given_encoding: str | None, scratch: Scratch, tick: Callable[[float | None], None]
+    source: str, given_encoding: str | None, scratch: Scratch, tick: Callable[[], None]
 ) -> Iterator[Opened]:
     """Pipes, compressed files and other encodings are spooled to the scratch folder."""
-    name, packing = display_name(source), None
+    name = streams.display_name(source)
     with ExitStack() as cleanup:
-        descriptor = open_descriptor(source)
-        with ExitStack() as reading:
-            reading.callback(os.close, descriptor)
-            raw = _Waiting(descriptor, name, tick)
-            stream: IO[bytes] = io.BufferedReader(raw, 2**16)
-            try:
-                head = stream.read(HEAD)
-                for _ in range(_DEEPEST_PACKING):
-                    if kind := packing_of(head):
-                        packing, rewound = kind, io.BufferedReader(_Rewound(head, stream))
-                        stream = _UNPACKERS[kind][1](rewound)
-                        head = stream.read(HEAD)
-                parquet = is_parquet(head)
-                encoding = None if parquet else encoding_of(head, given_encoding)
-                if not parquet:
-                    refuse_foreign(name, head, encoding)
-                path = Path(source)
-                in_place = raw.size and source != "-" and not source.startswith("/dev/")
-                if packing or encoding not in (None, "utf-8") or not in_place:
-                    chunks = _chunks(head, stream, encoding)
-                    path = _spool(chunks if parquet else _limited(chunks, name), scratch, cleanup)
-            except (OSError, EOFError, zlib.error, lzma.LZMAError, pa.ArrowException):
-                raise InputError(
-                    f"{name} is a damaged or incomplete {packing or 'input'} file.",
-                    "Download or compress it again.",
-                ) from None
+        descriptor = streams.open_descriptor(source)
+        try:
+            in_place = _can_reopen(source, descriptor)
+            head, chunks = streams.peek(streams.chunks_of(descriptor, name, tick), HEAD)
+            for _ in range(_DEEPEST_PACKING):
+                if packing := streams.packing_of(head):
+                    head, chunks = streams.peek(streams.unpacked(chunks, packing, name), HEAD)
+                    in_place = False
+            parquet, encoding = is_parquet(head), None
+            if not parquet:
+                encoding = encoding_of(head, given_encoding)
+                refuse_foreign(name, head, encoding)
+                if encoding and encoding != "utf-8":
+                    chunks, in_place = _recoded(chunks, encoding), False
+                chunks = _limited(chunks, name)
+            path = Path(source) if in_place else _spool(chunks, scratch, cleanup, tick)
+        finally:
+            os.close(descriptor)
         yield Opened(name, path, parquet, encoding is not None)
 
 
-def _chunks(head: bytes, stream: IO[bytes], encoding: str | None) -> Iterator[bytes]:
-    recoder = Recoder(encoding) if encoding and encoding != "utf-8" else None
-    data = head
-    while data:
-        yield recoder.feed(data) if recoder else data
-        data = stream.read(_CHUNK)
-    if recoder:
-        yield recoder.feed(b"", final=True)
+def _can_reopen(source: str, descriptor: int) -> bool:
+    status = os.fstat(descriptor)
+    inherited = source in ("-", "/dev/stdin") or source.startswith("/dev/fd/")
+    return stat.S_ISREG(status.st_mode) and status.st_size > 0 and not inherited
+
+
+def _recoded(chunks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
+    recoder = Recoder(encoding)
+    yield from map(recoder.feed, chunks)
+    yield recoder.feed(b"", final=True)
 
 
 def _limited(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
@@ -219,12 +120,15 @@ def _limited(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
         yield chunk
 
 
-def _spool(chunks: Iterator[bytes], scratch: Scratch, cleanup: ExitStack) -> Path:
+def _spool(
+    chunks: Iterator[bytes], scratch: Scratch, cleanup: ExitStack, tick: Callable[[], None]
+) -> Path:
     with _writing():
         descriptor, name = tempfile.mkstemp(prefix="input-", dir=scratch.folder)
     cleanup.callback(Path(name).unlink, missing_ok=True)
     try:
         for chunk in chunks:
+            tick()
             with _writing():
                 rest = memoryview(chunk)
                 while rest:

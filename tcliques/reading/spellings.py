@@ -183,9 +183,8 @@ def number_with(text: str, mark: str) -> Decimal | None:
     if len(text) > 400:
         return None
     if not text.isascii():
-        text = "".join(
-            str(unicodedata.decimal(c, " " if c.isspace() else c)) for c in text.replace("−", "-")
-        )
+        signs = text.replace("−", "-").replace("．", ".")
+        text = "".join(str(unicodedata.decimal(c, " " if c.isspace() else c)) for c in signs)
     if mark == POINT and _PLAIN.fullmatch(text):
         return Decimal(text)
     if _GROUPED[mark].fullmatch(text):

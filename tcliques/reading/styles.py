@@ -25,17 +25,18 @@ _DATE_PART = r"^[A-Za-z., ]*(?P<date>\d{1,2}(?:[-/]|\. ?)\d{1,2}(?:[-/]|\. ?)\d{
 class Evidence:
     """What is known of a column.
 
-    `sample` holds some of its values. `everything` reads all of them, for when those do not decide;
-    a stream has none. `precedent` is the spelling of the other sources.
+    `sample` holds some of its values. `everything` reads all that there are so far, for when those
+    do not decide. `precedent` is the spelling of the other sources.
     """
 
     source: str
     sample: Sequence[str]
-    header: str = ""
-    everything: Callable[[], Iterable[pa.Array]] | None = None
+    header: str
+    everything: Callable[[], Iterable[pa.Array]]
     precedent: str | None = None
     semicolons: bool = False
     typed: bool = False  # numbers that came as numbers are not dates in disguise
+    growing: bool = False
 
 
 def time_style(evidence: Evidence, given: str | None) -> tuple[Kind, str | None]:
@@ -94,13 +95,13 @@ def _order(evidence: Evidence, dates: list[dict[str, str]]) -> str | None:
     if not open_dates:
         return None
     order = _order_shown(open_dates)
-    if order is None and evidence.everything:
+    if order is None:
         open_dates += _every_open_date(evidence.everything())
         order = _order_shown(open_dates)
     if order := order or spellings.order_of(evidence.precedent):
         return order
     telling = [p for p in open_dates if int(p["first"]) != int(p["middle"])]
-    if evidence.everything and not telling:
+    if not (telling or evidence.growing):
         return None
     parts = (telling or open_dates)[0]
     example = parts["mark"].join(parts[name] for name in ("first", "middle", "year"))
@@ -144,7 +145,7 @@ def decimal_mark(evidence: Evidence) -> str | None:
     commas.
     """
     votes, doubtful = _mark_votes(evidence.sample, evidence.semicolons)
-    if doubtful and not votes and evidence.everything:
+    if doubtful and not votes:
         for column in evidence.everything():
             text = buffers.trimmed(as_text(column))
             marked = buffers.pick(text, buffers.matches(text, "[.,]")).unique()

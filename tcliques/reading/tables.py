@@ -23,6 +23,7 @@ from tcliques.reading.values import as_text, text_column
 
 _SAMPLE_ROWS = 1000
 _PYTHON_ROWS = 250_000
+_BATCH_BYTES = 32 * 2**20
 
 
 @dataclass(frozen=True)
@@ -110,24 +111,27 @@ def _arrow_table(table: pa.Table) -> Table:
     return Table("the table", "a table", table.column_names, sample, batches, len(table))
 
 
-def _stream_table(reader: pa.RecordBatchReader) -> Table:
-    def gathered() -> Iterator[pa.Table]:
-        parts, count = [], 0
-        for batch in reader:
-            parts.append(batch)
-            count += len(batch)
-            if count >= BATCH_ROWS:
-                yield pa.Table.from_batches(parts)
-                parts, count = [], 0
-        if count:
-            yield pa.Table.from_batches(parts)
+def gathered(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """Small batches joined into ones that are worth a pass through the pipeline."""
+    parts, rows, size = [], 0, 0
+    for batch in batches:
+        parts.append(batch)
+        rows, size = rows + len(batch), size + batch.nbytes
+        if rows >= BATCH_ROWS // 2 or size >= _BATCH_BYTES:
+            yield pa.concat_batches(parts) if len(parts) > 1 else batch
+            parts, rows, size = [], 0, 0
+    if rows:
+        yield pa.concat_batches(parts)
 
-    tables = gathered()
-    first = list(islice(tables, 1))
+
+def _stream_table(reader: pa.RecordBatchReader) -> Table:
+    rest = gathered(reader)
+    first = list(islice(rest, 1))
 
     def batches(wanted: list[int]) -> Iterator[Sequence[pa.Array]]:
-        for table in chain(first, tables):
-            yield from _arrow_table(table).batches(wanted)
+        for batch in chain(first, rest):
+            for start in range(0, len(batch), BATCH_ROWS):
+                yield [batch.column(n).slice(start, BATCH_ROWS) for n in wanted]
 
     sample = first[0].columns if first else []
     return Table("the table", "a table", reader.schema.names, sample, batches, None, False)

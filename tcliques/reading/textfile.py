@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from statistics import fmean
 
 import pyarrow as pa
 
 from tcliques.errors import InputError
-from tcliques.reading.bulk import Irregular, grid_of, read_grid
+from tcliques.reading.bulk import Irregular, count_lines, grid_of, read_grid
 from tcliques.reading.decoding import MAX_LINE, LineBuffer, as_utf8
 from tcliques.reading.lines import LineParser, Splitter, plan_text
 from tcliques.reading.rows import Rows
 from tcliques.reading.session import Session
-from tcliques.reading.sniff import is_content, sniff
+from tcliques.reading.sniff import Layout, is_content, sniff
 from tcliques.reading.sources import Opened, line_too_long
 from tcliques.scratch import Scratch
 
@@ -30,39 +33,49 @@ def read_text(
     opened: Opened, session: Session, scratch: Scratch
 ) -> Iterator[tuple[Rows | None, float | None]]:
     """Each batch of rows, with the share of the file that is done."""
-    name, size = opened.name, opened.path.stat().st_size
+    size = opened.path.stat().st_size
     head, complete = _head(opened)
-    others = [] if complete else _spots(opened, sum(map(len, head)) + 2 * len(head), size)
-    layout = sniff(name, head, others, session)
+    others = [] if complete else _spots(opened, sum(len(n.encode()) + 1 for n in head), size)
+    layout = sniff(opened.name, head, others, session)
     if layout is None:
         if not complete:
             raise InputError(
-                f"{name}: found no edges in the first {len(head):,} lines.",
+                f"{opened.name}: found no edges in the first {len(head):,} lines.",
                 "Remove what stands above them, or give --delimiter and --columns.",
             )
         return
-
-    def scan(column: int) -> Iterator[pa.Array]:
-        splitter = Splitter(name, layout, opened.known_encoding, session)
-        for block, final, _ in _blocks(opened.path, BLOCK):
-            session.observer.progress(None, session.report.rows)
-            yield splitter.split(block, final).column(column)
-
-    plan, done = plan_text(name, layout, session, scan), 0
+    scan = partial(_column, opened, layout, session)
+    plan, done = plan_text(opened.name, layout, session, scan), 0
     if size >= BULK_FROM and (grid := grid_of(layout, head)):
-        lines = others or head
-        expected = size * len(lines) / sum(len(line) + 1 for line in lines)
-        try:
+        expected = size / fmean(len(line) + 1 for line in others or head)
+        with suppress(Irregular):
             for rows in read_grid(opened.path, grid, layout, plan, session, scratch):
                 done += len(rows)
                 yield rows, min(0.99, done / expected)
-        except Irregular:
-            pass
-        else:
+            _check_count(opened, layout, session, done)
             return
-    parser = LineParser(Splitter(name, layout, opened.known_encoding, session, done), plan)
+    parser = LineParser(Splitter(opened.name, layout, opened.known_encoding, session, done), plan)
     for block, final, position in _blocks(opened.path, BLOCK):
         yield parser.parse(block, final), min(1.0, position / max(1, size))
+
+
+def _column(opened: Opened, layout: Layout, session: Session, column: int) -> Iterator[pa.Array]:
+    splitter = Splitter(opened.name, layout, opened.known_encoding, session)
+    for block, final, _ in _blocks(opened.path, BLOCK):
+        session.observer.progress(None, session.report.rows)
+        yield splitter.split(block, final).column(column)
+
+
+def _check_count(opened: Opened, layout: Layout, session: Session, rows: int) -> None:
+    """DuckDB has been known to drop and to double rows without a word."""
+    if count_lines(opened.path) == layout.skip + rows:
+        return
+    records = sum(map(len, _column(opened, layout, session, 0)))
+    if records != rows:
+        raise InputError(
+            f"{opened.name} has {records:,} rows, but {rows:,} were read.",
+            "If it is still being written, read a copy of it, or pipe it to tcliques follow.",
+        )
 
 
 def _blocks(path: Path, size: int) -> Iterator[tuple[bytes, bool, int]]:

@@ -1,0 +1,145 @@
+"""Reads a stream while it is being written."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+
+import pyarrow as pa
+
+from tcliques.errors import InputError
+from tcliques.observer import SILENT, Observer
+from tcliques.reading.decoding import MAX_LINE
+from tcliques.reading.feed import Feed
+from tcliques.reading.lines import LineParser, Splitter, plan_text
+from tcliques.reading.profiles import thinned
+from tcliques.reading.roles import Undecided
+from tcliques.reading.rows import ReadOptions, ReadReport, Rows
+from tcliques.reading.session import Session
+from tcliques.reading.sniff import Layout, is_content, sniff
+from tcliques.reading.textfile import HEAD_ROWS, text_lines
+from tcliques.scratch import Scratch
+
+_MOST_LINES = 200_000
+_MOST_BYTES = 32 * 2**20
+_MOST_PREAMBLE = 10
+# Rows written together may arrive apart. This much waiting still lets a clique out within a second.
+GRACE = 0.5
+
+
+class LiveReader:
+    """Bad rows are reported and skipped. The layout is settled from the first rows.
+
+    Where those allow several readings, they are held for as long as time stands still under each,
+    since no clique can be final until it moves. Then, after `GRACE`, the doubt is an `InputError`.
+    A stream needs no working space, so `scratch` stays untouched.
+    """
+
+    def __init__(
+        self,
+        source: str,
+        options: ReadOptions,
+        scratch: Scratch,
+        report: ReadReport,
+        observer: Observer = SILENT,
+    ) -> None:
+        self._session = Session(options, report, observer, live=True)
+        self._feed = Feed(source, self._session.encoding)
+        report.sources.append(self._feed.name)
+        self._parser: LineParser | None = None
+        self._held = b""
+        self._deadline: float | None = None  # for the doubt, or for a quoted cell to end
+
+    @property
+    def ended(self) -> bool:
+        """Whether the input has ended. Its last rows come from the `poll` that finds this out."""
+        return self._feed.ended
+
+    def poll(self, seconds: float) -> Rows | None:
+        """The good rows that arrive within `seconds`, or None if there are none."""
+        if self.ended:
+            return None
+        block = self._gather(seconds)
+        overdue = self._deadline is not None and time.monotonic() >= self._deadline
+        return self._parse(block, final=self.ended or overdue)
+
+    def drain(self) -> Rows | None:
+        """The rows of lines that were read but held back. Reads nothing and never waits."""
+        return self._parse(b"", final=True)
+
+    def close(self) -> None:
+        self._feed.close()
+
+    def _gather(self, seconds: float) -> bytes:
+        until = min(time.monotonic() + seconds, self._deadline or float("inf"))
+        blocks, lines, size = [], 0, 0
+        while not self.ended and lines < _MOST_LINES and size < _MOST_BYTES:
+            if block := self._feed.read(until - time.monotonic()):
+                blocks.append(block)
+                lines, size = lines + block.count(b"\n"), size + len(block)
+            if time.monotonic() >= until:
+                break
+        return b"".join(blocks)
+
+    def _parse(self, block: bytes, final: bool) -> Rows | None:
+        if self._parser is None:
+            self._held += block
+            if block or final:
+                self._parser = self._settle(final)
+            if self._parser is None:
+                return None
+            block, self._held, self._deadline = self._held, b"", None
+        if not block and not self._parser.splitter.holding:
+            return None
+        rows = self._parser.parse(block, final)
+        if rows or not self._parser.splitter.holding:
+            self._deadline = None
+        if self._parser.splitter.holding:
+            self._deadline = self._deadline or time.monotonic() + GRACE
+        return rows
+
+    def _settle(self, final: bool) -> LineParser | None:
+        name, known = self._feed.name, self._feed.encoding is not None
+        lines = [line if len(line) <= MAX_LINE else "" for line in text_lines(self._held, known)]
+        content = [n for n, line in enumerate(lines) if is_content(line)]
+        cut = content[HEAD_ROWS] if len(content) > HEAD_ROWS else len(lines)
+        layout = None
+
+        def scan(column: int) -> Iterator[pa.Array]:
+            assert layout
+            yield (
+                Splitter(name, layout, known, self._session).split(self._held, True).column(column)
+            )
+
+        try:
+            layout = sniff(name, lines[:cut], list(thinned(lines[cut:], 500)), self._session)
+            if layout is None:
+                self._check_patience(len(lines))
+                return None
+            plan = plan_text(name, layout, self._session, scan, growing=not self.ended)
+        except Undecided as doubt:
+            if final or len(lines) >= _MOST_LINES or len(self._held) >= _MOST_BYTES:
+                raise
+            self._hold(doubt, _has_moved(doubt, layout, len(content)))
+            return None
+        return LineParser(Splitter(name, layout, known, self._session), plan)
+
+    def _check_patience(self, lines: int) -> None:
+        if lines >= _MOST_LINES or len(self._held) >= _MOST_BYTES:
+            raise InputError(
+                f"{self._feed.name}: found no edges in the first {lines:,} lines.",
+                "Give rows that each hold a time and two vertices.",
+            )
+
+    def _hold(self, doubt: Undecided, moved: bool) -> None:
+        if moved:
+            self._deadline = self._deadline or time.monotonic() + GRACE
+        elif doubt.time_columns and self._session.ledger.first_time("holding"):
+            self._session.observer.notice(f"Waiting for more rows. {doubt}")
+
+
+def _has_moved(doubt: Undecided, layout: Layout | None, lines: int) -> bool:
+    """Whether a clique could be final under one of the readings."""
+    if layout is None or not doubt.time_columns:
+        return lines > _MOST_PREAMBLE
+    return any(len({row[n] for row in layout.rows}) > 1 for n in doubt.time_columns)
