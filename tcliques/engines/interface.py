@@ -53,10 +53,15 @@ class Batch:
     def nbytes(self) -> int:
         return 20 * len(self.start) + self.members.nbytes
 
-    def head(self, count: int) -> Batch:
-        offsets = self.offsets[: count + 1]
-        members = self.members[: offsets[-1]]
-        return Batch(count, self.calls, self.start[:count], self.end[:count], offsets, members)
+    def part(self, first: int, stop: int) -> Batch:
+        """The cliques from `first` up to `stop`. The calls go with the last of them."""
+        calls = self.calls if stop == self.count else 0
+        if len(self.start) < self.count:
+            return Batch(stop - first, calls)
+        offsets = self.offsets[first : stop + 1]
+        members = self.members[offsets[0] : offsets[-1]]
+        start, end = self.start[first:stop], self.end[first:stop]
+        return Batch(stop - first, calls, start, end, offsets - offsets[0], members)
 
     @staticmethod
     def join(parts: Sequence[Batch]) -> Batch:

@@ -1,0 +1,343 @@
+"""The graph of the links alive at a root, kept current as a search moves from root to root.
+
+Links take their *turn* as root in order of their end, ties by pair. A link's *age* stands in for
+its begin: an even number that is larger for an earlier begin and equal for equal begins, with 0 for
+no link. Its low bit, TAKEN, is set once the link has had its turn but is still alive.
+
+Each vertex lists its links in order of their begin, so the order of its neighbors does not depend
+on how the search got to the root. Vertices that have been candidates hold a *seat* in a square
+table of ages, which makes a look-up one read. The table has a fixed number of seats and is emptied
+when they run out, so memory follows the links and not the square of the vertex count.
+
+The C types are declared in alive_kernel.pxd.
+"""
+
+import cython
+import numpy as np
+from cython.cimports.libc.stdlib import calloc, free
+from cython.cimports.libc.string import memset
+from cython.cimports.tcliques.engines.alive_kernel import (
+    NO_SEAT,
+    SEATS,
+    TAKEN,
+    Arc,
+    Candidate,
+    Link,
+    Vertex,
+)
+
+from tcliques.arrays import order_by
+from tcliques.links import Links
+
+# Marking a vertex's neighbors beats bisecting for each until it has this many times more of them.
+LOPSIDED = cython.declare(cython.int, 12)
+
+
+@cython.cfunc
+def zeroed(count: cython.size_t, size: cython.size_t) -> cython.p_void:
+    block: cython.p_void = calloc(count + 1, size)
+    if not block:
+        raise MemoryError
+    return block
+
+
+@cython.cclass
+class Timeline:
+    """A stretch's links in the three orders that a search needs. Threads share it, read-only."""
+
+    def __init__(self, links: Links, frontier: int) -> None:
+        self.link_count = len(links)
+        self.vertex_count = int(links.v.max(initial=0)) + 1
+        self.roots = np.count_nonzero(links.end < frontier)
+        self.by_begin, self.by_end = order_by(links.begin), order_by(links.end)
+        self.begins, self.ends = np.empty_like(links.begin), np.empty_like(links.end)
+        self.links = cython.cast(cython.pointer[Link], zeroed(self.link_count, cython.sizeof(Link)))
+        self.first_link = cython.cast(cython.p_int, zeroed(self.vertex_count, 4))
+        self.first_arc = cython.cast(cython.p_int, zeroed(self.vertex_count, 4))
+        u: cython.const[cython.int][::1] = links.u
+        v: cython.const[cython.int][::1] = links.v
+        begin: cython.const[cython.longlong][::1] = links.begin
+        end: cython.const[cython.longlong][::1] = links.end
+        with cython.nogil:
+            self.index(u, v, begin, end)
+
+    def __dealloc__(self) -> None:
+        free(self.links)
+        free(self.first_link)
+        free(self.first_arc)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def index(
+        self,
+        u: cython.const[cython.int][::1],
+        v: cython.const[cython.int][::1],
+        begin: cython.const[cython.longlong][::1],
+        end: cython.const[cython.longlong][::1],
+    ) -> cython.void:
+        i: cython.int
+        age: cython.int = 0
+        for i in range(self.link_count):
+            self.links[i].u, self.links[i].v = u[i], v[i]
+            self.first_link[u[i] + 1] += 1
+            self.first_arc[u[i] + 1] += 1
+            self.first_arc[v[i] + 1] += 1
+        for i in range(self.vertex_count):
+            self.first_link[i + 1] += self.first_link[i]
+            self.first_arc[i + 1] += self.first_arc[i]
+        for i in range(self.link_count):
+            self.begins[i], self.ends[i] = begin[self.by_begin[i]], end[self.by_end[i]]
+        for i in range(self.link_count):
+            if i == 0 or self.begins[i] != self.begins[i - 1]:
+                age = 2 * (self.link_count - i)
+            self.links[self.by_begin[i]].age = age
+            self.links[self.by_end[i]].turn = i
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def begin_of(self, age: cython.int) -> cython.longlong:
+        return self.begins[self.link_count - age // 2]
+
+
+@cython.cclass
+class AliveGraph:
+    """One thread's view of a timeline at one root."""
+
+    def __init__(self, timeline: Timeline) -> None:
+        self.timeline = timeline
+        count: cython.int = timeline.vertex_count
+        seats: cython.int = min(count, SEATS)
+        self.stride = seats | 16  # rows a power of two apart would share cache sets
+        self.vertices = cython.cast(cython.pointer[Vertex], zeroed(count, cython.sizeof(Vertex)))
+        self.arcs = cython.cast(
+            cython.pointer[Arc], zeroed(2 * timeline.link_count, cython.sizeof(Arc))
+        )
+        self.marks = cython.cast(cython.p_int, zeroed(count, 4))
+        self.table = cython.cast(cython.p_int, zeroed(seats * self.stride, 4))
+        self.occupant = cython.cast(cython.p_int, zeroed(seats, 4))
+        self.marked = -1
+        with cython.nogil:
+            self.rewind()
+
+    def __dealloc__(self) -> None:
+        free(self.vertices)
+        free(self.arcs)
+        free(self.marks)
+        free(self.table)
+        free(self.occupant)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def rewind(self) -> cython.void:
+        i: cython.int
+        self.mark(-1)
+        self.clear_seats()
+        for i in range(self.timeline.vertex_count):
+            self.vertices[i] = Vertex(self.timeline.first_arc[i], 0, 0, NO_SEAT)
+        self.root = self.first_alive = self.arrived = 0
+        self.youngest = 2 * self.timeline.link_count + 2
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def move_to(self, root: cython.int) -> cython.void:
+        turn: cython.int
+        link: cython.pointer[Link]
+        if root < self.root:
+            self.rewind()
+        now: cython.longlong = self.timeline.ends[root]
+        if self.arrived == 0 or self.timeline.ends[self.root] != now:
+            self.mark(-1)
+            turn = self.root
+            while self.timeline.ends[turn] != now:
+                turn += 1
+            self.expire(turn)
+            self.arrive(now)
+        for turn in range(self.root, root):
+            link = self.timeline.links + self.timeline.by_end[turn]
+            self.set_cell(link, link.age | TAKEN)
+            if link.u == self.marked or link.v == self.marked:
+                self.marks[link.u + link.v - self.marked] |= TAKEN
+        self.root = root
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def expire(self, first_alive: cython.int) -> cython.void:
+        """Drop the links before turn `first_alive`. Their arcs go when they are next in the way."""
+        turn: cython.int
+        link: cython.pointer[Link]
+        for turn in range(self.first_alive, first_alive):
+            link = self.timeline.links + self.timeline.by_end[turn]
+            if link.age >= self.youngest:
+                self.vertices[link.u].degree -= 1
+                self.vertices[link.v].degree -= 1
+                self.set_cell(link, 0)
+        self.root = self.first_alive = first_alive
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def arrive(self, now: cython.longlong) -> cython.void:
+        link: cython.pointer[Link]
+        while self.arrived < self.timeline.link_count and self.timeline.begins[self.arrived] <= now:
+            link = self.timeline.links + self.timeline.by_begin[self.arrived]
+            self.arrived += 1
+            self.youngest = link.age
+            if link.turn >= self.first_alive:
+                self.add_arc(link.u, link.v, link)
+                self.add_arc(link.v, link.u, link)
+                self.set_cell(link, link.age)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def add_arc(
+        self, source: cython.int, to: cython.int, link: cython.pointer[Link]
+    ) -> cython.void:
+        vertex: cython.pointer[Vertex] = self.vertices + source
+        if vertex.degree == 0:
+            vertex.stored = 0
+        self.arcs[vertex.first_arc + vertex.stored] = Arc(to, link.age, link.turn)
+        vertex.stored += 1
+        vertex.degree += 1
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def set_cell(self, link: cython.pointer[Link], age: cython.int) -> cython.void:
+        a: cython.int = self.vertices[link.u].seat
+        b: cython.int = self.vertices[link.v].seat
+        if a != NO_SEAT and b != NO_SEAT:
+            self.table[a * self.stride + b] = self.table[b * self.stride + a] = age
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def neighbors(self, vertex: cython.int) -> cython.pointer[Arc]:
+        """The arcs of a vertex's living links; there are `degree` of them."""
+        i: cython.int
+        kept: cython.int = 0
+        first_alive: cython.int = self.first_alive
+        entry: cython.pointer[Vertex] = self.vertices + vertex
+        arcs: cython.pointer[Arc] = self.arcs + entry.first_arc
+        if entry.stored > entry.degree:
+            for i in range(entry.stored):
+                arc: Arc = arcs[i]
+                arcs[kept] = arc
+                kept += arc.turn >= first_alive
+            entry.stored = kept
+        return arcs
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def age_between(self, a: cython.int, b: cython.int) -> cython.int:
+        """The age of the living link between two vertices, from the table or by bisection."""
+        if self.vertices[a].seat != NO_SEAT and self.vertices[b].seat != NO_SEAT:
+            return self.table[self.vertices[a].seat * self.stride + self.vertices[b].seat]
+        if a > b:
+            a, b = b, a
+        link: cython.pointer[Link]
+        low: cython.int = self.timeline.first_link[a]
+        high: cython.int = self.timeline.first_link[a + 1]
+        while low < high:
+            middle: cython.int = (low + high) // 2
+            link = self.timeline.links + middle
+            if link.v < b or (link.v == b and link.turn < self.first_alive):
+                low = middle + 1
+            elif link.v > b or link.age < self.youngest:
+                high = middle
+            else:
+                return link.age | (link.turn < self.root)
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def mark(self, vertex: cython.int) -> cython.void:
+        """Make `marks[w]` the age of the link from `vertex` to w. -1 clears the marks."""
+        i: cython.int
+        arcs: cython.pointer[Arc]
+        marks: cython.p_int = self.marks
+        root: cython.int = self.root
+        if vertex == self.marked:
+            return
+        if self.marked >= 0:
+            arcs = self.neighbors(self.marked)
+            for i in range(self.vertices[self.marked].degree):
+                marks[arcs[i].to] = 0
+        self.marked = vertex
+        if vertex >= 0:
+            arcs = self.neighbors(vertex)
+            for i in range(self.vertices[vertex].degree):
+                marks[arcs[i].to] = arcs[i].age | (arcs[i].turn < root)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def common_neighbors(
+        self, root: cython.pointer[Link], found: cython.pointer[Candidate]
+    ) -> cython.int:
+        """List them with the least age among the three links, TAKEN if one of theirs is."""
+        i: cython.int
+        other: cython.int
+        count: cython.int = 0
+        scanned: cython.int = root.v
+        probed: cython.int = root.u
+        if self.vertices[scanned].degree // LOPSIDED > self.vertices[probed].degree:
+            scanned, probed = probed, scanned
+        degree: cython.int = self.vertices[scanned].degree
+        bisect: cython.bint = self.vertices[probed].degree // LOPSIDED > degree
+        if not bisect:
+            self.mark(probed)
+        arcs: cython.pointer[Arc] = self.neighbors(scanned)
+        for i in range(degree):
+            arc: Arc = arcs[i]
+            other = self.age_between(probed, arc.to) if bisect else self.marks[arc.to]
+            taken: cython.int = (other & TAKEN) | (arc.turn < self.root)
+            found[count] = Candidate(arc.to, min(root.age, arc.age, other) | taken)
+            count += other != 0
+        return count
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def seat_all(self, found: cython.pointer[Candidate], count: cython.int) -> cython.void:
+        """Replace each candidate's vertex by its seat. There must be no more than SEATS of them."""
+        i: cython.int
+        if self.seated + count > SEATS and self.timeline.vertex_count > SEATS:
+            self.clear_seats()
+        for i in range(count):
+            if self.vertices[found[i].who].seat == NO_SEAT:
+                self.seat(found[i].who)
+            found[i].who = self.vertices[found[i].who].seat
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def seat(self, vertex: cython.int) -> cython.void:
+        i: cython.int
+        a: cython.int = self.seated
+        arcs: cython.pointer[Arc] = self.neighbors(vertex)
+        for i in range(self.vertices[vertex].degree):
+            b: cython.int = self.vertices[arcs[i].to].seat
+            if b != NO_SEAT:
+                age: cython.int = arcs[i].age | (arcs[i].turn < self.root)
+                self.table[a * self.stride + b] = self.table[b * self.stride + a] = age
+        self.vertices[vertex].seat = a
+        self.occupant[a] = vertex
+        self.seated += 1
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def clear_seats(self) -> cython.void:
+        a: cython.int
+        for a in range(self.seated):
+            self.vertices[self.occupant[a]].seat = NO_SEAT
+            memset(self.table + a * self.stride, 0, self.seated * cython.sizeof(cython.int))
+        self.seated = 0

@@ -1,0 +1,170 @@
+"""The compiled engine on a Dask cluster. Each local searcher stands in for one remote task."""
+
+from __future__ import annotations
+
+import logging
+import pickle
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from tcliques._version import VERSION
+from tcliques.engines.compiled import CompiledSearch
+from tcliques.engines.interface import Batch, Position, Stretch
+from tcliques.errors import Error, UsageError
+
+CONNECT_SECONDS = 10
+WORKER_SECONDS = 30  # how long a cluster may be without workers
+TASK_SECONDS = 0.5
+RESULT_BYTES = 32 * 10**6
+
+
+def search_part(stretch: Stretch, start: Position, stop: int) -> tuple[Batch, Position]:
+    """What a worker does with a task."""
+    searcher, began = CompiledSearch(stretch).searcher(), time.monotonic()
+    parts: list[Batch] = []
+    while start.root < stop and sum(part.nbytes for part in parts) < RESULT_BYTES:
+        batch, start = searcher.search(start, stop)
+        parts.append(batch)
+        if time.monotonic() - began > 4 * TASK_SECONDS:
+            stop = min(stop, start.root + 1)  # taking up a root again means going over it again
+    return Batch.join(parts), start
+
+
+def _envelope() -> Callable[[str, bytes], str | bytes]:
+    """A nested function travels by value, so it runs even where tcliques is missing."""
+
+    def run(version: str, task: bytes) -> str | bytes:
+        try:
+            from tcliques import __version__
+            from tcliques.engines.compiled import kernel_is_built
+        except ImportError:
+            return "has no tcliques"
+        if __version__ != version:
+            return f"has tcliques {__version__}"
+        if not kernel_is_built():
+            return "has tcliques without its compiled kernel"
+        from tcliques.engines.cluster import search_part
+
+        return pickle.dumps(search_part(*pickle.loads(task))) if task else b""
+
+    return run
+
+
+def _unfit(worker: str, fault: str) -> Error:
+    return Error(
+        f"{worker} {fault}.",
+        f"Install tcliques {VERSION}, with a C++ compiler, on every worker, and restart them.",
+    )
+
+
+@dataclass
+class ClusterEngine:
+    client: Any
+    workers: int
+    task_seconds: float = TASK_SECONDS
+
+    def prepare(self, stretch: Stretch) -> RemoteSearch:
+        return RemoteSearch(self.client, stretch)
+
+
+class RemoteSearch:
+    def __init__(self, client: Any, stretch: Stretch) -> None:
+        self.client, self._stretch = client, stretch
+        self._ends = np.sort(stretch.links.end[stretch.links.end < stretch.frontier])
+        self.roots = len(self._ends)
+
+    def searcher(self) -> RemoteSearcher:
+        return RemoteSearcher(self)
+
+    def task(self, start: Position, stop: int) -> tuple[bytes, int]:
+        """Only the links alive at these roots, and by how much that shifts the roots' numbers."""
+        first, last = int(self._ends[start.root]), int(self._ends[stop - 1])
+        links = self._stretch.links
+        own = links[(links.end >= first) & (links.begin <= last)]
+        shift = int(np.searchsorted(self._ends, first))
+        part = replace(self._stretch, links=own, frontier=last + 1)
+        return pickle.dumps(
+            (part, Position(start.root - shift, start.emitted), stop - shift)
+        ), shift
+
+
+class RemoteSearcher:
+    def __init__(self, search: RemoteSearch) -> None:
+        self._search = search
+        self._future: Any = None
+        self._shift = 0
+        self._staffed = time.monotonic()
+
+    def search(self, start: Position, stop: int) -> tuple[Batch, Position]:
+        client = self._search.client
+        try:
+            if self._future is None:
+                task, self._shift = self._search.task(start, stop)
+                self._future = client.submit(_envelope(), VERSION, task, pure=False)
+                self._staffed = time.monotonic()
+            try:
+                result = self._future.result(timeout=0.2)
+            except TimeoutError:
+                self._check_workers()
+                return Batch(), start
+        except Error:
+            raise
+        except Exception as failure:
+            raise Error(
+                f"The cluster failed: {type(failure).__name__}: {failure}",
+                "What was stored is safe. Mend the cluster and repeat the command to resume.",
+            ) from failure
+        self._future = None
+        if isinstance(result, str):
+            raise _unfit("A worker", result)
+        batch, position = pickle.loads(result)
+        return batch, Position(position.root + self._shift, position.emitted)
+
+    def _check_workers(self) -> None:
+        waited = time.monotonic() - self._staffed
+        if waited > 2 and self._search.client.nthreads():
+            self._staffed = time.monotonic()
+        elif waited > WORKER_SECONDS:
+            raise Error(
+                f"The cluster has had no workers for {WORKER_SECONDS} seconds.",
+                "What was stored is safe. Start some and repeat the command to resume.",
+            )
+
+
+@contextmanager
+def on_cluster(address: str) -> Iterator[ClusterEngine]:
+    if not address.strip():
+        raise UsageError("--scheduler needs an address.", "Give one like tcp://HOST:8786.")
+    try:
+        from distributed import Client
+    except ImportError:
+        raise Error(
+            "--scheduler needs Dask, which is the extra `dask`.",
+            'Install it from your clone with `pip install ".[dask]"`.',
+        ) from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as failure:
+        raise Error(
+            f"No Dask scheduler answers at {address}: {failure}.",
+            "Check the address, or start one with `dask scheduler`.",
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        except TimeoutError:
+            raise Error(
+                f"The scheduler at {address} has no workers.",
+                f"Start some with `dask worker {address}`.",
+            ) from None
+        for worker, fault in client.run(_envelope(), VERSION, b"", on_error="ignore").items():
+            if fault:
+                raise _unfit(f"The worker at {worker}", fault)
+        # One spare task for each thread hides the round trip.
+        yield ClusterEngine(client, 2 * max(1, sum(client.nthreads().values())))

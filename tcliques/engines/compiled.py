@@ -1,0 +1,35 @@
+"""The default engine: the compiled kernel on several threads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from tcliques.compiled import is_compiled
+from tcliques.engines.interface import Searcher, Stretch
+
+
+def kernel_is_built() -> bool:
+    return is_compiled("engines.alive_kernel", "engines.clique_kernel")
+
+
+class CompiledSearch:
+    def __init__(self, stretch: Stretch) -> None:
+        from tcliques.engines.alive_kernel import Timeline
+
+        self._options = stretch.delta, stretch.min_size, stretch.count_only
+        self._timeline = Timeline(stretch.links, stretch.frontier)
+        self.roots: int = self._timeline.roots
+
+    def searcher(self) -> Searcher:
+        from tcliques.engines import clique_kernel
+
+        return clique_kernel.Searcher(self._timeline, *self._options)
+
+
+@dataclass
+class CompiledEngine:
+    workers: int
+    task_seconds: float = 0.01
+
+    def prepare(self, stretch: Stretch) -> CompiledSearch:
+        return CompiledSearch(stretch)
