@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 Ints = NDArray[np.signedinteger[Any]]
 Mask = NDArray[np.bool_]
@@ -37,6 +40,10 @@ class Columns:
             return filled[0]
         names = [name for name, _ in filled[0].present()]
         return cls(**{n: np.concatenate([getattr(part, n) for part in filled]) for n in names})
+
+    @classmethod
+    def from_arrow(cls, table: pa.Table | pa.RecordBatch) -> Self:
+        return cls(**{name: table[name].to_numpy() for name in table.column_names})
 
     def sorted_by(self, *keys: Ints) -> Self:
         return self[order_by(*keys)]

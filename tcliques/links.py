@@ -24,7 +24,7 @@ class Links(Columns):
     end: Ints
 
 
-NO_LINKS = Links(*(np.empty(0, kind) for kind in (np.int32, np.int32, np.int64, np.int64)))
+NO_LINKS = Links(*np.empty((2, 0), np.int32), *np.empty((2, 0), np.int64))
 
 
 def merge(pieces: Links, slack: int) -> Links:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 Kind = Literal["number", "date", "datetime", "zoned"]
 Time = int | Decimal | date | datetime
+Instant = str | float | Time
 Duration = str | int | float | Decimal | timedelta
 
 # Every time lies strictly within ±LIMIT steps, so differences and doubles fit in 64 bits.
@@ -27,6 +29,11 @@ DAY = 86400
 _SECONDS = {"w": 7 * DAY, "d": DAY, "h": 3600, "m": 60, "s": 1, "min": 60} | {
     unit: Fraction(1, count) for unit, count in UNITS_PER_SECOND.items()
 }
+_ROUND_SECONDS = (
+    *(Fraction(n * unit) for unit in (1, 60) for n in (1, 2, 5, 10, 15, 30)),
+    *(Fraction(n * 3600) for n in (1, 2, 3, 6, 12)),
+    *(Fraction(n * DAY) for n in (1, 2, 7, 14, 30, 90, 180)),
+)
 _NUMBER = r"(?:\d{1,40}(?:\.\d{0,40})?|\.\d{1,40})(?:[eE][+-]?\d{1,2})?"
 _PART = rf"({_NUMBER}) *(min|ms|us|ns|[wdhms]) *"
 _EPOCH = datetime(1970, 1, 1)
@@ -127,6 +134,20 @@ class TimeAxis:
             )
         return int(steps)
 
+    def round_length(self, least: Fraction | int) -> int:
+        """The shortest length of at least that many steps that people would call round.
+
+        >>> TimeAxis().round_length(130), TimeAxis("datetime").round_length(130)
+        (200, 300)
+        """
+        lengths = [digit * Fraction(10) ** power for power in range(-18, 20) for digit in (1, 2, 5)]
+        if self.dated or self.unit:
+            seconds = [length for length in lengths if length < 1] + list(_ROUND_SECONDS)
+            seconds += [365 * DAY * length for length in lengths if length >= 1]
+            lengths = [length * self.units_per_second(0, "") for length in seconds]
+        steps = (length / Fraction(self.step) for length in lengths)
+        return next((int(n) for n in steps if n >= least and n.denominator == 1), math.ceil(least))
+
     def showing(self, *steps: int) -> TimeAxis:
         """The axis for results built from `steps`: dates gain a time of day if those need one."""
         if self.kind == "date" and any(n * Fraction(self.step) % DAY for n in steps):
@@ -143,7 +164,7 @@ class TimeAxis:
         """The Python value of a time."""
         if not self.dated:
             return self.amount(steps)
-        moment = _EPOCH + timedelta(microseconds=int(steps * Fraction(self.step) * 10**6))
+        moment = _EPOCH + timedelta(microseconds=math.floor(steps * Fraction(self.step) * 10**6))
         if self.showing(steps).kind == "date":
             return moment.date()
         return moment.replace(tzinfo=UTC) if self.kind == "zoned" else moment
@@ -154,9 +175,12 @@ class TimeAxis:
         ('1970-01-02T00:01:01Z', '-1.5')
         """
         value = self.value(steps)
-        if isinstance(value, date):
-            return value.isoformat().replace("+00:00", "Z")
-        return plain(value)
+        if not isinstance(value, date):
+            return plain(value)
+        text = value.isoformat()
+        if nanoseconds := int(steps * Fraction(self.step) * 10**9 % 1000):
+            text = f"{text[:19]}.{getattr(value, 'microsecond', 0):06}{nanoseconds:03}"
+        return text.removesuffix("+00:00") + "Z" * (self.kind == "zoned")
 
     def length_text(self, steps: int) -> str:
         """A duration as `--delta` takes it.

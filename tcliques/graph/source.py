@@ -1,0 +1,90 @@
+"""A temporal graph as the search sees it, whether it lies in a store or in memory."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+import pyarrow as pa
+
+from tcliques.edges import Edges
+from tcliques.timeaxis import LIMIT, TimeAxis
+
+MARK_EVERY = 1 << 16
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What is known of a graph without reading its edges. Times are steps."""
+
+    axis: TimeAxis
+    weighted: bool = False
+    lasting: bool = False
+    vertices: int = 0
+    edges: int = 0
+    first: int = LIMIT
+    latest: int = -LIMIT  # the last time at which a contact starts
+    last: int = -LIMIT  # the last time at which one ends
+    marks: tuple[int, ...] = ()  # the time of every MARK_EVERY-th edge, to cut even stretches
+
+    @property
+    def magnitude(self) -> int:
+        return max(abs(self.first), abs(self.last)) if self.edges else 0
+
+    def in_unit(self, time_unit: str | None) -> Outline:
+        return replace(self, axis=replace(self.axis, unit=time_unit or self.axis.unit))
+
+    def including(self, edges: Edges) -> Outline:
+        if not len(edges):
+            return self
+        marks = edges.t[-(self.edges + 1) % MARK_EVERY :: MARK_EVERY].tolist()
+        return replace(
+            self,
+            edges=self.edges + len(edges),
+            first=min(self.first, int(edges.t.min())),
+            latest=max(self.latest, int(edges.t.max())),
+            last=max(self.last, int(edges.last.max())),
+            marks=tuple(sorted([*self.marks, *marks])),
+        )
+
+    def cut(self, since: int, edges: int) -> int:
+        """A time after `since` with about that many edges between them."""
+        at = bisect_left(self.marks, since) + edges // MARK_EVERY
+        return self.marks[at] + 1 if at < len(self.marks) else 2 * LIMIT
+
+    def share_before(self, time: int) -> float:
+        """Roughly the share of the edges that come before `time`."""
+        points = [self.first, *self.marks, self.latest + 1]
+        counts = [*range(0, MARK_EVERY * (len(self.marks) + 1), MARK_EVERY), self.edges]
+        return float(np.interp(time, points, counts)) / self.edges
+
+
+class EdgeSource(Protocol):
+    def between(self, since: int, until: int, ongoing: bool = False) -> Edges:
+        """The edges with `since` ≤ t < `until`, and if `ongoing` those that last into that range."""
+
+
+class Graph(EdgeSource, Protocol):
+    @property
+    def outline(self) -> Outline: ...
+
+    @property
+    def names(self) -> pa.StringArray: ...
+
+
+@dataclass(frozen=True)
+class GraphInMemory:
+    outline: Outline
+    names: pa.StringArray
+    chunks: list[Edges]  # in time order
+
+    def between(self, since: int, until: int, ongoing: bool = False) -> Edges:
+        parts = []
+        for chunk in self.chunks:
+            low, high = np.searchsorted(chunk.t, [since, until])
+            if ongoing and chunk.until is not None:
+                parts.append(chunk[:low][chunk.until[:low] >= since])
+            parts.append(chunk[low:high])
+        return Edges.join(parts)

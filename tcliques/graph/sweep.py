@@ -1,0 +1,135 @@
+"""Builds links while moving forward in time, holding only those that are still open."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from tcliques.edges import Edges
+from tcliques.graph.model import Model, Span
+from tcliques.graph.source import EdgeSource, Graph, Outline
+from tcliques.graph.thresholds import threshold_links
+from tcliques.links import NO_LINKS, Links, merge
+from tcliques.timeaxis import LIMIT
+
+STRETCH_EDGES = 1 << 20
+
+
+class OpenLinks(Protocol):
+    """The links that a later edge may still extend."""
+
+    def __len__(self) -> int: ...
+
+    def all(self) -> Links: ...
+
+    def take(self, pieces: Links, frontier: int) -> Links:
+        """At least the links that `pieces` extend, and those in a clique that ends by `frontier`."""
+
+    def put(self, links: Links) -> None:
+        """Replace what was last taken."""
+
+
+class OpenLinkColumns:
+    """For long strides, which touch most of the open links anyway."""
+
+    def __init__(self) -> None:
+        self._links = NO_LINKS
+
+    def __len__(self) -> int:
+        return len(self._links)
+
+    def all(self) -> Links:
+        return self._links
+
+    def take(self, pieces: Links, frontier: int) -> Links:
+        return self._links
+
+    def put(self, links: Links) -> None:
+        self._links = links
+
+
+class Sweep:
+    """Has seen the edges before `until`, so the links that end before `frontier` are final."""
+
+    def __init__(self, model: Model, since: int) -> None:
+        self.model = model
+        self.until = since
+        self.open: OpenLinks = OpenLinkColumns()
+        self._window: list[Edges] = []  # what a threshold still counts
+        self._fresh = True
+
+    @property
+    def frontier(self) -> int:
+        return self.until - self.model.lag
+
+    def stride(self, outline: Outline, edges: int) -> int:
+        """Where to step next: far enough that going over what is held is not most of the work."""
+        held = len(self.open) + sum(map(len, self._window))
+        return outline.cut(self.until, max(edges, held // 2))
+
+    def step(self, source: EdgeSource, until: int, closing: bool = False) -> Links:
+        """Move on. Returns the links that became final and the open ones around them.
+
+        If `closing`, every open link is among them.
+        """
+        pieces = self._pieces(source.between(self.until, until, ongoing=self._fresh), until)
+        self.until, self._fresh = until, False
+        held = self.open.take(pieces, 2 * LIMIT if closing else self.frontier)
+        links = merge(Links.join([held, pieces]), self.model.slack)
+        self.open.put(links[links.end >= self.frontier])
+        return links
+
+    def _pieces(self, edges: Edges, until: int) -> Links:
+        """The instants from the frontier on that are now known to be covered."""
+        model = self.model
+        if model.gamma is None:
+            return Links(edges.u, edges.v, edges.t, edges.last + model.delta)
+        edges = Edges.join([*self._window, edges])
+        self._window = [edges[edges.t + model.delta >= until - model.lag]]
+        # A negative weight that is still to come could undo anything from `until` on.
+        known = Span(self.frontier, until - 1 if model.weighted else LIMIT)
+        return clip(threshold_links(edges, model), known)
+
+    def earliest_open(self) -> int:
+        return int(self.open.all().begin.min(initial=2 * LIMIT))
+
+
+def clip(links: Links, span: Span) -> Links:
+    if not len(links) or (links.begin.min() >= span.first and links.end.max() <= span.last):
+        return links
+    links = replace(
+        links, begin=np.maximum(links.begin, span.first), end=np.minimum(links.end, span.last)
+    )
+    return links[links.begin <= links.end]
+
+
+def sweep_to(
+    frontier: int, source: EdgeSource, outline: Outline, model: Model, tick: Callable[[], None]
+) -> Sweep:
+    """A sweep that stands at `frontier`, having read back only as far as its open links reach."""
+    until = frontier + model.lag
+    needed = model.span(outline).first  # earlier begins are clipped anyway
+    reach = 4 * (model.delta + 2)
+    while True:
+        since = max(until - reach, min(outline.first, until))
+        sweep = Sweep(model, since)
+        while sweep.until < until:
+            sweep.step(source, min(until, sweep.stride(outline, STRETCH_EDGES)))
+            tick()
+        certain = since + model.delta + 1
+        if since <= outline.first or certain < max(sweep.earliest_open(), needed):
+            return sweep
+        reach *= 8
+
+
+def all_links(graph: Graph, model: Model) -> Iterator[tuple[Links, int]]:
+    """Stretch by stretch, the links within the lifetime and the frontier before which they end."""
+    span = model.span(graph.outline)
+    stop = span.last + 1 + model.lag
+    sweep = Sweep(model, min(graph.outline.first, stop - 1))
+    while sweep.until < stop:
+        links = sweep.step(graph, min(stop, sweep.stride(graph.outline, STRETCH_EDGES)))
+        yield clip(links, span), sweep.frontier
