@@ -1,1 +1,11 @@
-"""Maximal Δ-cliques of temporal graphs."""
+"""Find every group whose members all stay in touch: the maximal Δ-cliques of a temporal graph.
+
+The names exported here are the public API. Every submodule is private.
+"""
+
+from tcliques._version import VERSION as __version__
+from tcliques.api import Cliques, Store, find
+from tcliques.errors import Error
+from tcliques.values import Clique, Run
+
+__all__ = ["Clique", "Cliques", "Error", "Run", "Store", "__version__", "find"]

@@ -1,5 +1,11 @@
 """How the library tells its caller what is going on."""
 
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 
 class Observer:
     """Ignores everything. The command line overrides these methods to draw on stderr."""
@@ -18,3 +24,28 @@ class Observer:
 
 
 SILENT = Observer()
+
+
+class _Logger(Observer):
+    def notice(self, text: str) -> None:
+        logging.getLogger("tcliques").info("%s", text)
+
+    def warning(self, text: str) -> None:
+        warnings.warn(text, stacklevel=2)
+
+
+_current: ContextVar[Observer | None] = ContextVar("observer", default=None)
+
+
+def current() -> Observer:
+    """Who hears from the public API: `logging` and `warnings`, unless someone is `observing`."""
+    return _current.get() or _Logger()
+
+
+@contextmanager
+def observing(observer: Observer) -> Iterator[None]:
+    token = _current.set(observer)
+    try:
+        yield
+    finally:
+        _current.reset(token)

@@ -1,0 +1,1 @@
+"""Whole jobs, put together from reading, the graph, runs and the store."""

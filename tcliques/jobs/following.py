@@ -1,0 +1,218 @@
+"""Following a stream that is still being written: append a little, advance the run, repeat."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
+
+from tcliques.edges import Edges, distinct
+from tcliques.engines.interface import Batch
+from tcliques.errors import InputError
+from tcliques.graph import intake
+from tcliques.graph.model import ModelOptions
+from tcliques.graph.names import numbering
+from tcliques.graph.source import EdgeSource, Outline
+from tcliques.jobs.buffers import ReorderBuffer, SortedOpenLinks
+from tcliques.jobs.finding import commit
+from tcliques.jobs.loading import Input
+from tcliques.jobs.replay import Replay
+from tcliques.observer import Observer
+from tcliques.reading.live import LiveReader
+from tcliques.reading.rows import Rows
+from tcliques.results import Namer, Page
+from tcliques.runs.advance import Advance, Limits
+from tcliques.runs.checkpoint import ALWAYS
+from tcliques.runs.request import SearchOptions
+from tcliques.scratch import Scratch
+from tcliques.store import opening
+from tcliques.store.database import Database
+from tcliques.store.graph import StoredGraph
+from tcliques.store.ingest import Mode, other_data, outline_with
+from tcliques.store.runs import all_runs, run_for, time_ranges
+from tcliques.timeaxis import Duration, parse_duration
+
+TICK = 0.25  # seconds for which rows, or cliques, gather before they are committed
+
+
+@dataclass(frozen=True)
+class Following:
+    given: Input
+    model: ModelOptions
+    search: SearchOptions
+    mode: Mode
+    lateness: Duration
+    emit: Callable[[Page], None]
+    show_status: Callable[[str], None]
+    interrupted: Callable[[], bool]
+    observer: Observer
+
+    def run(self) -> intake.Account:
+        parse_duration(self.lateness, "--lateness")
+        given, account = self.given, intake.Account()
+        with ExitStack() as stack:
+            scratch = stack.enter_context(Scratch(self.search.memory_limit, self.search.threads))
+            database = stack.enter_context(opening.writing(given.store, "follow", scratch))
+            reader = LiveReader(
+                str(given.sources[0]), given.options, scratch, account, self.observer
+            )
+            stack.callback(reader.close)
+            follower = None
+            self.show_status("Waiting for the first row")
+            while not reader.ended:
+                stopping = self.interrupted()
+                rows = reader.drain() if stopping else reader.poll(TICK)
+                if rows and (follower or len(intake.to_edges(rows, numbering()))):
+                    follower = follower or Follower(self, rows, database, scratch, stack)
+                    follower.take(rows, account)
+                elif rows:
+                    account.self_loops += len(rows)
+                if stopping:
+                    break
+            if not self.interrupted():
+                if follower is None:
+                    raise InputError("The stream ended before its first edge.", "Check its source.")
+                follower.finish()
+        return account
+
+
+class Follower:
+    """The state of a stream whose first rows have arrived."""
+
+    def __init__(
+        self,
+        job: Following,
+        rows: Rows,
+        open_database: Callable[[], Database],
+        scratch: Scratch,
+        stack: ExitStack,
+    ) -> None:
+        self.job, self._scratch = job, scratch
+        new = intake.outline_of(rows)
+        first = new.including(intake.to_edges(rows, numbering()))
+        if not opening.exists(job.given.store):
+            job.model.resolve(first)
+        self.graph = graph = StoredGraph(open_database())
+        graph.database.keep_waiting = self._keep_waiting
+        self._warned_at = float("-inf")
+        self._fresh = graph.empty or job.mode == "replace"
+        outline = first if self._fresh else self._joined(new)
+        self._parameters = job.search.parameters(job.model.resolve(outline), job.observer)
+        self._lateness = int(outline.axis.length(job.lateness, "--lateness", outline.magnitude))
+        self._numbers = numbering(None if self._fresh else graph.names)
+        self._outline = outline
+        engine = stack.enter_context(job.search.open_engine(self._parameters, scratch.threads))
+        self._advance = Advance(self._parameters, engine, scratch)
+        self._buffer: ReorderBuffer | None = None
+        self._replay: Replay | None = None
+        self._stop_by = float("inf")
+
+    def _joined(self, new: Outline) -> Outline:
+        try:
+            return outline_with(self.graph, new, self.job.given.options.resolution is not None)
+        except InputError:
+            if self.job.mode == "append":
+                raise
+            raise other_data(self.graph) from None
+
+    def take(self, rows: Rows, account: intake.Account) -> None:
+        graph = self.graph
+        edges = intake.to_edges(rows, self._numbers)
+        account.self_loops += len(rows) - len(edges)
+        if not len(edges):
+            return
+        axis = intake.joint_axis(self._outline, intake.outline_of(rows))
+        edges = intake.rescaled(edges, rows.axis, axis)
+        with graph.database.transaction():
+            replay = self._replay or self._begin(edges)
+            graph.outline = replace(graph.outline, axis=axis)
+            new = graph.add_edges(distinct(replay.unseen(edges)))
+            graph.add_vertices(self._numbers)
+            graph.save()
+            if changes := time_ranges(new):
+                for run in self._runs:
+                    run.note(changes)
+            superseded = self._run.catch_up(graph.outline)
+        self._outline = graph.outline
+        account.repeats += len(edges) - len(new)
+        horizon = graph.outline.latest - self._lateness
+        self._receive(new, horizon, superseded)
+        self._advance_to(horizon)
+        self._report()
+
+    def finish(self) -> None:
+        self._advance_to(ALWAYS)
+
+    def _begin(self, edges: Edges) -> Replay:
+        graph = self.graph
+        if self._fresh:
+            graph.start(self._outline)
+        self._replay = Replay(graph, edges, self._fresh or self.job.mode == "append")
+        run_for(graph.database, self._parameters, graph.outline.axis)
+        self._runs = all_runs(graph.database)
+        self._run = self._runs[-1]
+        return self._replay
+
+    def _receive(self, new: Edges, horizon: int, superseded: int) -> None:
+        sweep, axis = self._advance.sweep, self._outline.axis
+        late = int((new.t < sweep.until).sum()) if sweep else 0
+        if late:
+            self._advance.sweep = self._buffer = None
+        elif self._buffer:
+            self._buffer.add(new, horizon)
+        if late or superseded:
+            cause = "The edges have changed since the run was last advanced."
+            if late:
+                cause = (
+                    f"{intake.counted(late, 'edge')} came later than --lateness allows, back to "
+                    f"{axis.text(int(new.t.min()))}."
+                )
+            self.job.observer.warning(
+                f"{cause} The stored run is repaired: {intake.counted(superseded, 'clique')} "
+                "already printed or stored "
+                f"{'is' if superseded == 1 else 'are'} superseded by those that follow."
+            )
+
+    def _advance_to(self, horizon: int) -> None:
+        graph, run = self.graph, self._run
+        source: EdgeSource = self._buffer or graph
+        limits = Limits(interrupted=self._out_of_time)
+        steps = self._advance.steps(source, graph.outline, run.checkpoint, limits, horizon)
+        with closing(steps):
+            for first_id, batch in commit(run, steps, TICK, self._scratch.memory):
+                self._emit(first_id, batch)
+        sweep = self._advance.sweep
+        if not sweep or run.checkpoint.gaps != ((sweep.frontier, ALWAYS),) or run.checkpoint.cursor:
+            self._buffer = None
+        elif not self._buffer:
+            self._buffer = ReorderBuffer(sweep.until, graph.between(sweep.until, ALWAYS))
+            sweep.open = SortedOpenLinks(sweep.open.all())
+        graph.database.release()
+
+    def _emit(self, first_id: int, batch: Batch) -> None:
+        axis = self._parameters.model.shown_on(self._outline.axis)
+        page = Page(first_id, batch, axis, Namer(self.graph.names))
+        self.graph.database.release()  # whoever reads the output may be slow
+        self.job.emit(page)
+
+    def _out_of_time(self) -> bool:
+        """After a signal, a moment remains to print what the last rows made final."""
+        if self.job.interrupted():
+            self._stop_by = min(self._stop_by, time.monotonic() + TICK)
+        return time.monotonic() > self._stop_by
+
+    def _keep_waiting(self) -> bool:
+        if time.monotonic() - self._warned_at > 60:
+            self._warned_at = time.monotonic()
+            self.job.observer.warning(
+                f"Waiting for another program to close {self.job.given.store}."
+            )
+        return not self.job.interrupted()
+
+    def _report(self) -> None:
+        outline, sweep = self._outline, self._advance.sweep
+        self.job.show_status(
+            f"{outline.edges:,} edges, at {outline.axis.text(outline.latest)}, "
+            f"{len(sweep.open) if sweep else 0:,} open links, {self._run.cliques:,} cliques"
+        )

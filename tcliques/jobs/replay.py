@@ -1,0 +1,42 @@
+"""Recognising the part of a followed stream that the store has seen before."""
+
+from __future__ import annotations
+
+from tcliques.edges import Edges, digest
+from tcliques.errors import StoreError
+from tcliques.store.graph import StoredGraph
+from tcliques.store.ingest import other_data
+
+
+class Replay:
+    """A stream that starts like the last one is taken to be that stream again, from its start.
+
+    That lets the same command carry on after a crash, and keeps weights from being added twice.
+    Every edge of the replayed part is still checked against the store.
+    """
+
+    def __init__(self, graph: StoredGraph, first: Edges, may_add: bool) -> None:
+        self._graph, self._may_add = graph, may_add
+        self._start = digest(first[:1])
+        self._again = self._start == graph.origins.stream_start
+        self._expected = graph.origins.stream_edges if self._again else 0
+        self._seen = 0
+
+    def unseen(self, edges: Edges) -> Edges:
+        """The edges to be stored."""
+        graph, origins = self._graph, self._graph.origins
+        old = max(0, self._expected - self._seen) if self._again or self._may_add else len(edges)
+        if old and not graph.holds(edges[:old]).all():
+            if not self._may_add:
+                raise other_data(graph)
+            if graph.outline.weighted:
+                raise StoreError(
+                    "This stream starts like the last one and then differs, so it is not clear "
+                    "which of its weights the store has counted.",
+                    "Follow only the new rows, or add them with `tcliques ingest --append`.",
+                )
+            old = self._expected = 0
+        self._seen += len(edges)
+        if old < len(edges):
+            origins.stream_start, origins.stream_edges = self._start, self._seen
+        return edges[old:]

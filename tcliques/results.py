@@ -1,0 +1,94 @@
+"""Cliques with real names and times, as Arrow or as objects."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tcliques.arrays import Ints
+from tcliques.engines.interface import Batch
+from tcliques.timeaxis import TimeAxis
+from tcliques.values import Clique
+
+
+class Namer:
+    """Turns lists of vertex numbers into lists of names in order of name."""
+
+    def __init__(self, names: pa.StringArray) -> None:
+        self._names = names
+
+    @cached_property
+    def _numbered_by_name(self) -> bool:
+        """True until an append or a stream brings a name that sorts before an older one."""
+        return not pc.greater(self._names[:-1], self._names[1:]).true_count
+
+    def lists(self, offsets: Ints, members: Ints) -> pa.ListArray:
+        names = self._names
+        if len(members) < 1000 or not self._numbered_by_name:
+            used, places = np.unique(members, return_inverse=True)
+            names = names.take(used)
+            order = pc.sort_indices(names).to_numpy()
+            names = names.take(order)
+            rows = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+            members = np.sort(rows << 32 | np.argsort(order)[places]).astype(np.int32)
+        named = pa.DictionaryArray.from_arrays(members, names, safe=False)
+        return pa.ListArray.from_arrays(offsets, named)
+
+
+@dataclass(frozen=True)
+class Page:
+    """A batch of cliques with all that it takes to present them."""
+
+    numbers: int | Ints  # the first id if they follow on, or else all of them
+    batch: Batch
+    axis: TimeAxis
+    namer: Namer
+
+    @property
+    def ids(self) -> Ints:
+        if isinstance(self.numbers, int):
+            return np.arange(self.numbers, self.numbers + self.batch.count)
+        return self.numbers
+
+    @staticmethod
+    def stored(rows: pa.RecordBatch, axis: TimeAxis, namer: Namer) -> Page:
+        ids, start, end = (column.to_numpy() for column in rows.columns[:3])
+        members = rows["members"]
+        offsets = members.offsets.to_numpy()
+        batch = Batch(len(rows), 0, start, end, offsets - offsets[0], members.flatten().to_numpy())
+        return Page(ids, batch, axis, namer)
+
+    def arrow(self) -> pa.RecordBatch:
+        """Members come dictionary-encoded, so a name is not copied for each clique."""
+        batch = self.batch
+        return pa.record_batch(
+            {
+                "id": self.ids,
+                "start_time": self.axis.column(batch.start),
+                "end_time": self.axis.column(batch.end),
+                "size": np.diff(batch.offsets),
+                "members": self.namer.lists(batch.offsets, batch.members),
+            }
+        )
+
+    def objects(self) -> Iterator[Clique]:
+        batch, value = self.batch, self.axis.value
+        names = self.namer.lists(batch.offsets, batch.members).values.cast(pa.string()).to_pylist()
+        columns = (self.ids.tolist(), batch.start.tolist(), batch.end.tolist())
+        bounds = pairwise(batch.offsets.tolist())
+        for number, start, end, (low, high) in zip(*columns, bounds, strict=True):
+            yield Clique(number, value(start), value(end), tuple(names[low:high]))
+
+
+def with_plain_names(table: pa.Table) -> pa.Table:
+    """Members as lists of strings, which every Arrow consumer can read."""
+    if "members" not in table.column_names:
+        return table
+    members = table["members"].cast(pa.list_(pa.string()))
+    return table.set_column(table.column_names.index("members"), "members", members)

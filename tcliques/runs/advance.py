@@ -1,0 +1,197 @@
+"""The one operation behind batch runs, resuming, appending and following: advance a run."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from tcliques.engines.interface import Batch, Engine, Position, Stretch
+from tcliques.engines.schedule import search_in_order
+from tcliques.graph.model import Span
+from tcliques.graph.source import MARK_EVERY, EdgeSource, Outline
+from tcliques.graph.sweep import STRETCH_EDGES, Sweep, clip, sweep_to
+from tcliques.links import NO_LINKS, Links
+from tcliques.observer import SILENT, Observer
+from tcliques.prefetch import prefetched
+from tcliques.runs.checkpoint import ALWAYS, Checkpoint, Cursor
+from tcliques.runs.request import Parameters
+from tcliques.scratch import Scratch
+
+
+@dataclass
+class Limits:
+    """Reasons to stop before the end."""
+
+    cliques: int | None = None
+    seconds: float | None = None
+    interrupted: Callable[[], bool] = lambda: False
+    _started: float = field(default_factory=time.monotonic)
+
+    def expired(self) -> bool:
+        late = self.seconds is not None and time.monotonic() - self._started >= self.seconds
+        return late or self.interrupted()
+
+
+@dataclass(frozen=True)
+class _Leg:
+    """A stretch, with the checkpoints on either side of it."""
+
+    stretch: Stretch
+    since: int
+    until: int
+    before: Checkpoint
+    after: Checkpoint
+
+
+class _AbandonedError(Exception):
+    """Nobody waits for the next stretch any more."""
+
+
+@dataclass
+class Advance:
+    """Fills a checkpoint's gaps. It keeps its sweep, so a later call can carry straight on."""
+
+    parameters: Parameters
+    engine: Engine
+    budget: Scratch
+    observer: Observer = SILENT
+    count_only: bool = False
+    sweep: Sweep | None = None
+    _abandoned: bool = False
+
+    def steps(
+        self,
+        source: EdgeSource,
+        outline: Outline,
+        checkpoint: Checkpoint,
+        limits: Limits,
+        horizon: int = ALWAYS,
+    ) -> Generator[tuple[Batch, Checkpoint], None, None]:
+        """Each batch with the checkpoint that holds once it is stored.
+
+        The edges from `horizon` on are taken to be incomplete, so the search stops short of them.
+        """
+        found = 0
+        self._abandoned = False
+        legs = prefetched(self._legs(source, outline, checkpoint, horizon), self.budget.threads)
+        try:
+            for leg in legs:
+                low, high = outline.share_before(leg.since), outline.share_before(leg.until)
+                with closing(self._search(leg, outline)) as batches:
+                    for batch, start, position, share in batches:
+                        if limits.cliques is not None and found + batch.count > limits.cliques:
+                            kept = limits.cliques - found
+                            cursor = Cursor(leg.until, start.root, start.emitted + kept)
+                            yield batch.part(0, kept), replace(leg.before, cursor=cursor)
+                            return
+                        found += batch.count
+                        self.observer.progress(low + (high - low) * share, found)
+                        yield batch, replace(leg.before, cursor=Cursor(leg.until, *position))
+                        if limits.expired() and share < 1:
+                            return
+                yield Batch(), leg.after
+                if limits.expired():
+                    return
+        finally:
+            self._abandoned = True
+            legs.close()
+
+    def _legs(
+        self, source: EdgeSource, outline: Outline, checkpoint: Checkpoint, horizon: int
+    ) -> Iterator[_Leg]:
+        model = self.parameters.model
+        span = model.span(outline)
+        finish = span.last + 1 + model.lag
+        if horizon < ALWAYS and self.parameters.min_size == 1:
+            horizon = min(horizon, finish - 1)  # single vertices wait for the last of them
+        if span.first > span.last:
+            if horizon == ALWAYS and checkpoint.gaps:
+                yield self._leg(
+                    NO_LINKS, span.first, finish, checkpoint, Checkpoint((), None, span)
+                )
+            return
+        stride, longest = 0, min(STRETCH_EDGES, self.budget.memory // 2000)
+        while checkpoint.gaps:
+            gap, *later = checkpoint.gaps
+            frontier = max(gap.ends_from, span.first)
+            if later and later[0].ends_from <= frontier:
+                checkpoint = replace(checkpoint, gaps=tuple(later))
+                continue
+            stop = min(horizon, later[0].ends_from + model.lag if later else finish, finish)
+            if stop <= frontier + model.lag and not checkpoint.cursor:
+                return
+            if not self.sweep or self.sweep.frontier != frontier:
+                self.sweep = sweep_to(frontier, source, outline, model, self._check_wanted)
+                stride = 0
+            sweep, since = self.sweep, self.sweep.until
+            # The work for a few new edges usually ends soon after them, so start with short steps.
+            stride = longest if gap.begins_by == ALWAYS else min(longest, 2 * stride + MARK_EVERY)
+            until = min(stop, sweep.stride(outline, stride))
+            until = checkpoint.cursor.until if checkpoint.cursor else until
+            links = clip(sweep.step(source, until, closing=until == finish), span)
+            after = checkpoint.reached(sweep.frontier)
+            if gap.begins_by < ALWAYS:
+                links = links[links.begin <= gap.begins_by]
+                done = until > gap.begins_by and sweep.earliest_open() > gap.begins_by
+                if done and len(after.gaps) == len(checkpoint.gaps):
+                    after = after.without_first_gap()
+            if until == finish:
+                after = Checkpoint((), None, span)
+            yield self._leg(links, since, until, checkpoint, after)
+            checkpoint = after
+
+    def _leg(
+        self, links: Links, since: int, until: int, before: Checkpoint, after: Checkpoint
+    ) -> _Leg:
+        model, min_size = self.parameters.model, self.parameters.min_size
+        stretch = Stretch(links, until - model.lag, model.delta, min_size, self.count_only)
+        return _Leg(stretch, since, until, before, after)
+
+    def _check_wanted(self) -> None:
+        if self._abandoned:
+            raise _AbandonedError
+
+    def _search(
+        self, leg: _Leg, outline: Outline
+    ) -> Generator[tuple[Batch, Position, Position, float], None, None]:
+        """The leg's batches that are not stored yet, between two positions, with the share done."""
+        cursor = leg.before.cursor
+        start = Position(cursor.root, cursor.emitted) if cursor else Position()
+        skip = start.emitted
+        with closing(self._all_batches(leg, outline, start.root)) as batches:
+            for batch, position, share in batches:
+                if skip and skip >= batch.count:
+                    skip -= batch.count
+                    yield Batch(), start, start, share
+                    continue
+                yield batch.part(skip, batch.count) if skip else batch, start, position, share
+                start, skip = position, 0
+
+    def _all_batches(
+        self, leg: _Leg, outline: Outline, first_root: int
+    ) -> Generator[tuple[Batch, Position, float], None, None]:
+        search = self.engine.prepare(leg.stretch)
+        room = min(10**8, self.budget.memory // 20)
+        with closing(search_in_order(self.engine, search, first_root, room)) as batches:
+            for batch, position in batches:
+                yield batch, position, position.root / search.roots
+        span = self.parameters.model.span(outline)
+        wanted = self.parameters.min_size == 1 and not leg.after.gaps and span.first <= span.last
+        if wanted and first_root <= search.roots:
+            yield _singles(leg.stretch, outline.vertices, span), Position(search.roots + 1), 1
+
+
+def _singles(last: Stretch, vertices: int, span: Span) -> Batch:
+    """The vertices that no link joins to another for the whole lifetime."""
+    alone = np.ones(vertices, np.bool_)
+    lifelong = last.links[(last.links.begin == span.first) & (last.links.end == span.last)]
+    if last.frontier > span.last:
+        alone[lifelong.u] = alone[lifelong.v] = False
+    members = np.flatnonzero(alone).astype(np.int32)
+    count = len(members)
+    start, end = np.full(count, span.first - last.delta), np.full(count, span.last)
+    return Batch(count, 0, start, end, np.arange(count + 1, dtype=np.int32), members)

@@ -1,0 +1,82 @@
+"""How far a run has got, and what new edges leave to do again.
+
+New edges can only change cliques whose links cover an instant near them. The cliques that meet the
+instants from a to b are those that end at a or later and begin at b or earlier, and that pair of
+numbers, a `Gap`, also describes a search that is under way: progress just raises a.
+
+Invariant: the store holds exactly the run's cliques that lie in no gap, plus those of the first gap
+that come before the cursor.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from tcliques._version import VERSION
+from tcliques.graph.model import Model, Span
+from tcliques.timeaxis import LIMIT
+
+ALWAYS = 2 * LIMIT
+
+
+class Gap(NamedTuple):
+    ends_from: int
+    begins_by: int
+
+
+class Cursor(NamedTuple):
+    """In the stretch up to `until`, `emitted` cliques from root `root` on are done."""
+
+    until: int
+    root: int
+    emitted: int
+    version: str = VERSION  # another release may search in another order
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    gaps: tuple[Gap, ...] = (Gap(-ALWAYS, ALWAYS),)
+    cursor: Cursor | None = None
+    span: Span | None = None  # the lifetime that the stored cliques were clipped to
+    excerpt: bool = False  # the cliques are a filtered export, so no part of the run is done
+
+    def reached(self, frontier: int) -> Checkpoint:
+        """Every clique that ends before `frontier` is done."""
+        passed = [gap for gap in self.gaps if gap.ends_from <= frontier]
+        gaps = [Gap(frontier, passed[-1].begins_by), *self.gaps[len(passed) :]]
+        return replace(self, gaps=tuple(gaps), cursor=None)
+
+    def without_first_gap(self) -> Checkpoint:
+        return replace(self, gaps=self.gaps[1:], cursor=None)
+
+    def revised(
+        self, changes: Iterable[tuple[int, int]], model: Model, span: Span, singles: bool
+    ) -> Checkpoint:
+        """The checkpoint once edges have arrived in the time ranges of `changes`."""
+        if self.excerpt:
+            return Checkpoint(span=span)
+        new = [Gap(first - model.lag, last + model.delta + model.lag) for first, last in changes]
+        if not new and not (self.cursor and self.cursor.version != VERSION):
+            return replace(self, span=span)
+        if singles:
+            new.append(Gap(span.last, span.first))  # the cliques that span the whole lifetime
+        if self.span and span.first != self.span.first:
+            new.append(Gap(-ALWAYS, self.span.first))
+        if self.span and span.last != self.span.last:
+            new.append(Gap(self.span.last, ALWAYS))
+        new = [gap for gap in new if gap.ends_from <= span.last and gap.begins_by >= span.first]
+        return Checkpoint(_staircase([*self.gaps, *new]), None, span)
+
+
+def _staircase(gaps: list[Gap]) -> tuple[Gap, ...]:
+    """The same cliques as gaps that rise in both numbers."""
+    steps: list[Gap] = []
+    for gap in sorted(gaps, key=lambda gap: (gap.ends_from, -gap.begins_by)):
+        if steps and gap.begins_by <= steps[-1].begins_by:
+            continue
+        if steps and gap.ends_from <= steps[-1].begins_by:
+            gap = Gap(steps.pop().ends_from, gap.begins_by)
+        steps.append(gap)
+    return tuple(steps)

@@ -1,0 +1,148 @@
+"""What the store needs from a database. Everything built on this is written once for both kinds."""
+
+from __future__ import annotations
+
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from tcliques.errors import StoreError
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+    from tcliques.arrays import Ints
+    from tcliques.engines.interface import Batch
+    from tcliques.timeaxis import TimeAxis
+
+APPLICATION = "tcliques"
+FORMAT = 1
+
+
+class Database(ABC):
+    """Connects when first used and again after `release`. Threads take turns.
+
+    Only whole numbers of our own are ever written into SQL; text is always bound.
+    """
+
+    suffixes: ClassVar[tuple[str, ...]]  # of the files that it keeps beside the store
+    batch_bytes: ClassVar[int]  # how many cliques are worth one transaction
+
+    # The pieces of SQL in which the two kinds differ.
+    greatest: ClassVar[str]
+    least: ClassVar[str]
+    divided_by: ClassVar[str]
+    list_length: ClassVar[str]
+    in_id_order: ClassVar[str]
+    member_rows: ClassVar[str]  # one row per member of each clique in `chosen`
+    clique_tables: ClassVar[tuple[str, ...]]
+    member_names: ClassVar[str]
+    member_view: ClassVar[str]
+    exact_weight: ClassVar[str]
+
+    def __init__(self, path: Path, write: bool) -> None:
+        self.path = path
+        self.write = write
+        # Asked when the usual wait for a lock has run out.
+        self.keep_waiting: Callable[[], bool] = lambda: False
+        self._turn = threading.RLock()
+        self._connection: Any = None
+
+    @property
+    def connection(self) -> Any:
+        if self._connection is None:
+            self._connection = self._connect()
+        return self._connection
+
+    def execute(self, sql: str, values: Sequence[object] = ()) -> list[Any]:
+        with self._turn:
+            rows: list[Any] = self.connection.execute(sql, values).fetchall()
+            return rows
+
+    def value(self, sql: str, values: Sequence[object] = ()) -> Any:
+        rows = self.execute(sql, values)
+        return rows[0][0] if rows else None
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        with self._turn:
+            try:
+                self.execute("BEGIN")
+                yield
+                self.execute("COMMIT")
+            except BaseException:
+                # A failure may have ended the transaction already.
+                with suppress(Exception):
+                    self._connection.execute("ROLLBACK")
+                raise
+
+    def close(self) -> None:
+        with self._turn:
+            if self._connection is not None:
+                connection, self._connection = self._connection, None
+                self._disconnect(connection)
+
+    @abstractmethod
+    def release(self) -> None:
+        """Let other processes at the file until it is next used here."""
+
+    @abstractmethod
+    def _connect(self) -> Any: ...
+
+    @abstractmethod
+    def _disconnect(self, connection: Any) -> None: ...
+
+    @abstractmethod
+    def translate(self, failure: Exception) -> StoreError | None:
+        """What to tell the user, if the failure is the database's and not a bug."""
+
+    @abstractmethod
+    def table(self, sql: str) -> pa.Table:
+        """The whole result. A column named `members` is a list of vertex numbers."""
+
+    @abstractmethod
+    def stream(self, sql: str) -> Iterator[pa.RecordBatch]:
+        """Like `table`, in batches."""
+
+    @abstractmethod
+    def user_query(self, sql: str) -> Iterator[pa.RecordBatch]:
+        """One read-only statement of the user's, in at least one batch."""
+
+    @abstractmethod
+    def insert(self, table: str, columns: Mapping[str, Any]) -> None:
+        """Append numpy or Arrow columns."""
+
+    @abstractmethod
+    def insert_cliques(self, run_id: int, ids: Ints, batch: Batch) -> None: ...
+
+    @abstractmethod
+    def delete_cliques(self, condition: str) -> int: ...
+
+    @abstractmethod
+    def has_any(self, run_id: int, vertices: Sequence[int]) -> str:
+        """The condition that a clique holds one of the vertices."""
+
+    @abstractmethod
+    def scaled(self, whole: str, decimals: int) -> str:
+        """An expression for `whole` / 10 ** `decimals`."""
+
+    @abstractmethod
+    def moment(self, ticks: str, decimals: int, axis: TimeAxis) -> str:
+        """An expression for the date and time at `ticks` / 10 ** `decimals` seconds."""
+
+
+def disk_trouble(path: Path, failure: Exception) -> StoreError:
+    text = str(failure).splitlines()[0]
+    if any(sign in text.lower() for sign in ("no space", "disk is full", "too large", "quota")):
+        return StoreError(
+            f"The disk is full: {text}.",
+            f"What was committed to {path} is safe. Free some space there and in the temporary "
+            "folder (or set TMPDIR), then run the same command again.",
+        )
+    return StoreError(
+        f"{path} cannot be used: {text}.",
+        "Check that the file is whole, that you may write beside it, and that the disk has room.",
+    )

@@ -1,0 +1,132 @@
+"""The stored graph: its vertices, its edges and where they came from."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
+from decimal import Decimal
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+
+from tcliques.arrays import Mask
+from tcliques.edges import Edges, digest
+from tcliques.errors import StoreError
+from tcliques.graph.names import Numbering
+from tcliques.graph.source import Outline
+from tcliques.store import schema
+from tcliques.store.database import Database
+from tcliques.timeaxis import TimeAxis
+
+
+@dataclass
+class Origins:
+    """Fingerprints by which the store knows input that it already holds."""
+
+    whole: int = 0
+    inputs: list[int] = field(default_factory=list)
+    stream_start: int | None = None  # of the first edge of the last stream that was followed
+    stream_edges: int = 0
+
+
+class StoredGraph:
+    """Changes must be made inside a transaction and end with `save`."""
+
+    def __init__(self, database: Database) -> None:
+        self.database = database
+        self.origins = Origins()
+        self._outline: Outline | None = None
+        if text := database.value("SELECT value FROM _meta WHERE key = 'graph'"):
+            outline, origins = json.loads(text)
+            axis = TimeAxis(**outline["axis"] | {"step": Decimal(outline["axis"]["step"])})
+            self._outline = Outline(**outline | {"axis": axis, "marks": tuple(outline["marks"])})
+            self.origins = Origins(**origins)
+
+    @property
+    def empty(self) -> bool:
+        return self._outline is None
+
+    @property
+    def outline(self) -> Outline:
+        if self._outline is None:
+            raise StoreError(
+                f"{self.database.path} holds no edges.", "Load some with `tcliques ingest FILE`."
+            )
+        return self._outline
+
+    @outline.setter
+    def outline(self, outline: Outline) -> None:
+        self._outline = outline
+
+    @cached_property
+    def names(self) -> pa.StringArray:
+        return self.database.table("SELECT name FROM _vertices ORDER BY id")[0].combine_chunks()
+
+    @property
+    def _columns(self) -> list[str]:
+        weights = ["weight_whole", "weight_fraction"] * self.outline.weighted
+        return ["t", "u", "v", *["until"] * self.outline.lasting, *weights]
+
+    def between(
+        self, since: int, until: int, ongoing: bool = False, among: Sequence[int] = ()
+    ) -> Edges:
+        reach = "until" if ongoing and self.outline.lasting else "t"
+        conditions = f"{reach} >= {since} AND t < {until}"
+        if numbers := ", ".join(map(str, among)):
+            conditions += f" AND u IN ({numbers}) AND v IN ({numbers})"
+        query = f"SELECT {', '.join(self._columns)} FROM _edges WHERE {conditions}"
+        return Edges.from_arrow(self.database.table(query))
+
+    def holds(self, edges: Edges) -> Mask:
+        """Which of these edges are stored already."""
+        held = np.zeros(len(edges), np.bool_)
+        rows = np.flatnonzero(edges.t <= self.outline.latest)
+        if len(rows):
+            edges, database = edges[rows], self.database
+            columns = ", ".join(self._columns)
+            stored = f"""SELECT {columns} FROM _edges
+                WHERE t BETWEEN {edges.t.min()} AND {edges.t.max()}"""
+            typed = ", ".join(f"{name} BIGINT" for name in self._columns)
+            database.execute(f"CREATE TEMPORARY TABLE _probe (place BIGINT, {typed})")
+            database.insert("_probe", {"place": rows, **dict(edges.present())})
+            found = database.table(f"SELECT place FROM _probe WHERE ({columns}) IN ({stored})")
+            database.execute("DROP TABLE _probe")
+            held[found[0].to_numpy()] = True
+        return held
+
+    def start(self, outline: Outline) -> None:
+        """Become an empty graph of the same kind as `outline`."""
+        if not self.empty:
+            self.database.delete_cliques("true")
+            for table in ("_runs", "_edges", "_vertices"):
+                self.database.execute(f"DELETE FROM {table}")
+        self.outline = Outline(outline.axis, outline.weighted, outline.lasting)
+        self.origins = Origins()
+        vars(self).pop("names", None)
+        schema.create_views(self.database, outline.axis)
+
+    def add_edges(self, edges: Edges) -> Edges:
+        """Store those that are new, and return them. Weighted rows always are: they add up."""
+        if not self.outline.weighted:
+            edges = edges[~self.holds(edges)]
+        if len(edges):
+            self.database.insert("_edges", dict(edges.present()))
+            self.outline = self.outline.including(edges)
+            self.origins.whole = digest(edges, self.origins.whole)
+        return edges
+
+    def add_vertices(self, numbers: Numbering) -> None:
+        known = self.outline.vertices
+        if len(numbers) > known:
+            new = {"id": np.arange(known, len(numbers), dtype=np.int32)}
+            self.database.insert("_vertices", new | {"name": numbers.names(known)})
+            self.outline = replace(self.outline, vertices=len(numbers))
+            if "names" in vars(self):
+                self.names = pa.concat_arrays([self.names, numbers.names(known)])
+
+    def save(self) -> None:
+        text = json.dumps([asdict(self.outline), asdict(self.origins)], default=str)
+        self.database.execute("DELETE FROM _meta WHERE key = 'graph'")
+        self.database.execute("INSERT INTO _meta VALUES ('graph', ?)", [text])

@@ -1,0 +1,107 @@
+"""Putting staged input into a store, without ever mixing two data sets by accident."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Literal
+
+from tcliques.edges import digest
+from tcliques.errors import InputError, StoreError
+from tcliques.graph.intake import counted, joint_axis
+from tcliques.graph.names import numbering
+from tcliques.graph.source import Outline
+from tcliques.graph.staging import Staged
+from tcliques.observer import Observer
+from tcliques.store.graph import StoredGraph
+from tcliques.store.runs import Ranges, all_runs, time_ranges
+from tcliques.timeaxis import plain
+
+Mode = Literal["refuse", "append", "replace"]
+Action = Literal["nothing", "append", "replace"]
+
+
+def other_data(graph: StoredGraph) -> StoreError:
+    outline = graph.outline
+    return StoreError(
+        f"{graph.database.path} already holds other data ({counted(outline.edges, 'edge')} among "
+        f"{outline.vertices:,} vertices). Nothing was changed.",
+        "Add --append to add this input to it or --replace to start afresh, or use another --db.",
+    )
+
+
+def outline_with(graph: StoredGraph, new: Outline, own_step: bool) -> Outline:
+    """The stored outline, on the axis that it has once `new` joins it."""
+    held = graph.outline
+    axis = joint_axis(held, new)
+    if own_step and new.axis.step != axis.step:
+        raise InputError(
+            f"--resolution {plain(new.axis.step)} is not the store's step, {plain(axis.step)}.",
+            "Give the same one, or load all the edges again with --replace.",
+        )
+    return replace(held, axis=axis)
+
+
+def plan(graph: StoredGraph, staged: Staged, mode: Mode) -> tuple[Action, Outline]:
+    """What to do with the input, and the axis and time range that the graph will then have."""
+    new = staged.outline
+    if graph.empty:
+        return "replace", new
+    try:
+        held = outline_with(graph, new, staged.own_step)
+        # Unweighted edges need no fingerprint to be appended: their repeats are left out anyway.
+        fingerprint = None
+        if mode != "append" or held.weighted:
+            fingerprint, numbers = 0, numbering(graph.names)
+            for chunk in staged.chunks(numbers, held.axis):
+                fingerprint = digest(chunk, fingerprint)
+    except InputError:
+        if mode == "append":
+            raise
+    else:
+        same = fingerprint == graph.origins.whole
+        if mode == "replace" and same and new.axis == held.axis:
+            return "nothing", held
+        if mode != "replace" and (same or fingerprint in graph.origins.inputs):
+            return "nothing", held
+        if mode == "append":
+            first, last = (int(t * new.axis.step / held.axis.step) for t in (new.first, new.last))
+            return "append", replace(held, first=min(held.first, first), last=max(held.last, last))
+    if mode == "replace":
+        return "replace", new
+    raise other_data(graph)
+
+
+def ingest(
+    graph: StoredGraph, staged: Staged, action: Action, outline: Outline, observer: Observer
+) -> None:
+    """Carry out a plan in one transaction."""
+    database = graph.database
+    with database.transaction():
+        if action == "replace":
+            graph.start(outline)
+        graph.outline = replace(graph.outline, axis=outline.axis)
+        if action != "nothing":
+            _add(graph, staged, observer)
+        graph.save()
+    observer.notice(str(staged.account))
+
+
+def _add(graph: StoredGraph, staged: Staged, observer: Observer) -> None:
+    observer.phase("Storing edges", "edges")
+    runs = all_runs(graph.database)
+    numbers = numbering(graph.names)
+    changes: Ranges = []
+    fingerprint = done = 0
+    before = graph.outline
+    for chunk in staged.chunks(numbers, graph.outline.axis):
+        fingerprint = digest(chunk, fingerprint)
+        new = graph.add_edges(chunk)
+        changes += time_ranges(new) if runs else []
+        done += len(chunk)
+        observer.progress(done / staged.outline.edges, done)
+    graph.add_vertices(numbers)
+    if fingerprint not in graph.origins.inputs:
+        graph.origins.inputs.append(fingerprint)
+    if graph.outline.edges > before.edges:
+        for run in runs:
+            run.note(changes)

@@ -1,0 +1,71 @@
+"""One writer at a time. The lock is a file beside the store, which the system frees at any exit."""
+
+from __future__ import annotations
+
+import fcntl
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from tcliques.errors import StoreError
+
+PATIENCE = 3.0
+RETRY = 0.01
+
+
+def _lock_file(store: Path) -> Path:
+    return Path(f"{store.resolve()}.lock")
+
+
+def holder(store: Path) -> str | None:
+    """The job that is writing to the store, if one of ours is."""
+    try:
+        with _lock_file(store).open(errors="replace") as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+            except BlockingIOError:
+                return file.read(100) or None
+    except OSError:
+        pass
+    return None
+
+
+@contextmanager
+def writer_lock(store: Path, job: str) -> Iterator[None]:
+    path = _lock_file(store)
+    deadline = time.monotonic() + PATIENCE
+    while (descriptor := _try_lock(store, path)) is None:
+        if time.monotonic() > deadline:
+            raise StoreError(
+                f"{store} is locked: {holder(store) or 'another process'} is writing to it.",
+                "Wait for it to finish, or use another --db.",
+            )
+        time.sleep(RETRY)
+    try:
+        os.ftruncate(descriptor, 0)
+        os.write(descriptor, f"`tcliques {job}` (process {os.getpid()})".encode())
+        yield
+    finally:
+        path.unlink(missing_ok=True)
+        os.close(descriptor)
+
+
+def _try_lock(store: Path, path: Path) -> int | None:
+    try:
+        descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+    except OSError as failure:
+        raise StoreError(
+            f"Cannot write {store}: {failure.strerror}.",
+            "Give --db a path in a folder that exists and that you may write to.",
+        ) from None
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        # The last holder may have removed the file between our opening and locking it.
+        if os.path.samestat(os.fstat(descriptor), path.stat()):
+            return descriptor
+    except (BlockingIOError, FileNotFoundError):
+        pass
+    os.close(descriptor)
+    return None

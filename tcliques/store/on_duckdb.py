@@ -1,0 +1,169 @@
+"""The store in a DuckDB file."""
+
+from __future__ import annotations
+
+import itertools
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+
+from tcliques.errors import Error, StoreError
+from tcliques.scratch import Scratch
+from tcliques.store import locks
+from tcliques.store.database import Database, disk_trouble
+
+if TYPE_CHECKING:
+    from tcliques.arrays import Ints
+    from tcliques.engines.interface import Batch
+    from tcliques.timeaxis import TimeAxis
+
+# DuckDB marks new files as its own version unless told otherwise, which shuts out older clients.
+_STORAGE_VERSION = "v1.3.0"
+_STREAM_ROWS = 1 << 16
+_aliases = itertools.count()
+
+
+class DuckDB(Database):
+    """Attached to the job's one DuckDB instance, so that they share a memory budget."""
+
+    suffixes = (".wal",)
+    batch_bytes = 48 * 10**6
+
+    greatest, least, divided_by, list_length = "greatest", "least", "//", "len"
+    # Ids rise as rows are inserted, and DuckDB keeps that order without sorting.
+    in_id_order = ""
+    member_rows = "SELECT unnest(members) AS vertex, start_step, end_step FROM chosen"
+    clique_tables = (
+        """CREATE TABLE _cliques (run_id INTEGER, id BIGINT, start_step BIGINT, end_step BIGINT,
+            size INTEGER, members INTEGER[])""",
+    )
+    member_names = """list_sort(list_select(
+        (SELECT list(name ORDER BY id) FROM _vertices), list_transform(members, lambda m: m + 1)))"""
+    member_view = """SELECT run_id, clique_id, name AS vertex
+        FROM (SELECT run_id, id AS clique_id, unnest(members) AS member FROM _cliques)
+        JOIN _vertices ON id = member"""
+    exact_weight = """CAST(weight_whole AS DECIMAL(38, 18))
+        + CAST(weight_fraction AS DECIMAL(18, 0)) * 0.000000000000000001"""
+
+    def __init__(self, path: Path, write: bool, scratch: Scratch, new: bool = False) -> None:
+        super().__init__(path, write)
+        self._scratch = scratch
+        self._new = new
+        self._alias = f"store{next(_aliases) or ''}"
+
+    def _connect(self) -> duckdb.DuckDBPyConnection:
+        options = ["TYPE duckdb"]
+        options += [] if self.write else ["READ_ONLY"]
+        options += [f"STORAGE_VERSION '{_STORAGE_VERSION}'"] if self._new else []
+        # ATTACH takes no bound values.
+        literal = str(self.path.absolute()).replace("'", "''")
+        connection = self._scratch.duckdb.cursor()
+        deadline = time.monotonic() + locks.PATIENCE
+        while True:
+            try:
+                connection.execute(f"ATTACH '{literal}' AS {self._alias} ({', '.join(options)})")
+                return self._use(connection)
+            except duckdb.Error as failure:
+                if not any(sign in str(failure) for sign in ("set lock", "file handle conflict")):
+                    raise
+                if time.monotonic() > deadline and not self.keep_waiting():
+                    raise self._locked() from None
+                time.sleep(locks.RETRY)
+
+    def _use(self, connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyConnection:
+        return connection.execute(f"SET enable_progress_bar = false; USE {self._alias}")
+
+    def _locked(self) -> StoreError:
+        holder = None if self.write else locks.holder(self.path)
+        return StoreError(
+            f"{self.path} is locked by {holder or 'another program, or a query still being read'}: "
+            "DuckDB lets nothing else open a file while it is written to.",
+            "Wait for it to finish. To query while a run writes, use an SQLite store, such as "
+            "--db tcliques.sqlite.",
+        )
+
+    def _disconnect(self, connection: duckdb.DuckDBPyConnection) -> None:
+        # What is committed is in the log, even if moving it into the file fails now.
+        with suppress(duckdb.Error):
+            connection.execute(f"USE memory; DETACH {self._alias}")
+        connection.close()
+
+    def release(self) -> None:
+        self.close()
+
+    def translate(self, failure: Exception) -> StoreError | None:
+        if isinstance(failure, duckdb.OutOfMemoryException):
+            return StoreError(
+                f"There is not enough memory or temporary space: {str(failure).splitlines()[0]}.",
+                "Raise --memory-limit, or set TMPDIR to a folder with more room.",
+            )
+        kinds = (
+            duckdb.IOException,
+            duckdb.FatalException,
+            duckdb.TransactionException,
+            duckdb.SerializationException,
+            duckdb.DataError,
+        )
+        return disk_trouble(self.path, failure) if isinstance(failure, kinds) else None
+
+    def table(self, sql: str) -> pa.Table:
+        with self._turn:
+            return self.connection.execute(sql).to_arrow_table()
+
+    def stream(self, sql: str) -> Iterator[pa.RecordBatch]:
+        with self._use(self.connection.cursor()) as cursor:
+            yield from cursor.execute(sql).to_arrow_reader(_STREAM_ROWS)
+
+    def user_query(self, sql: str) -> Iterator[pa.RecordBatch]:
+        connection = self.connection
+        with suppress(duckdb.Error):  # without its ICU extension DuckDB knows only UTC anyway
+            connection.execute("SET TimeZone = 'UTC'")
+        connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+        try:
+            statements = connection.extract_statements(sql)
+            if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
+                raise Error("Only one query that reads is allowed.", "Give a single SELECT.")
+            reader = connection.execute(statements[0]).to_arrow_reader(_STREAM_ROWS)
+            yield next(reader, pa.RecordBatch.from_pylist([], reader.schema))
+            yield from reader
+        except (duckdb.Error, OSError) as failure:
+            raise Error(f"The query failed: {failure}") from None
+
+    def insert(self, table: str, columns: Mapping[str, Any]) -> None:
+        with self._turn:
+            self.connection.register("incoming", pa.table(dict(columns)))
+            self.execute(f"INSERT INTO {table} BY NAME FROM incoming")
+            self.connection.unregister("incoming")
+
+    def insert_cliques(self, run_id: int, ids: Ints, batch: Batch) -> None:
+        columns = {
+            "run_id": np.full(batch.count, run_id, np.int32),
+            "id": ids,
+            "start_step": batch.start,
+            "end_step": batch.end,
+            "size": np.diff(batch.offsets),
+            "members": pa.ListArray.from_arrays(batch.offsets, batch.members),
+        }
+        self.insert("_cliques", columns)
+
+    def delete_cliques(self, condition: str) -> int:
+        return int(self.value(f"DELETE FROM _cliques WHERE {condition}"))
+
+    def has_any(self, run_id: int, vertices: Sequence[int]) -> str:
+        if len(vertices) > 8:
+            return f"list_has_any(members, {list(vertices)})"
+        return "(" + " OR ".join(f"list_contains(members, {v})" for v in vertices) + ")"
+
+    def scaled(self, whole: str, decimals: int) -> str:
+        return f"CAST({whole} AS DECIMAL(19, 0)) * 0.{'1'.zfill(decimals)}"
+
+    def moment(self, ticks: str, decimals: int, axis: TimeAxis) -> str:
+        if decimals > 6:
+            return f"make_timestamp_ns({ticks} * {10 ** (9 - decimals)})"
+        return f"make_timestamp({ticks} * {10 ** (6 - decimals)})"

@@ -1,0 +1,214 @@
+"""The store in an SQLite file, in WAL mode so that others can query it while a run writes."""
+
+from __future__ import annotations
+
+import pickle
+import sqlite3
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import repeat
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tcliques.errors import Error, StoreError
+from tcliques.store import locks
+from tcliques.store.database import Database, disk_trouble
+
+if TYPE_CHECKING:
+    from tcliques.arrays import Ints
+    from tcliques.engines.interface import Batch
+    from tcliques.timeaxis import TimeAxis
+
+APPLICATION_ID = b"tclq"
+_STREAM_ROWS = 1 << 14
+_READING = {
+    sqlite3.SQLITE_SELECT,
+    sqlite3.SQLITE_READ,
+    sqlite3.SQLITE_FUNCTION,
+    sqlite3.SQLITE_RECURSIVE,
+}
+
+
+class SQLite(Database):
+    suffixes = ("-wal", "-shm", "-journal")
+    batch_bytes = 2 * 10**6
+
+    greatest, least, divided_by, list_length = "max", "min", "/", "json_array_length"
+    in_id_order = "ORDER BY id"
+    member_rows = "SELECT value AS vertex, start_step, end_step FROM chosen, json_each(members)"
+    clique_tables = (
+        f"PRAGMA application_id = {int.from_bytes(APPLICATION_ID)}",
+        """CREATE TABLE _cliques (run_id INTEGER, id INTEGER, start_step INTEGER, end_step INTEGER,
+            size INTEGER, members TEXT, PRIMARY KEY (run_id, id)) WITHOUT ROWID""",
+        """CREATE TABLE _members (vertex INTEGER, run_id INTEGER, clique_id INTEGER,
+            PRIMARY KEY (vertex, run_id, clique_id)) WITHOUT ROWID""",
+        "CREATE INDEX _cliques_by_time ON _cliques (run_id, end_step, start_step)",
+        "CREATE INDEX _edges_by_time ON _edges (t)",
+        "CREATE UNIQUE INDEX _vertices_by_id ON _vertices (id)",
+        "CREATE INDEX _vertices_by_name ON _vertices (name)",
+    )
+    member_names = """(SELECT json_group_array(name) FROM (SELECT name FROM json_each(members)
+        JOIN _vertices ON _vertices.id = value ORDER BY name))"""
+    member_view = """SELECT run_id, clique_id, name AS vertex
+        FROM _members JOIN _vertices ON id = _members.vertex"""
+    exact_weight = """CASE WHEN weight_fraction = 0 THEN weight_whole
+        WHEN weight_whole < 0
+        THEN weight_whole + 1 - (1000000000000000000 - weight_fraction) / 1e18
+        ELSE weight_whole + weight_fraction / 1e18 END"""
+
+    def _connect(self) -> sqlite3.Connection:
+        connection = sqlite3.connect(
+            self.path, timeout=locks.PATIENCE, isolation_level=None, check_same_thread=False
+        )
+        # Python sees Ctrl-C only while it runs Python, so give it the chance in long statements.
+        connection.set_progress_handler(lambda: 0, 200_000)
+        connection.execute("PRAGMA cache_size = -65536")
+        if self.write:
+            connection.execute("PRAGMA journal_mode = WAL")
+            connection.execute("PRAGMA synchronous = NORMAL")
+        else:
+            connection.execute("PRAGMA query_only = ON")
+            connection.execute("BEGIN")  # one snapshot for all that a command reads
+        return connection
+
+    def _disconnect(self, connection: sqlite3.Connection) -> None:
+        connection.close()
+
+    def release(self) -> None:
+        """Readers are never shut out."""
+
+    def translate(self, failure: Exception) -> StoreError | None:
+        if not isinstance(failure, sqlite3.DatabaseError):
+            return None
+        if failure.sqlite_errorcode == sqlite3.SQLITE_INTERRUPT:
+            raise KeyboardInterrupt from None
+        if failure.sqlite_errorname.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+            return StoreError(
+                f"{self.path} is locked by another program that is writing to it.",
+                "Let it finish its transaction, then try again.",
+            )
+        return disk_trouble(self.path, failure)
+
+    def table(self, sql: str) -> pa.Table:
+        with self._turn:
+            batches = self._batches(sql)
+            return pa.concat_tables(
+                [pa.table(batch) for batch in batches], promote_options="default"
+            )
+
+    def stream(self, sql: str) -> Iterator[pa.RecordBatch]:
+        return self._batches(sql)
+
+    def _batches(self, sql: str) -> Iterator[pa.RecordBatch]:
+        cursor = self.connection.execute(sql)
+        names = [column[0] for column in cursor.description]
+        while True:
+            rows = cursor.fetchmany(_STREAM_ROWS)
+            columns = zip(*rows, strict=True) if rows else repeat(())
+            yield pa.record_batch(list(map(_column, names, columns)), names)
+            if len(rows) < _STREAM_ROWS:
+                return
+
+    def user_query(self, sql: str) -> Iterator[pa.RecordBatch]:
+        connection = self.connection
+        connection.execute(
+            "SELECT count(*) FROM json_each('[]')"
+        )  # its first use counts as a write
+        connection.set_authorizer(
+            lambda action, *_: sqlite3.SQLITE_OK if action in _READING else sqlite3.SQLITE_DENY
+        )
+        try:
+            cursor = connection.execute(sql)
+            if cursor.description is None:
+                raise sqlite3.ProgrammingError("there is no query")
+            yield from _typed_batches(cursor)
+        except (sqlite3.Error, ValueError) as failure:
+            if str(failure) == "interrupted":
+                raise KeyboardInterrupt from None
+            raise Error(f"The query failed: {failure}.", "Give a single SELECT.") from None
+
+    def insert(self, table: str, columns: Mapping[str, Any]) -> None:
+        slots = ", ".join("?" * len(columns))
+        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+        with self._turn:
+            self.connection.executemany(
+                f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({slots})", rows
+            )
+
+    def insert_cliques(self, run_id: int, ids: Ints, batch: Batch) -> None:
+        numbers = pa.ListArray.from_arrays(batch.offsets, pa.array(batch.members).cast(pa.string()))
+        columns = {
+            "run_id": np.full(batch.count, run_id),
+            "id": ids,
+            "start_step": batch.start,
+            "end_step": batch.end,
+            "size": np.diff(batch.offsets),
+            "members": pc.binary_join_element_wise("[", pc.binary_join(numbers, ","), "]", ""),
+        }
+        self.insert("_cliques", columns)
+        members = _members_of(f"run_id = {run_id} AND id >= {ids[0]}")
+        self.execute(f"INSERT INTO _members {members} ORDER BY 1, 3")
+
+    def delete_cliques(self, condition: str) -> int:
+        members = _members_of(condition)
+        self.execute(f"DELETE FROM _members WHERE (vertex, run_id, clique_id) IN ({members})")
+        self.execute(f"DELETE FROM _cliques WHERE {condition}")
+        return int(self.value("SELECT changes()"))
+
+    def has_any(self, run_id: int, vertices: Sequence[int]) -> str:
+        return f"""id IN (SELECT clique_id FROM _members
+            WHERE vertex IN ({", ".join(map(str, vertices))}) AND run_id = {run_id})"""
+
+    def scaled(self, whole: str, decimals: int) -> str:
+        return f"{whole} / 1e{decimals}"
+
+    def moment(self, ticks: str, decimals: int, axis: TimeAxis) -> str:
+        second = 10**decimals
+        fraction = f"(({ticks} % {second} + {second}) % {second})"
+        whole = f"({ticks} - {fraction}) / {second}" if decimals else ticks
+        text = f"strftime('%Y-%m-%dT%H:%M:%S', {whole}, 'unixepoch')"
+        text += f" || '.' || substr({second} + {fraction}, 2)" if decimals else ""
+        return text + (" || 'Z'" if axis.kind == "zoned" else "")
+
+
+def _members_of(condition: str) -> str:
+    return f"""SELECT value, run_id, clique.id
+        FROM (SELECT * FROM _cliques WHERE {condition}) AS clique, json_each(members)"""
+
+
+def _column(name: str, values: Sequence[Any]) -> pa.Array:
+    if name == "members":
+        text = pc.ascii_trim(pa.array(values, pa.string()), "[]")
+        return pc.split_pattern(text, ",").cast(pa.list_(pa.int32()))
+    kinds = {"name": pa.string(), "u": pa.int32(), "v": pa.int32()}
+    return pa.array(values, kinds.get(name, pa.int64()))
+
+
+def _typed_batches(cursor: sqlite3.Cursor) -> Iterator[pa.RecordBatch]:
+    """SQLite types cells and not columns, so the rows wait on disk until all have been seen."""
+    names = [column[0] for column in cursor.description]
+    seen: list[set[type]] = [set() for _ in names]
+    with tempfile.TemporaryFile() as spool:
+        count = 0
+        while (rows := cursor.fetchmany(_STREAM_ROWS)) or not count:
+            columns = list(zip(*rows, strict=True)) or [()] * len(names)
+            for kinds, values in zip(seen, columns, strict=True):
+                kinds.update(map(type, values))
+            pickle.dump(columns, spool)
+            count += 1
+        spool.seek(0)
+        for _ in range(count):
+            yield pa.record_batch(list(map(_common_type, seen, pickle.load(spool))), names)
+
+
+def _common_type(kinds: set[type], values: Sequence[Any]) -> pa.Array:
+    kinds = kinds - {type(None)}
+    if kinds <= {int}:
+        return pa.array(values, pa.int64())
+    if kinds == {bytes}:
+        return pa.array(values, pa.binary())
+    convert, kind = (float, pa.float64()) if kinds <= {int, float} else (str, pa.string())
+    return pa.array([None if value is None else convert(value) for value in values], kind)

@@ -1,0 +1,166 @@
+"""Recognising, creating and opening a store."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Literal
+
+from tcliques.errors import StoreError
+from tcliques.scratch import Scratch
+from tcliques.store import schema
+from tcliques.store.database import APPLICATION, FORMAT, Database, disk_trouble
+from tcliques.store.locks import writer_lock
+
+Kind = Literal["duckdb", "sqlite"]
+SQLITE_SUFFIXES = (".sqlite", ".sqlite3", ".db")
+
+# Closing any descriptor of a file drops all of this process's locks on it, so the header of a
+# store that is open here must not be read again.
+_open_here: list[tuple[Path, Kind]] = []
+
+
+@contextmanager
+def reading(path: Path, scratch: Scratch) -> Iterator[Database]:
+    if (kind := _kind_of(path)) is None:
+        raise missing(path)
+    with _opened(path, kind, False, scratch) as database:
+        _check_format(database)
+        yield database
+
+
+@contextmanager
+def writing(path: Path, job: str, scratch: Scratch) -> Iterator[Callable[[], Database]]:
+    """Take the writer's lock and check what is there. The result opens the store when called.
+
+    So a store is only created once there is something to put in it.
+    """
+    if path.is_dir():
+        raise _foreign(path, "a folder")
+    with writer_lock(path, job), ExitStack() as stack:
+        if exists(path):
+            with reading(path, scratch):
+                pass
+
+        def database() -> Database:
+            kind = _kind_of(path) or create(path, scratch)
+            return stack.enter_context(_opened(path, kind, True, scratch))
+
+        yield database
+
+
+def exists(path: Path) -> bool:
+    return _kind_of(path) is not None
+
+
+def missing(path: Path) -> StoreError:
+    return StoreError(
+        f"There is no store at {path}.",
+        "Make one with `tcliques find FILE --delta D`, or point --db or TCLIQUES_DB at yours.",
+    )
+
+
+def create(path: Path, scratch: Scratch, kind: Kind | None = None) -> Kind:
+    """Built under another name and then moved, so that a crash cannot leave half a schema."""
+    kind = kind or ("sqlite" if path.suffix.lower() in SQLITE_SUFFIXES else "duckdb")
+    path = path.resolve()
+    draft = Path(f"{path}.draft")
+    database = _database(draft, kind, True, scratch, new=True)
+    leftovers = [Path(f"{name}{suffix}") for name in (path, draft) for suffix in database.suffixes]
+    try:
+        _remove([draft, *leftovers])
+        with _translated(database), closing(database):
+            schema.create_tables(database)
+            database.execute("CHECKPOINT" if kind == "duckdb" else "PRAGMA wal_checkpoint")
+        draft.replace(path)
+    finally:
+        _remove([draft, *leftovers])
+    return kind
+
+
+def _remove(paths: list[Path]) -> None:
+    for path in paths:
+        path.unlink(missing_ok=True)
+
+
+def _database(path: Path, kind: Kind, write: bool, scratch: Scratch, new: bool = False) -> Database:
+    if kind == "sqlite":
+        from tcliques.store.on_sqlite import SQLite
+
+        return SQLite(path, write)
+    from tcliques.store.on_duckdb import DuckDB
+
+    return DuckDB(path, write, scratch, new)
+
+
+@contextmanager
+def _opened(path: Path, kind: Kind, write: bool, scratch: Scratch) -> Iterator[Database]:
+    database = _database(path, kind, write, scratch)
+    entry = (path.resolve(), kind)
+    _open_here.append(entry)
+    try:
+        with _translated(database), closing(database):
+            yield database
+    finally:
+        _open_here.remove(entry)
+
+
+@contextmanager
+def _translated(database: Database) -> Iterator[None]:
+    try:
+        yield
+    except Exception as failure:
+        if error := database.translate(failure):
+            raise error from failure
+        raise
+
+
+def _kind_of(path: Path) -> Kind | None:
+    """By content. An empty file, as mktemp makes, counts as none."""
+    if kind := dict(_open_here).get(path.resolve()):
+        return kind
+    try:
+        if not path.exists():
+            return None
+        if not path.is_file():
+            raise _foreign(path, "not a file")
+        with path.open("rb") as file:
+            header = file.read(100)
+    except OSError as failure:
+        raise disk_trouble(path, failure) from None
+    if not header:
+        return None
+    if header[8:12] == b"DUCK":
+        return "duckdb"
+    if not header.startswith(b"SQLite format 3\0"):
+        raise _foreign(path, "not a DuckDB or SQLite database")
+    from tcliques.store.on_sqlite import APPLICATION_ID
+
+    if header[68:72] != APPLICATION_ID:
+        raise _foreign(path, "some other SQLite database")
+    return "sqlite"
+
+
+def _check_format(database: Database) -> None:
+    try:
+        meta = dict(database.execute("SELECT key, value FROM _meta"))
+    except Exception as failure:
+        if isinstance(failure, StoreError) or database.translate(failure):
+            raise
+        meta = {}
+    if meta.get("application") != APPLICATION:
+        raise _foreign(database.path, "some other database")
+    if meta.get("format") != str(FORMAT):
+        raise StoreError(
+            f"{database.path} was written by a newer tcliques: its format is {meta.get('format')}, "
+            f"and this one reads format {FORMAT}. It was left untouched.",
+            "Upgrade tcliques, or use another --db.",
+        )
+
+
+def _foreign(path: Path, what: str) -> StoreError:
+    return StoreError(
+        f"{path} is not a tcliques store: it is {what}. It was left untouched.",
+        "Give --db the path of a store, or of a file that does not exist yet.",
+    )

@@ -1,0 +1,203 @@
+"""Choosing stored cliques."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Literal
+
+from tcliques.errors import StoreError, UsageError
+from tcliques.timeaxis import LIMIT, Duration, Instant
+
+if TYPE_CHECKING:
+    from tcliques.observer import Observer
+    from tcliques.results import Page
+    from tcliques.store.graph import StoredGraph
+    from tcliques.store.runs import StoredRun
+
+Sort = Literal["id", "start", "end", "size", "duration", "cliques"]
+_KEYS = {
+    "id": "id",
+    "start": "start_step",
+    "end": "end_step",
+    "size": "-size",
+    "duration": "start_step - end_step",
+}
+
+
+@dataclass(frozen=True)
+class Filter:
+    """Which cliques, and in what order. Each field is named after its flag."""
+
+    run: int | None = None
+    delta: Duration | None = None
+    vertex: str | Sequence[str] = ()
+    any_vertex: str | Sequence[str] = ()
+    at: Instant | None = None
+    start: Instant | None = None
+    end: Instant | None = None
+    within: bool = False
+    covering: bool = False
+    min_size: int | None = None
+    max_size: int | None = None
+    min_duration: Duration | None = None
+    sort: Sort | None = None
+    reverse: bool = False
+    limit: int | None = None
+    time_unit: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.run is not None and self.delta is not None:
+            raise UsageError("--run and --delta both choose a run.", "Give one of them.")
+        if self.within and self.covering:
+            raise UsageError("--within and --covering are opposites.", "Give one of them.")
+        if (self.within or self.covering) and self.start is None and self.end is None:
+            raise UsageError("--within and --covering need a range.", "Add --from or --to.")
+        for name in ("min_size", "max_size", "limit"):
+            if (value := getattr(self, name)) is not None and value < 0:
+                raise UsageError(f"--{name.replace('_', '-')} cannot be negative: {value}.")
+
+
+class Selection:
+    """A filter, settled against one store."""
+
+    def __init__(self, graph: StoredGraph, wanted: Filter) -> None:
+        self.graph, self.database, self.wanted = graph, graph.database, wanted
+        self.outline = graph.outline.in_unit(wanted.time_unit)
+        self.run = self._run()
+        self.axis = self.run.parameters.model.shown_on(self.outline.axis)
+        self.start = self._instant(wanted.start, "--from")
+        self.end = self._instant(wanted.end, "--to")
+        if self.start is not None and self.end is not None and self.start > self.end:
+            raise UsageError(f"--from {wanted.start} is after --to {wanted.end}.", "Swap them.")
+        conditions = [f"run_id = {self.run.id}", *self._times(), *self._sizes(), *self._vertices()]
+        self.source = f"_cliques WHERE {' AND '.join(conditions)}"
+
+    def warn_if_partial(self, observer: Observer) -> None:
+        if self.run.status == "excerpt":
+            observer.notice(f"Run {self.run.id} holds only the cliques that were exported to it.")
+        elif self.run.status != "finished":
+            state = "behind the edges" if self.run.status == "behind" else "unfinished"
+            observer.warning(
+                f"Run {self.run.id} is {state}, so cliques may be missing or out of date. "
+                "Unless it is still running, repeat its `tcliques find` to complete it."
+            )
+
+    def count(self) -> int:
+        return int(self.database.value(f"SELECT count(*) FROM (SELECT 1 FROM {self.limited})"))
+
+    @property
+    def limit(self) -> str:
+        return "" if self.wanted.limit is None else f"LIMIT {_whole(self.wanted.limit)}"
+
+    @property
+    def limited(self) -> str:
+        """The chosen cliques in their order, to follow FROM."""
+        sort, reverse = self.wanted.sort or "id", self.wanted.reverse
+        if sort not in _KEYS:
+            raise UsageError(f"Cliques cannot be sorted by {sort}.", f"Give {', '.join(_KEYS)}.")
+        order = self.database.in_id_order
+        if sort != "id" or reverse:
+            direction = " DESC" * reverse
+            order = f"ORDER BY {_KEYS[sort]}{direction}, id{direction}"
+        return f"{self.source} {order} {self.limit}"
+
+    def pages(self, by_id: bool = False) -> Iterator[Page]:
+        """At least one. `by_id` puts the chosen cliques back in order of id."""
+        from tcliques.engines.interface import Batch
+        from tcliques.results import Namer, Page
+
+        namer = Namer(self.graph.names)
+        query = f"SELECT id, start_step, end_step, members FROM {self.limited}"
+        if by_id and (self.wanted.sort or self.wanted.reverse):
+            query = f"SELECT * FROM ({query}) ORDER BY id"
+        pages = (Page.stored(rows, self.axis, namer) for rows in self.database.stream(query))
+        yield next(pages, Page(0, Batch(), self.axis, namer))
+        yield from pages
+
+    def clique(self, number: int) -> Page:
+        from tcliques.results import Namer, Page
+
+        query = f"SELECT id, start_step, end_step, members FROM {self.source}"
+        for rows in self.database.table(f"{query} AND id = {_whole(number)}").to_batches():
+            if len(rows):
+                return Page.stored(rows, self.axis, Namer(self.graph.names))
+        raise StoreError(
+            f"Run {self.run.id} has no clique {number}.", "`tcliques query` lists the ids."
+        )
+
+    def _run(self) -> StoredRun:
+        from tcliques.store.runs import all_runs, run_numbered
+
+        if self.wanted.run is not None:
+            return run_numbered(self.database, self.wanted.run)
+        runs, delta = all_runs(self.database), self.wanted.delta
+        if delta is not None:
+            steps = self.outline.axis.length(delta, "--delta", self.outline.magnitude)
+            runs = [run for run in runs if run.parameters.model.delta == steps]
+        if not runs:
+            raise StoreError(
+                f"{self.database.path} has no run{'' if delta is None else f' at Δ = {delta}'}.",
+                f"Make one with `tcliques find --delta {'D' if delta is None else delta}`.",
+            )
+        return runs[-1]
+
+    def _instant(self, value: Instant | None, flag: str) -> Fraction | None:
+        if value is None:
+            return None
+        from tcliques.reading.stamps import parse_instant
+
+        return parse_instant(value, self.outline.axis, flag, self.outline.magnitude)
+
+    def _times(self) -> Iterator[str]:
+        start, end, wanted = self.start, self.end, self.wanted
+        if (at := self._instant(wanted.at, "--at")) is not None:
+            yield from (_at_most("start_step", at), _at_least("end_step", at))
+        if start is not None:
+            yield _at_least("end_step", start)
+            if wanted.within:
+                yield _at_least("start_step", start)
+            if wanted.covering:
+                yield _at_most("start_step", start)
+        if end is not None:
+            yield _at_most("start_step", end)
+            if wanted.within:
+                yield _at_most("end_step", end)
+            if wanted.covering:
+                yield _at_least("end_step", end)
+        if wanted.min_duration is not None:
+            axis, magnitude = self.outline.axis, self.outline.magnitude
+            least = axis.length(wanted.min_duration, "--min-duration", magnitude)
+            yield _at_least("end_step - start_step", least)
+
+    def _sizes(self) -> Iterator[str]:
+        if self.wanted.min_size is not None:
+            yield _at_least("size", self.wanted.min_size)
+        if self.wanted.max_size is not None:
+            yield _at_most("size", self.wanted.max_size)
+
+    def _vertices(self) -> Iterator[str]:
+        for vertex in self._numbers(self.wanted.vertex):
+            yield self.database.has_any(self.run.id, [vertex])
+        if some := self._numbers(self.wanted.any_vertex):
+            yield self.database.has_any(self.run.id, some)
+
+    def _numbers(self, names: str | Sequence[str]) -> list[int]:
+        from tcliques.graph.names import number_of
+
+        listed = [names] if isinstance(names, str | int) else names
+        return [number_of(name, self.graph.names) for name in listed]
+
+
+def _whole(number: int) -> int:
+    return max(-2 * LIMIT, min(int(number), 2 * LIMIT))
+
+
+def _at_least(column: str, bound: Fraction | int) -> str:
+    return f"{column} >= {_whole(math.ceil(bound))}"
+
+
+def _at_most(column: str, bound: Fraction | int) -> str:
+    return f"{column} <= {_whole(math.floor(bound))}"

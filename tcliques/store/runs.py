@@ -1,0 +1,188 @@
+"""The stored runs: their parameters, their checkpoints and the writing of their cliques."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+
+from tcliques.arrays import Ints
+from tcliques.edges import Edges
+from tcliques.engines.interface import Batch
+from tcliques.errors import StoreError
+from tcliques.graph.model import Model, Span
+from tcliques.graph.source import Outline
+from tcliques.runs.checkpoint import Checkpoint, Cursor, Gap
+from tcliques.runs.request import Parameters
+from tcliques.store.database import Database
+from tcliques.timeaxis import TimeAxis
+from tcliques.values import Run, Status
+
+Ranges = list[tuple[int, int]]
+MOST_RANGES = 32
+
+
+@dataclass
+class StoredRun:
+    """`changes` covers the times of the edges that arrived since the checkpoint was revised."""
+
+    database: Database
+    id: int
+    parameters: Parameters
+    checkpoint: Checkpoint
+    changes: Ranges
+    cliques: int = 0
+    calls: int = 0
+    seconds: float = 0.0
+    next_id: int = 1
+
+    @property
+    def status(self) -> Status:
+        if self.checkpoint.excerpt:
+            return "excerpt"
+        return "behind" if self.changes else "unfinished" if self.checkpoint.gaps else "finished"
+
+    def described(self, axis: TimeAxis) -> Run:
+        parameters, model = self.parameters, self.parameters.model
+        return Run(
+            *(self.id, axis.amount(model.delta), model.time_model, model.lifetime_text(axis)),
+            *(parameters.min_size, model.gamma, parameters.engine, parameters.pivot),
+            *(self.status, self.cliques, self.calls, round(self.seconds, 3)),
+        )
+
+    def note(self, changes: Ranges) -> None:
+        self.changes = _coalesced(*np.array(self.changes + changes).T)
+        self._save()
+
+    def catch_up(self, outline: Outline) -> int:
+        """Delete the cliques that new edges may have changed, and say how many there were."""
+        model = self.parameters.model
+        model.check_fits(outline)
+        span = model.span(outline)
+        revised = self.checkpoint.revised(self.changes, model, span, self.parameters.min_size == 1)
+        deleted = 0
+        if revised != replace(self.checkpoint, span=span):
+            for gap in revised.gaps:
+                deleted += self.database.delete_cliques(
+                    f"run_id = {self.id} AND end_step >= {gap.ends_from} "
+                    f"AND start_step <= {gap.begins_by - model.delta}"
+                )
+        self.checkpoint, self.changes = revised, []
+        self.cliques -= deleted
+        self._save()
+        return deleted
+
+    def make_latest(self) -> None:
+        latest = self.database.value("SELECT max(touched) FROM _runs")
+        self.database.execute(f"UPDATE _runs SET touched = {latest + 1} WHERE id = {self.id}")
+
+    def add(
+        self, batch: Batch, checkpoint: Checkpoint, seconds: float, ids: Ints | None = None
+    ) -> None:
+        """Store cliques under the next ids, or under rising `ids` of their own."""
+        ids = np.arange(self.next_id, self.next_id + batch.count) if ids is None else ids
+        if batch.count:
+            self.database.insert_cliques(self.id, ids, batch)
+            self.next_id = int(ids[-1]) + 1
+        self.checkpoint = checkpoint
+        self.cliques += batch.count
+        self.calls += batch.calls
+        self.seconds += seconds
+        self._save()
+
+    def delete(self) -> None:
+        self.database.delete_cliques(f"run_id = {self.id}")
+        self.database.execute(f"DELETE FROM _runs WHERE id = {self.id}")
+
+    def _save(self) -> None:
+        self.database.execute(
+            f"""UPDATE _runs SET status = ?, cliques = {self.cliques}, calls = {self.calls},
+            seconds = {self.seconds:.3f}, next_id = {self.next_id}, progress = ?, changes = ?
+            WHERE id = {self.id}""",
+            [self.status, json.dumps(asdict(self.checkpoint)), json.dumps(self.changes)],
+        )
+
+
+def all_runs(database: Database) -> list[StoredRun]:
+    """The one used last comes last."""
+    rows = database.execute(
+        """SELECT id, parameters, progress, changes, cliques, calls, seconds, next_id
+        FROM _runs ORDER BY touched"""
+    )
+    return [
+        StoredRun(
+            database,
+            number,
+            _parameters(parameters),
+            _checkpoint(progress),
+            [(first, last) for first, last in json.loads(changes)],
+            *counts,
+        )
+        for number, parameters, progress, changes, *counts in rows
+    ]
+
+
+def run_numbered(database: Database, number: int) -> StoredRun:
+    for run in all_runs(database):
+        if run.id == number:
+            return run
+    raise StoreError(f"{database.path} has no run {number}.", "`tcliques runs` lists its runs.")
+
+
+def run_for(database: Database, parameters: Parameters, axis: TimeAxis) -> StoredRun:
+    """The run with these parameters, made if there is none. It becomes the latest."""
+    runs = all_runs(database)
+    run = next((run for run in runs if run.parameters == parameters), None)
+    if run is None:
+        number = max((run.id for run in runs), default=0) + 1
+        run = StoredRun(database, number, parameters, Checkpoint(), [])
+        model = parameters.model
+        database.execute(
+            """INSERT INTO _runs (id, touched, delta_steps, time_model, lifetime, min_size, gamma,
+            engine, "pivot", parameters) VALUES (?, 0, ?, ?, ?, ?, ?, ?, ?, ?)""",
+            [
+                *(number, model.delta, model.time_model, model.lifetime_text(axis)),
+                *(parameters.min_size, model.gamma, parameters.engine, parameters.pivot),
+                json.dumps(asdict(parameters)),
+            ],
+        )
+        run.add(Batch(), run.checkpoint, 0)
+    run.make_latest()
+    return run
+
+
+def time_ranges(edges: Edges) -> Ranges:
+    """A few ranges that cover the edges' times."""
+    return _coalesced(edges.t, edges.last)
+
+
+def _coalesced(firsts: Ints, lasts: Ints) -> Ranges:
+    """Cut only at the widest gaps: each range costs a look back when it is searched again."""
+    if not len(firsts):
+        return []
+    order = np.argsort(firsts, kind="stable")
+    firsts, lasts = firsts[order], np.maximum.accumulate(lasts[order])
+    gaps = firsts[1:] - lasts[:-1]
+    cuts = np.flatnonzero(gaps > 0)
+    cuts = np.sort(cuts[np.argsort(gaps[cuts])[1 - MOST_RANGES :]])
+    starts, ends = firsts[np.append(0, cuts + 1)], lasts[np.append(cuts, -1)]
+    return list(zip(starts.tolist(), ends.tolist(), strict=True))
+
+
+def _parameters(text: str) -> Parameters:
+    fields = json.loads(text)
+    model = fields["model"]
+    if isinstance(model["lifetime"], list):
+        model["lifetime"] = tuple(model["lifetime"])
+    return Parameters(**fields | {"model": Model(**model)})
+
+
+def _checkpoint(text: str) -> Checkpoint:
+    fields = json.loads(text)
+    return Checkpoint(
+        tuple(Gap(*gap) for gap in fields["gaps"]),
+        fields["cursor"] and Cursor(*fields["cursor"]),
+        fields["span"] and Span(*fields["span"]),
+        fields["excerpt"],
+    )

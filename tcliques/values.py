@@ -1,0 +1,43 @@
+"""The plain values that the API returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal
+
+from tcliques.timeaxis import Time
+
+Status = Literal["finished", "unfinished", "behind", "excerpt"]
+
+
+@dataclass(frozen=True, slots=True)
+class Clique:
+    """A maximal Δ-clique. Both ends of its interval are included, and `members` is sorted."""
+
+    id: int
+    start_time: Time
+    end_time: Time
+    members: tuple[str, ...]
+
+    @property
+    def size(self) -> int:
+        return len(self.members)
+
+
+@dataclass(frozen=True)
+class Run:
+    """A row of the `runs` view. `delta` is in the data's unit, or in seconds for dates."""
+
+    id: int
+    delta: int | Decimal
+    time_model: str
+    lifetime: str
+    min_size: int
+    gamma: str | None
+    engine: str
+    pivot: str | None
+    status: Status
+    cliques: int
+    calls: int
+    seconds: float
