@@ -118,8 +118,12 @@ class Assigner:
         # In a header such as start,end,time, start and end are the vertices.
         if len(usable) < 2:
             usable = [n for n in free if n not in times and not self._is_index(n)]
-        times = times or [n for n in free if not self.header.amount(n) and not self._is_index(n)]
+        times = times or self._possible_times(free)
         return plausible_readings(self.profiles, usable, times, self.sample.growing)
+
+    def _possible_times(self, free: list[int]) -> list[int]:
+        allowed = (n for n in free if not self.header.rules_out_time(n) and not self._is_index(n))
+        return [n for n in allowed if self.profiles[n].timelike]
 
     def _is_index(self, column: int) -> bool:
         """Whether this is the row number that pandas and R write without a name."""
@@ -143,7 +147,8 @@ class Assigner:
                 pair for pair in tier if all(n in free and not self.profiles[n].dated for n in pair)
             ]
             # Beside another pair, from and to are an interval.
-            others = [pair for pair in pairs if pair not in self.header.intervals()]
+            bounds = {n for interval in self.header.intervals() for n in interval}
+            others = [pair for pair in pairs if bounds.isdisjoint(pair)]
             if others and not self._named_times([n for n in free if n not in sum(pairs, ())]):
                 pairs = others
             if pairs:
@@ -170,8 +175,7 @@ class Assigner:
         # A column that is named like a time but cannot be read as one makes the clearest error.
         if unread := [n for tier in self.header.time_tiers()[:3] for n in tier if n in free]:
             return unread[:1]
-        times = [n for n in free if not self.header.amount(n) and not self._is_index(n)]
-        times = [n for n in times if self.profiles[n].timelike]
+        times = self._possible_times(free)
         return [n for n in times if self.profiles[n].dated or self.profiles[n].epoch] or times
 
     def _completed(self, reading: Reading, named: Roles) -> Roles:

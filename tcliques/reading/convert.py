@@ -132,7 +132,7 @@ class _Batch:
     def _times(self, role: str) -> Exact:
         column, spelling = self.cells[role], self.style.spelling
         if self.style.kind == "number":
-            remedy = "If another column holds it, say which with --columns."
+            remedy = "If the whole column is misread, add --columns or --time-format."
             return self._parse(role, _numbers(column, spelling), "a number", remedy)
         if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type):
             values = from_temporal(column)

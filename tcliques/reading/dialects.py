@@ -17,6 +17,7 @@ from tcliques.arrays import Ints
 from tcliques.errors import UsageError
 from tcliques.reading import buffers
 from tcliques.reading.decoding import MAX_LINE
+from tcliques.reading.spellings import MONTHS
 
 SPACES = " "  # as a delimiter, any run of spaces and tabs
 NAMES = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", SPACES: "space"}
@@ -24,9 +25,22 @@ NAMES = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", SPACES: "spac
 SURE_COMMENT = r"^[ \t]*(?:[#%]+(?:[ \t]|$)|```)"
 _COMMENT = re.compile(SURE_COMMENT)
 _MOST_LINES_IN_A_CELL = 1000
-# Between spaces, a date and its time of day are still one cell.
-_DATE_THEN_TIME = r"(\d[-/.]\d\d?[-/.]\d{1,4}) +(\d\d?:\d\d)"
-_TIME_THEN_SUFFIX = r"(\d:\d\d(?:[.,]\d+)?) ([AaPp][Mm]|UTC|GMT|Z|[+-]\d\d:?\d\d)(\s|$)"
+_MONTH = f"(?i:{'|'.join(MONTHS)})"
+# Between spaces, the parts of a date and its time of day are still one cell.
+_JOINS = (
+    (rf"\b(\d\d?) ({_MONTH}) (\d{{4}})\b", r"\1-\2-\3"),
+    (rf"\b({_MONTH}) (\d\d?),? (\d{{4}})\b", r"\1-\2-\3"),
+    (r"(\w[-/.]\w{1,9}[-/.]\d{1,4}) +(\d\d?:\d\d)", r"\1T\2"),
+    (r"(\d:\d\d(?:[.,]\d+)?) ([AaPp][Mm]|UTC|GMT|Z|[+-]\d\d:?\d\d)(\s|$)", r"\1\2\3"),
+)
+
+
+def has_spaced_times(lines: Sequence[str]) -> bool:
+    """Whether spaces part some date from its time of day, or most dates from their months."""
+    if any(re.search(_JOINS[2][0], line[:1000]) for line in lines):
+        return True
+    spelled = re.compile(f"{_JOINS[0][0]}|{_JOINS[1][0]}")
+    return 2 * sum(bool(spelled.search(n)) and len(n.split()) >= 5 for n in lines) >= len(lines)
 
 
 def checked_delimiter(given: str | None) -> str | None:
@@ -97,9 +111,8 @@ class Dialect:
 
     def split(self, lines: pa.StringArray, final: bool) -> Records:
         """Unless `final`, a quoted cell that is still open at the end is left for later."""
-        if self.join_times:
-            lines = pc.replace_substring_regex(lines, _DATE_THEN_TIME, r"\1T\2")
-            lines = pc.replace_substring_regex(lines, _TIME_THEN_SUFFIX, r"\1\2\3")
+        for pattern, joined in _JOINS if self.join_times else ():
+            lines = pc.replace_substring_regex(lines, pattern, joined)
         if (buffers.content(lines) == ord('"')).any():
             return self._split_quoted(lines.to_pylist(), final)
         if self.delimiter == SPACES:

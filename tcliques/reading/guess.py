@@ -22,6 +22,9 @@ class Reading(NamedTuple):
     v: int
 
 
+_KONECT = Reading(t=3, u=0, v=1)
+
+
 def plausible_readings(
     profiles: Sequence[Profile], usable: Sequence[int], times: Sequence[int], in_order: bool
 ) -> list[Reading]:
@@ -85,6 +88,10 @@ class _Judge:
         t, u, v = self._columns(reading)
         return t.epoch and not (u.epoch or v.epoch)
 
+    def _has_wide_time(self, reading: Reading) -> bool:
+        t, u, v = self._columns(reading)
+        return t.span >= 3 * max(u.span, v.span, 1)
+
     def best_pairs(self, readings: list[Reading], in_order: bool) -> list[Reading]:
         """Drops each reading whose vertices are clearly worse than those of another."""
         return [
@@ -102,23 +109,28 @@ class _Judge:
         rival_t, rival_u, rival_v = self._columns(other)
         if not (u.numbers or v.numbers) and bool(rival_u.numbers) != bool(rival_v.numbers):
             return True
-        rows, loops = len(t.cells), self._loops(one)
+        rows, loops, rival_loops = len(t.cells), self._loops(one), self._loops(other)
         if rows < 3 or loops > 0.3 * rows:
             return False
         mine, theirs = self._kinship(one), self._kinship(other)
-        if mine >= 0.8 * theirs and mine >= 0.3:
-            # Unrelated columns of small numbers coincide now and then. Vertices seldom do.
-            if loops == 0 and self._loops(other) >= 5:
-                return True
-            # Files are sorted by their first column whatever it holds, but by a later one only
-            # if that is the time.
-            if t.rising and not rival_t.rising and (one.t > other.t or in_order):
-                return True
-        if t.span >= 3 * max(u.span, v.span, 1):
-            return (mine >= 0.05 and mine >= 3 * theirs) or (
-                t.rising and not rival_t.rising and one.t > other.t and mine >= theirs
+        no_worse = mine >= 0.8 * theirs and mine >= 0.3
+        # Files are sorted by their first column whatever it holds, but by a later one only if that
+        # is the time.
+        sorted_by_time = t.rising and not rival_t.rising and (one.t > other.t or in_order)
+        # Unrelated columns of small numbers coincide now and then. Vertices seldom do.
+        if no_worse and (sorted_by_time or (loops == 0 and rival_loops >= 5)):
+            return True
+        if rival_t.rising and not t.rising and other.t > one.t:
+            return False
+        if self._has_wide_time(one):
+            return (
+                mine >= max(3 * theirs, 0.25 if rows < _FEW_ROWS else 0.05)
+                or (sorted_by_time and mine >= theirs)
+                or (no_worse and one == _KONECT and not rival_t.rising)
             )
-        if rival_t.rising and not t.rising and (other.t > one.t or mine < 0.6):
+        if loops and not rival_loops:
+            return False
+        if other == _KONECT and self._has_wide_time(other) and not t.rising:
             return False
         if rows < _FEW_ROWS:
             return mine >= 0.25 and theirs == 0
@@ -149,15 +161,19 @@ class _Judge:
 
     def unusual_rivals(self, reading: Reading) -> list[Reading]:
         """Readings in other layouts, where the chosen vertices have nothing in common."""
-        if self._kinship(reading) >= 0.1 or len(self.profiles[reading.t].cells) < 3:
+        _, first, second = self._columns(reading)
+        strangers = not (first.numbers or first.distinct & second.distinct)
+        if len(first.cells) < 3 or not (strangers or self._kinship(reading) < 0.1):
             return []
         rivals = []
         for u, v in combinations(self.names, 2):
             a, b = self.profiles[u], self.profiles[v]
             t = reading.t if reading.t not in (u, v) else min({*reading} - {u, v})
-            alike = a.distinct & b.distinct and not (a.constant or b.constant or a.dated)
-            touches = {u, v} & {reading.u, reading.v} or not a.numbers
-            if alike and touches and self.profiles[t].timelike and kinship(a, b) >= 0.5:
+            alike = a.distinct & b.distinct and kinship(a, b) >= (0.5 if a.numbers else 0.6)
+            varied = not (a.constant or b.constant or a.dated)
+            # Beside text names, two further columns that are alike are rather their groups.
+            in_place = {u, v} & {reading.u, reading.v} or not (a.numbers or strangers)
+            if alike and varied and in_place and self.profiles[t].timelike:
                 rivals.append(Reading(t, u, v))
         return rivals
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Sequence
 
 
@@ -36,6 +37,7 @@ _TIME_TIERS = (
     _set("timestep step tick frame sent created occurred onset start begin"),
     _set("day week month year round period"),
 )
+_LABELS = _set("id index key type kind label class group layer")
 _AMOUNTS = {
     "weight": _set("weight weights w amount rating value count bytes score strength"),
     "duration": _set("duration dur length elapsed"),
@@ -69,12 +71,15 @@ class Header:
 
     def _counterparts(self, pairs: Sequence[tuple[str, str]]) -> list[tuple[int, int]]:
         """Columns whose names differ in one word only, as from_id and to_id do."""
+        partners = defaultdict(list)
+        for first, second in pairs:
+            partners[first].append(second)
         return [
             (n, self._places[other])
             for n, parts in enumerate(self._words)
             for k, word in enumerate(parts)
-            for first, second in pairs
-            if word == first and (other := (*parts[:k], second, *parts[k + 1 :])) in self._places
+            for second in partners[word]
+            if (other := (*parts[:k], second, *parts[k + 1 :])) in self._places
         ]
 
     def vertex_pairs(self) -> list[list[tuple[int, int]]]:
@@ -84,7 +89,8 @@ class Header:
         sources = [n for n, key in enumerate(bare) if key in _SOURCES]
         targets = [n for n, key in enumerate(bare) if key in _TARGETS]
         letters = self._counterparts(_LETTERS)
-        numbered = self._counterparts(_NUMBERED) + self._glued()
+        numbered = [p for p in self._counterparts(_NUMBERED) if not self._keys[p[0]].isdigit()]
+        numbered += self._glued()
         directed = [(a, b) for a in _SOURCES for b in _TARGETS]
         tiers = [
             [(a, b) for a in sources for b in targets]
@@ -118,6 +124,9 @@ class Header:
             if _AMOUNTS[role] & parts:
                 return role
         return "weight" if "weight" in parts or self._keys[column] in _AMOUNTS["weight"] else None
+
+    def rules_out_time(self, column: int) -> bool:
+        return self._keys[column] in _LABELS or self.amount(column) is not None
 
     def known(self) -> int:
         """How many of the names mean anything to us."""

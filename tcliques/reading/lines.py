@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -40,7 +40,17 @@ def plan_text(
     plan = session.plan(sample, layout.dialect.form)
     if layout.title:
         session.observer.notice(f"Passing over the title of {name}: {quoted(layout.title)}.")
+    names = [columns[plan.roles[role]] for role in ("u", "v")]
+    if not layout.header and all(map(_word_above_numbers, names)):
+        session.observer.warning(
+            f"{name}, line {layout.skip + 1}: this is read as an edge, but the other vertices are "
+            "numbers. If it is a header or a title, add --header."
+        )
     return plan
+
+
+def _word_above_numbers(cells: Sequence[str]) -> bool:
+    return len(cells) > 3 and not cells[0].isdigit() and all(map(str.isdigit, cells[1:]))
 
 
 def _line_array(block: bytes) -> pa.StringArray:

@@ -116,9 +116,9 @@ def _size(text: str) -> float | None:
 
 def kinship(a: Profile, b: Profile) -> float:
     """From 0 to 1, how much two columns look like draws from one set of names."""
-    if bool(a.numbers) != bool(b.numbers):
-        return len(a.distinct & b.distinct) / max(1, len(a.distinct | b.distinct))
     shared = len(a.distinct & b.distinct) / max(1, len(a.distinct | b.distinct))
+    if bool(a.numbers) != bool(b.numbers):
+        return shared
     if not a.numbers:
         return (1 + shared) / 2
     lows, highs = zip(a.extent, b.extent, strict=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -107,7 +108,7 @@ class Session:
     def _announce(self, sample: Sample, form: str, plan: Plan, unused: dict[str, int]) -> None:
         flag = columns_flag(plan.roles, sample.header)
         spelling = plan.style.spelling
-        how = f"{form}, {flag}" + (f", --time-format {spelling}" if spelling else "")
+        how = f"{form}, {flag}" + (f" --time-format {shlex.quote(spelling)}" if spelling else "")
         if not self.ledger.first_time(how):
             return
         row = ", ".join(f"{role}={quoted(sample.columns[n][0])}" for role, n in plan.roles.items())

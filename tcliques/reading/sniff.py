@@ -11,7 +11,7 @@ from itertools import islice
 from tcliques.errors import InputError
 from tcliques.reading import buffers, spellings
 from tcliques.reading.columns import check_width
-from tcliques.reading.dialects import NAMES, SPACES, SURE_COMMENT, Dialect
+from tcliques.reading.dialects import NAMES, SPACES, SURE_COMMENT, Dialect, has_spaced_times
 from tcliques.reading.headers import Header, find_name
 from tcliques.reading.jsonlines import JsonLines, parse_line
 from tcliques.reading.ledger import quoted
@@ -54,7 +54,7 @@ def sniff(name: str, head: list[str], others: list[str], session: Session) -> La
             return None
     probes = [*thinned(content, 60), *thinned([line for line in others if is_content(line)], 60)]
     delimiter = delimiter or _best_delimiter(probes, session.spelling)
-    if delimiter == SPACES and any(re.search(r"\d +\d\d?:\d\d", line) for line in probes):
+    if delimiter == SPACES and has_spaced_times(probes):
         joined = _Sniffer(name, Dialect(SPACES, join_times=True), head, others, session).layout()
         if not (joined and joined.header and joined.rows and not any(r[-1] for r in joined.rows)):
             return joined
@@ -117,28 +117,23 @@ def _json_document(name: str) -> InputError:
 
 def _best_delimiter(lines: list[str], spelling: str | None) -> str:
     """The one under which most lines have three cells or more, one of them a time."""
-    scores = {}
-    for delimiter in NAMES:
-        if delimiter != SPACES and not any(delimiter in line for line in lines):
-            continue
-        rows = [row for _, row in _split(Dialect(delimiter), lines)]
-        wide = [row for row in rows if len(row) >= 3]
-        timed = [row for row in wide if any(spellings.is_time(c, spelling) for c in row[:50])]
-        if delimiter == "\t" and timed and _tabs_mix_with_spaces(timed):
-            continue
-        # Spaces occur inside cells too, so they must show more to count as the delimiter.
-        score = len(timed) * (0.95 if delimiter == SPACES else 1)
-        if delimiter == SPACES and any(cell[-1:] in ",;|" for row in timed[:5] for cell in row):
-            score /= 2
-        named = any(Header(row).known() >= 3 for row in wide[:3] if row not in timed)
-        several = sum(len(row) > 1 for row in rows) if delimiter != SPACES else 0.5
-        scores[delimiter] = (
-            named and (delimiter != SPACES or score > 0),
-            score,
-            len(wide),
-            several,
-        )
-    return max(scores, key=lambda delimiter: scores[delimiter][:2] + scores[delimiter][3:])
+    present = [mark for mark in NAMES if mark == SPACES or any(mark in line for line in lines)]
+    return max(present, key=lambda delimiter: _merit(delimiter, lines, spelling))
+
+
+def _merit(delimiter: str, lines: list[str], spelling: str | None) -> tuple[bool, float, float]:
+    """Whether the delimiter brings out a known header; how many edges; how many split lines."""
+    rows = [row for _, row in _split(Dialect(delimiter), lines)]
+    wide = [row for row in rows if len(row) >= 3]
+    timed = [row for row in wide if any(spellings.is_time(cell, spelling) for cell in row[:50])]
+    if delimiter == "\t" and timed and _tabs_mix_with_spaces(timed):
+        return False, 0, 0
+    named = any(Header(row[:200]).known() >= 3 for row in wide[:3] if row not in timed)
+    if delimiter != SPACES:
+        return named, len(timed), sum(len(row) > 1 for row in rows)
+    # Spaces occur inside cells too, and after other delimiters, so they must show more.
+    padding = any(cell.endswith((",", ";", "|")) for row in timed[:5] for cell in row)
+    return named and bool(timed), len(timed) * (0.5 if padding else 0.95), 0.5
 
 
 def _tabs_mix_with_spaces(rows: list[Row]) -> bool:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tcliques.errors import InputError
 from tcliques.reading import buffers, spellings
 from tcliques.reading.ledger import quoted
 from tcliques.reading.roles import Undecided
@@ -47,6 +48,12 @@ def time_style(evidence: Evidence, given: str | None) -> tuple[Kind, str | None]
         dated = any(map(spellings.match_date, evidence.sample[:20]))
         return time_style(evidence, None) if dated else ("number", given)
     values = [value for value in evidence.sample if value]
+    if given is None and 2 * sum(bool(spellings.CLOCK.fullmatch(v)) for v in values) > len(values):
+        raise InputError(
+            f"{evidence.source}: times such as {quoted(values[0])} have no date.",
+            "If all are on one day, add --time-format '%H:%M:%S'. If the date has a column, "
+            "name both, as in --columns t,clock,u,v.",
+        )
     dates = [parts for value in values if (parts := spellings.match_date(value, given))]
     numbers = sum(map(spellings.is_time, values)) - len(dates) if dates else len(values)
     if given == spellings.NUMBER:

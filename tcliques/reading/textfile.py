@@ -33,6 +33,15 @@ def read_text(
     opened: Opened, session: Session, scratch: Scratch
 ) -> Iterator[tuple[Rows | None, float | None]]:
     """Each batch of rows, with the share of the file that is done."""
+    try:
+        yield from _read(opened, session, scratch)
+    except OSError as error:
+        raise InputError(f"Cannot read {opened.name}: {error.strerror}.") from None
+
+
+def _read(
+    opened: Opened, session: Session, scratch: Scratch
+) -> Iterator[tuple[Rows | None, float | None]]:
     size = opened.path.stat().st_size
     head, complete = _head(opened)
     others = [] if complete else _spots(opened, sum(len(n.encode()) + 1 for n in head), size)

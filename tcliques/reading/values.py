@@ -64,7 +64,9 @@ def as_text(column: pa.Array) -> pa.StringArray:
         return text_column(column.to_pylist())
     if pa.types.is_floating(kind) and buffers.byte_range(text)[1] > ord("9"):
         spelled, places = buffers.distinct(text)
-        return buffers.pick(text_column([float(item) for item in spelled.to_pylist()]), places)
+        return buffers.pick(
+            text_column([float(item or "nan") for item in spelled.to_pylist()]), places
+        )
     return text
 
 

@@ -1,0 +1,78 @@
+"""Runs the reader and gives its results as plain Python values."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from tcliques.errors import Error
+from tcliques.observer import Observer
+from tcliques.reading.batch import read_rows
+from tcliques.reading.live import LiveReader
+from tcliques.reading.rows import ReadOptions, ReadReport
+from tcliques.scratch import Scratch
+
+INPUTS = Path(__file__).parents[2] / "fixtures" / "inputs"
+
+
+def edges_of(rows):
+    """Tuples (t, u, v), then the end or the weight if there is one. Times are text."""
+    columns = [map(rows.axis.text, rows.t.tolist()), rows.u.to_pylist(), rows.v.to_pylist()]
+    if rows.until is not None:
+        columns.append(map(rows.axis.text, rows.until.tolist()))
+    if rows.weight_whole is not None:
+        parts = zip(rows.weight_whole.tolist(), rows.weight_fraction.tolist(), strict=True)
+        columns.append(whole + Fraction(part, 10**18) for whole, part in parts)
+    return list(zip(*columns, strict=True))
+
+
+@dataclass
+class Result(Observer):
+    batches: list = field(default_factory=list)
+    notices: list = field(default_factory=list)
+    warnings: list = field(default_factory=list)
+    report: ReadReport = field(default_factory=ReadReport)
+
+    def notice(self, text):
+        self.notices.append(text)
+
+    def warning(self, text):
+        self.warnings.append(text)
+
+    @property
+    def edges(self):
+        return [edge for rows in self.batches for edge in edges_of(rows)]
+
+    @property
+    def times(self):
+        return [edge[0] for edge in self.edges]
+
+    @property
+    def axis(self):
+        return self.batches[-1].axis
+
+
+def read(*sources, **options):
+    result = Result()
+    with Scratch(threads=2) as scratch:
+        result.batches += read_rows(sources, ReadOptions(**options), scratch, result.report, result)
+    return result
+
+
+def follow(source, **options):
+    result = Result()
+    reader = LiveReader(str(source), ReadOptions(**options), Scratch(), result.report, result)
+    try:
+        while not reader.ended:
+            if rows := reader.poll(1):
+                result.batches.append(rows)
+    finally:
+        reader.close()
+    return result
+
+
+def refusal(*sources, **options):
+    with pytest.raises(Error) as caught:
+        read(*sources, **options)
+    return str(caught.value)
