@@ -41,11 +41,15 @@ class Irregular(Exception):
 
 @dataclass(frozen=True)
 class Grid:
-    """Lines of exactly `width` cells, after `skip` others."""
+    """Lines with as many cells as the `first`, after `skip` others."""
 
     delimiter: str
-    width: int
+    first: list[str]
     skip: int
+
+    @property
+    def width(self) -> int:
+        return len(self.first)
 
 
 def grid_of(layout: Layout, head: list[str]) -> Grid | None:
@@ -56,12 +60,13 @@ def grid_of(layout: Layout, head: list[str]) -> Grid | None:
     # DuckDB minds quotes in the lines that it skips.
     if len(dialect.delimiter.encode()) > 1 or any(n.count('"') % 2 for n in head[: layout.skip]):
         return None
-    widths = set(dialect.split(buffers.texts(lines), final=False).counts.tolist())
-    if len(widths) != 1 or (width := widths.pop()) <= 2:
+    records = dialect.split(buffers.texts(lines), final=False)
+    widths = set(records.counts.tolist())
+    if len(widths) != 1 or widths.pop() <= 2:
         return None
     if dialect.delimiter == SPACES and any("\t" in n or "  " in f" {n} " for n in lines):
         return None
-    return Grid(dialect.delimiter, width, layout.skip)
+    return Grid(dialect.delimiter, records.row(0), layout.skip)
 
 
 def read_grid(
@@ -71,8 +76,13 @@ def read_grid(
         raise Irregular
     spare = range(layout.width, grid.width)
     wanted = sorted({0, *plan.roles.values(), *spare})
-    for batch in _batches(path, grid, wanted, scratch):
+    for number, batch in enumerate(_batches(path, grid, wanted, scratch)):
         cells = dict(zip(wanted, batch.columns, strict=True))
+        # Where line ends are mixed, DuckDB may skip other lines than it was meant to.
+        if number == 0 and any(
+            cells[n][0].as_py().strip() != grid.first[n].strip() for n in wanted
+        ):
+            raise Irregular
         if any(len(buffers.content(cells[n])) for n in spare) or _needs_care(cells):
             raise Irregular
         rows, faults = session.convert(plan, {role: cells[n] for role, n in plan.roles.items()})

@@ -75,10 +75,14 @@ class Records:
     used: int
 
     @classmethod
-    def of(cls, rows: Sequence[Sequence[str]], lines: Sequence[int], used: int) -> Records:
-        counts = np.fromiter(map(len, rows), np.int64, len(rows))
-        cells = buffers.texts([*chain.from_iterable(rows), ""])
-        return cls(cells, np.cumsum(counts) - counts, counts, np.array(lines, np.int64), used)
+    def of(cls, cells: list[str], counts: list[int], lines: Sequence[int], used: int) -> Records:
+        sizes = np.array(counts, np.int64)
+        starts = np.cumsum(sizes) - sizes
+        return cls(buffers.texts(cells), starts, sizes, np.array(lines, np.int64), used)
+
+    @classmethod
+    def of_rows(cls, rows: list[list[str]], lines: Sequence[int], used: int) -> Records:
+        return cls.of(list(chain.from_iterable(rows)), list(map(len, rows)), lines, used)
 
     def only(self, rows: Ints) -> Records:
         return Records(
@@ -132,10 +136,10 @@ class Dialect:
             except csv.Error:
                 rows = []
             if len(rows) == len(lines):
-                return Records.of(rows, range(len(lines)), len(lines))
+                return Records.of_rows(rows, range(len(lines)), len(lines))
         found = list(self._records(lines, final))
         used = found[-1][2] if found else 0
-        return Records.of([cells for cells, _, _ in found], [n for _, n, _ in found], used)
+        return Records.of_rows([cells for cells, _, _ in found], [n for _, n, _ in found], used)
 
     def _records(self, lines: list[str], final: bool) -> Iterator[tuple[list[str], int, int]]:
         """Each record's cells, its first line, and the line after it."""
@@ -170,7 +174,12 @@ class Dialect:
         A cell such as `"Weird" Al` is taken as it stands, unless `strict`, which gives no cells.
         """
         opening, stop = self._patterns
-        text = text.strip(" \t") if self.delimiter == SPACES else text
+        if self.delimiter == SPACES:
+            text = text.strip(" \t")
+        if '"' not in text:
+            return (
+                re.split("[ \t]+", text) if self.delimiter == SPACES else text.split(self.delimiter)
+            )
         cells, at = [], 0
         while True:
             inside = opening.match(text, at)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import pyarrow as pa
@@ -22,6 +22,14 @@ def parse_line(line: str) -> Any:
         return None
 
 
+def _parse_lines(lines: list[str]) -> list[Any]:
+    """One call to the parser serves all the lines, unless one of them is broken."""
+    wrapped = parse_line(f"[[{'],['.join(lines)}]]")
+    if wrapped and len(wrapped) == len(lines) and set(map(type, wrapped)) == {list}:
+        return [values[0] if len(values) == 1 else None for values in wrapped]
+    return list(map(parse_line, lines))
+
+
 def _cell(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
@@ -37,17 +45,13 @@ class JsonLines:
     broken = "the line is not a JSON record like the others"
 
     def split(self, lines: pa.StringArray, final: bool) -> Records:
-        texts = lines.to_pylist()
-        rows = [self._cells(text) for text in texts]
-        return Records.of(rows, range(len(texts)), len(texts))
-
-    def _cells(self, text: str) -> Sequence[str]:
-        value = parse_line(text)
-        values: Iterable[Any]
-        if self.keys is not None and isinstance(value, dict):
-            values = map(value.get, self.keys)
-        elif self.keys is None and isinstance(value, list):
-            values = value
+        values = _parse_lines(lines.to_pylist())
+        if self.keys is None:
+            rows = [value if isinstance(value, list) else [] for value in values]
+            counts, cells = list(map(len, rows)), list(chain.from_iterable(rows))
         else:
-            return []
-        return [item if type(item) is str else _cell(item) for item in values]
+            counts = [len(self.keys) if isinstance(value, dict) else 0 for value in values]
+            cells = [v.get(key) for v in values if isinstance(v, dict) for key in self.keys]
+        if set(map(type, cells)) != {str}:
+            cells = list(map(_cell, cells))
+        return Records.of(cells, counts, range(len(values)), len(values))

@@ -82,6 +82,7 @@ _SYNONYMS = {"e": "%d", "B": "%b", "h": "%b", "A": "%a", "I": "%H", "Z": "%z"} |
     "D": "%m/%d/%y",
 }
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
+_TWO_NUMBERS = re.compile(r"\d\D+\d")
 _GROUPED = {
     POINT: re.compile(r"[+-]?[1-9]\d{0,2}(?:[, '’]\d{3})+(?:\.\d+)?", re.ASCII),
     COMMA: re.compile(r"[+-]?[1-9]\d{0,2}(?:[. '’]\d{3})+(?:,\d+)?", re.ASCII),
@@ -155,7 +156,9 @@ def order_of(spelling: str | None) -> str | None:
 
 def match_date(text: str, spelling: str | None = None) -> dict[str, str] | None:
     """The parts of something that is shaped like a date."""
-    if is_pattern(spelling) or (6 <= len(text) <= 80 and not _PLAIN.fullmatch(text)):
+    if is_pattern(spelling) or (
+        6 <= len(text) <= 80 and _TWO_NUMBERS.search(text) and not _PLAIN.fullmatch(text)
+    ):
         for pattern in date_patterns(spelling):
             if found := pattern.fullmatch(text):
                 return found.groupdict("")

@@ -61,8 +61,9 @@ def _read(
             for rows in read_grid(opened.path, grid, layout, plan, session, scratch):
                 done += len(rows)
                 yield rows, min(0.99, done / expected)
-            _check_count(opened, layout, session, done)
-            return
+            if done:
+                _check_count(opened, layout, session, done)
+                return
     parser = LineParser(Splitter(opened.name, layout, opened.known_encoding, session, done), plan)
     for block, final, position in _blocks(opened.path, BLOCK):
         yield parser.parse(block, final), min(1.0, position / max(1, size))

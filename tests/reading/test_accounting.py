@@ -66,7 +66,7 @@ def test_a_late_bad_row_has_its_line_number(long_file, extra):
 
 def test_rows_that_duckdb_loses_are_missed(long_file, monkeypatch):
     batches = bulk._batches
-    monkeypatch.setattr(bulk, "_batches", lambda *given: (b.slice(1) for b in batches(*given)))
+    monkeypatch.setattr(bulk, "_batches", lambda *given: (b[:-1] for b in batches(*given)))
     assert "has 30,000 rows, but" in refusal(long_file())
 
 
@@ -112,3 +112,8 @@ def test_many_bad_rows_are_counted(file):
     assert (result.report.rows, result.report.skipped) == (50, 25)
     assert result.warnings[10:] == ["Skipped 15 more bad rows, 25 in all."]
     assert "Every row" in refusal(file("t,u,v\n1,,b\n"), skip_bad=True)
+
+
+def test_mixed_line_ends_above_the_data(file, bulk):
+    assert read(file("Report\rt,u,v\n1,a,b\n2,a,c\n")).times == ["1", "2"]
+    assert read(file("Report\nt,u,v\r1,a,b\r2,a,c\r")).times == ["1", "2"]
