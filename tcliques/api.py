@@ -225,13 +225,14 @@ class Store:
 
 
 @contextmanager
-def selected(path: Path, wanted: Filter) -> Iterator[Selection]:
+def selected(path: Path, wanted: Filter, warn: bool = True) -> Iterator[Selection]:
     from tcliques.store import opening
     from tcliques.store.graph import StoredGraph
 
     with Scratch() as scratch, opening.reading(path, scratch) as database:
         selection = Selection(StoredGraph(database), wanted)
-        selection.warn_if_partial(observer.current())
+        if warn:
+            selection.warn_if_partial(observer.current())
         yield selection
 
 

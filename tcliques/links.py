@@ -1,8 +1,8 @@
 """Links: the maximal stretches in which a pair stays in touch.
 
 Time here is the *end* of the sliding window. A pair is linked at instant s when the window
-[s - Δ, s] holds enough contact, so a lone contact at t gives the link [t, t + Δ], and a clique whose
-links all cover [begin, end] has the interval [begin - Δ, end].
+[s - Δ, s] holds enough contact, so a lone contact at t gives the link [t, t + Δ], and a clique
+whose links all cover [begin, end] has the interval [begin - Δ, end].
 """
 
 from __future__ import annotations

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
 from decimal import Context, Decimal
@@ -15,7 +16,7 @@ from tcliques.errors import UsageError
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from tcliques.arrays import Ints
+    from tcliques.arrays import Ints, Mask
 
 Kind = Literal["number", "date", "datetime", "zoned"]
 Time = int | Decimal | date | datetime
@@ -197,27 +198,39 @@ class TimeAxis:
             text += f"{count}{suffix}" if count else ""
         return text + (f"{plain(rest)}s" if rest or not text else "")
 
-    def amounts(self, steps: Ints) -> pa.Array:
+    def amounts(self, steps: Ints | Sequence[int | None]) -> pa.Array:
         """`amount` of each step count, as an Arrow column."""
         import numpy as np
         import pyarrow as pa
 
-        scaled = steps * int(self.step.scaleb(self.decimals))
+        values, mask = _masked(steps)
+        words = values * int(self.step.scaleb(self.decimals))
+        scaled = pa.array(words, pa.int64(), mask=mask)
         if self.decimals == 0:
-            return pa.array(scaled, pa.int64())
-        words = np.column_stack([scaled, scaled >> 63])
-        kind = pa.decimal128(38, self.decimals)
-        return pa.Array.from_buffers(kind, len(steps), [None, pa.py_buffer(words)])
+            return scaled
+        buffers = [scaled.buffers()[0], pa.py_buffer(np.column_stack([words, words >> 63]))]
+        return pa.Array.from_buffers(pa.decimal128(38, self.decimals), len(words), buffers)
 
-    def column(self, steps: Ints) -> pa.Array:
+    def column(self, steps: Ints | Sequence[int | None]) -> pa.Array:
         """`value` of each time, as an Arrow column."""
         import pyarrow as pa
 
         if not self.dated:
             return self.amounts(steps)
+        values, mask = _masked(steps)
         digits = 0 if self.decimals == 0 else 6 if self.decimals <= 6 else 9
-        ticks = steps * int(self.step.scaleb(digits))
-        if self.kind == "date" and digits == 0:
-            return pa.array((ticks // DAY).astype("int32"), pa.date32())
+        ticks = values * int(self.step.scaleb(digits))
+        if self.kind == "date":
+            days = ticks // (DAY * 10**digits)
+            return pa.array(days.astype("int32"), pa.date32(), mask=mask)
         unit = {0: "s", 6: "us", 9: "ns"}[digits]
-        return pa.array(ticks, pa.timestamp(unit, "UTC" if self.kind == "zoned" else None))
+        zone = "UTC" if self.kind == "zoned" else None
+        return pa.array(ticks, pa.timestamp(unit, zone), mask=mask)
+
+
+def _masked(steps: Ints | Sequence[int | None]) -> tuple[Ints, Mask | None]:
+    import numpy as np
+
+    if isinstance(steps, np.ndarray):
+        return steps, None
+    return np.array([n or 0 for n in steps], np.int64), np.array([n is None for n in steps])

@@ -9,9 +9,9 @@ its age is that of R with it added. P holds the candidates still to try. X holds
 are found elsewhere: tried already, or tied to R by a link that has had its turn.
 
 - R is maximal when every candidate is younger than R: adding any would shorten the interval.
-- A pivot p *excuses* c when p and the link pc are both at least as old as c. A clique that adds only
-  excused vertices to R can also add p at no cost, so it is not maximal, and only the unexcused need
-  a branch.
+- A pivot p *excuses* c when p and the link pc are both at least as old as c. A clique that adds
+  only excused vertices to R can also add p at no cost, so it is not maximal, and only the unexcused
+  need a branch.
 - A candidate of P as old as R that excuses all the others is therefore the only branch, and it
   leaves the others' ages as they are. It moves straight into R.
 - A candidate of X as old as R that excuses all of P leaves neither R nor any branch.
@@ -394,7 +394,7 @@ class Searcher:
     @cython.nogil
     @cython.exceptval(-1)
     def visit_wide(self, node: Node, count: cython.int) -> cython.int:
-        """Like `visit`, but the pivot is simply the candidate with the most links, from X if tied."""
+        """Like `visit`, but the pivot is the candidate with the most links, from X if tied."""
         i: cython.int
         best: cython.int = -1
         maximal: cython.bint = True

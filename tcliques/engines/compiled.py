@@ -18,7 +18,7 @@ class CompiledSearch:
 
         self._options = stretch.delta, stretch.min_size, stretch.count_only
         self._timeline = Timeline(stretch.links, stretch.frontier)
-        self.roots: int = self._timeline.roots
+        self.roots = int(self._timeline.roots)
 
     def searcher(self) -> Searcher:
         from tcliques.engines import clique_kernel

@@ -88,8 +88,7 @@ class Searcher(Protocol):
 
         It returns early, even inside a root, so that a batch stays small and a call takes a
         fraction of a second. Carrying on from the position returned is cheap. Any other `start`
-        is allowed too, with an `emitted` that may run on through the roots that follow: that many
-        cliques are passed over. The cliques and their order depend only on the stretch.
+        is allowed too. The cliques and their order depend only on the stretch.
         """
 
 
@@ -102,7 +101,12 @@ class Search(Protocol):
 
 
 class Engine(Protocol):
-    workers: int  # how many searchers are worth running at once
-    task_seconds: float  # how much work to hand a searcher at a time
+    @property
+    def workers(self) -> int:
+        """How many searchers are worth running at once."""
+
+    @property
+    def task_seconds(self) -> float:
+        """How much work to hand a searcher at a time."""
 
     def prepare(self, stretch: Stretch) -> Search: ...

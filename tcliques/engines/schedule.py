@@ -129,7 +129,7 @@ class _Board:
                 self._changed.notify_all()
 
     def _wait_for_room(self, task: _Task) -> bool:
-        """The task that is being waited for may always go on, or a full buffer would never drain."""
+        """The task being waited for may always go on, or a full buffer would never drain."""
         with self._changed:
             self._changed.wait_for(
                 lambda: (

@@ -146,7 +146,7 @@ class NameTable:
     @cython.exceptval(-1)
     def grow(self) -> cython.int:
         i: cython.size_t
-        larger: vector[Slot]
+        larger = cython.declare(vector[Slot])
         larger.resize(2 * self.slots.size())
         self.shift -= 1
         for i in range(self.slots.size()):

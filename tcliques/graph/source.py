@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -63,7 +64,7 @@ class Outline:
 
 class EdgeSource(Protocol):
     def between(self, since: int, until: int, ongoing: bool = False) -> Edges:
-        """The edges with `since` ≤ t < `until`, and if `ongoing` those that last into that range."""
+        """The edges with `since` ≤ t < `until`, and if `ongoing` those that last into it."""
 
 
 class Graph(EdgeSource, Protocol):
@@ -88,3 +89,12 @@ class GraphInMemory:
                 parts.append(chunk[:low][chunk.until[:low] >= since])
             parts.append(chunk[low:high])
         return Edges.join(parts)
+
+
+def in_chunks(graph: Graph, edges: int = 1 << 19) -> Iterator[Edges]:
+    """All of the edges, in stretches of time that follow on from each other."""
+    since = graph.outline.first
+    while since <= graph.outline.latest:
+        until = graph.outline.cut(since, edges)
+        yield graph.between(since, until)
+        since = until

@@ -1,4 +1,4 @@
-"""Input that has been read in full but not yet stored, which is what makes ingest all or nothing."""
+"""Input that has been read in full but not yet stored, which makes ingest all or nothing."""
 
 from __future__ import annotations
 
@@ -124,7 +124,7 @@ class Staged:
     def _from_disk(self) -> Iterator[Edges]:
         held: list[Edges] = []
         with self._scratch.duckdb.cursor() as cursor:
-            for batch in cursor.execute("FROM staging.edges ORDER BY ALL").to_arrow_reader(CHUNK):
+            for batch in cursor.sql("FROM staging.edges ORDER BY ALL").to_arrow_reader(CHUNK):
                 edges = Edges.join([*held, Edges.from_arrow(batch)])
                 # The last row's repeats may run on into the next batch.
                 last = np.flatnonzero(group_starts(edges.t, edges.u, edges.v))[-1]

@@ -10,7 +10,7 @@ import numpy as np
 
 from tcliques.edges import Edges
 from tcliques.graph.model import Model, Span
-from tcliques.graph.source import EdgeSource, Graph, Outline
+from tcliques.graph.source import EdgeSource, Outline
 from tcliques.graph.thresholds import threshold_links
 from tcliques.links import NO_LINKS, Links, merge
 from tcliques.timeaxis import LIMIT
@@ -26,7 +26,7 @@ class OpenLinks(Protocol):
     def all(self) -> Links: ...
 
     def take(self, pieces: Links, frontier: int) -> Links:
-        """At least the links that `pieces` extend, and those in a clique that ends by `frontier`."""
+        """At least the links that `pieces` extend, and those of cliques ending by `frontier`."""
 
     def put(self, links: Links) -> None:
         """Replace what was last taken."""
@@ -125,11 +125,11 @@ def sweep_to(
         reach *= 8
 
 
-def all_links(graph: Graph, model: Model) -> Iterator[tuple[Links, int]]:
-    """Stretch by stretch, the links within the lifetime and the frontier before which they end."""
-    span = model.span(graph.outline)
+def all_links(source: EdgeSource, outline: Outline, model: Model) -> Iterator[tuple[Links, int]]:
+    """Each stretch's links within the lifetime, and the frontier before which they are final."""
+    span = model.span(outline)
     stop = span.last + 1 + model.lag
-    sweep = Sweep(model, min(graph.outline.first, stop - 1))
+    sweep = Sweep(model, min(outline.first, stop - 1))
     while sweep.until < stop:
-        links = sweep.step(graph, min(stop, sweep.stride(graph.outline, STRETCH_EDGES)))
+        links = sweep.step(source, min(stop, sweep.stride(outline, STRETCH_EDGES)))
         yield clip(links, span), sweep.frontier

@@ -19,6 +19,13 @@ EngineName = Literal["compiled", "reference"]
 Pivot = Literal["none", "1A", "1G", "MA", "MG", "MM"]
 
 
+def seconds_of(limit: Duration, flag: str) -> float:
+    seconds, _ = parse_duration(limit, flag)
+    if not seconds:
+        raise UsageError(f"{flag} must be more than 0.")
+    return float(seconds)
+
+
 @dataclass(frozen=True)
 class Parameters:
     """What tells one run from another."""
@@ -64,12 +71,12 @@ class SearchOptions:
             raise UsageError(f"--min-size must be 1 or more, not {self.min_size}.")
         if self.max_cliques is not None and self.max_cliques < 1:
             raise UsageError(f"--max-cliques must be 1 or more, not {self.max_cliques}.")
-        if self.seconds == 0:
-            raise UsageError("--timeout must be more than 0.")
+        if self.timeout is not None:
+            seconds_of(self.timeout, "--timeout")
 
     @property
     def seconds(self) -> float | None:
-        return None if self.timeout is None else float(parse_duration(self.timeout, "--timeout")[0])
+        return None if self.timeout is None else seconds_of(self.timeout, "--timeout")
 
     def parameters(self, model: Model, observer: Observer) -> Parameters:
         from tcliques.engines.compiled import kernel_is_built

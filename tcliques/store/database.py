@@ -28,7 +28,6 @@ class Database(ABC):
     Only whole numbers of our own are ever written into SQL; text is always bound.
     """
 
-    suffixes: ClassVar[tuple[str, ...]]  # of the files that it keeps beside the store
     batch_bytes: ClassVar[int]  # how many cliques are worth one transaction
 
     # The pieces of SQL in which the two kinds differ.

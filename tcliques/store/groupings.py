@@ -20,8 +20,6 @@ MOST_BINS = 100_000
 
 
 def grouped(selection: Selection, by: str, width: Duration | None = None) -> pa.Table:
-    if width is not None and by != "time":
-        raise UsageError("--bin sets the width of the bins of --by time.", "Add --by time.")
     if by == "time":
         return _by_time(selection, width)
     if by not in _GROUPINGS:
@@ -31,7 +29,8 @@ def grouped(selection: Selection, by: str, width: Duration | None = None) -> pa.
 
 def _order(selection: Selection, by: str, keys: dict[str, str]) -> str:
     """The first key is the default, and the others break its ties."""
-    sort = selection.wanted.sort or next(iter(keys))
+    default, *_ = keys
+    sort = selection.wanted.sort or default
     if sort not in keys:
         raise UsageError(f"--by {by} cannot be sorted by {sort}.", f"Give {', '.join(keys)}.")
     direction = " DESC" * selection.wanted.reverse
@@ -41,6 +40,7 @@ def _order(selection: Selection, by: str, keys: dict[str, str]) -> str:
 def _covered(selection: Selection, key: str, rows: str) -> str:
     """For each `key` of `rows`, its cliques and the length of the union of their intervals."""
     greatest = selection.database.greatest
+    uncounted = f"{greatest}(start_step, coalesce(reached, start_step))"
     return f"""
         WITH chosen AS (SELECT start_step, end_step, members FROM {selection.source}),
         merged AS (
@@ -51,8 +51,7 @@ def _covered(selection: Selection, key: str, rows: str) -> str:
                 ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS reached
             FROM merged)
         SELECT {key}, CAST(sum(cliques) AS BIGINT) AS cliques,
-            CAST(sum({greatest}(0, end_step - {greatest}(start_step, coalesce(reached, start_step))))
-                AS BIGINT) AS duration,
+            CAST(sum({greatest}(0, end_step - {uncounted})) AS BIGINT) AS duration,
             min(start_step) AS first_step, max(end_step) AS last_step
         FROM swept GROUP BY {key}"""
 
@@ -104,7 +103,7 @@ _GROUPINGS = {"vertex": _by_vertex, "group": _by_group, "size": _by_size}
 
 @dataclass(frozen=True)
 class Activity:
-    """`counts[i, j]` cliques of size `sizes[i]` meet the steps from `bounds[j]` to the next bound."""
+    """`counts[i, j]` cliques of size `sizes[i]` meet bin j, which starts at `bounds[j]`."""
 
     bounds: Ints
     sizes: Ints
@@ -112,7 +111,7 @@ class Activity:
 
 
 def activity(selection: Selection, source: str, width: Duration | None, bins: int) -> Activity:
-    """Of the cliques in `source`. With no `width`, a round one that gives at most about `bins` bins."""
+    """Of the cliques in `source`. With no `width`, a round one gives up to about `bins` bins."""
     database, axis = selection.database, selection.axis
     [(first, last)] = database.execute(f"SELECT min(start_step), max(end_step) FROM {source}")
     if first is None:

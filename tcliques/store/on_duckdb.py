@@ -32,7 +32,6 @@ _aliases = itertools.count()
 class DuckDB(Database):
     """Attached to the job's one DuckDB instance, so that they share a memory budget."""
 
-    suffixes = (".wal",)
     batch_bytes = 48 * 10**6
 
     greatest, least, divided_by, list_length = "greatest", "least", "//", "len"
@@ -44,7 +43,8 @@ class DuckDB(Database):
             size INTEGER, members INTEGER[])""",
     )
     member_names = """list_sort(list_select(
-        (SELECT list(name ORDER BY id) FROM _vertices), list_transform(members, lambda m: m + 1)))"""
+        (SELECT list(name ORDER BY id) FROM _vertices),
+        list_transform(members, lambda m: m + 1)))"""
     member_view = """SELECT run_id, clique_id, name AS vertex
         FROM (SELECT run_id, id AS clique_id, unnest(members) AS member FROM _cliques)
         JOIN _vertices ON id = member"""
@@ -114,11 +114,11 @@ class DuckDB(Database):
 
     def table(self, sql: str) -> pa.Table:
         with self._turn:
-            return self.connection.execute(sql).to_arrow_table()
+            return self.connection.sql(sql).to_arrow_table()
 
     def stream(self, sql: str) -> Iterator[pa.RecordBatch]:
         with self._use(self.connection.cursor()) as cursor:
-            yield from cursor.execute(sql).to_arrow_reader(_STREAM_ROWS)
+            yield from cursor.sql(sql).to_arrow_reader(_STREAM_ROWS)
 
     def user_query(self, sql: str) -> Iterator[pa.RecordBatch]:
         connection = self.connection
@@ -129,7 +129,7 @@ class DuckDB(Database):
             statements = connection.extract_statements(sql)
             if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
                 raise Error("Only one query that reads is allowed.", "Give a single SELECT.")
-            reader = connection.execute(statements[0]).to_arrow_reader(_STREAM_ROWS)
+            reader = connection.sql(statements[0]).to_arrow_reader(_STREAM_ROWS)
             yield next(reader, pa.RecordBatch.from_pylist([], reader.schema))
             yield from reader
         except (duckdb.Error, OSError) as failure:

@@ -33,7 +33,6 @@ _READING = {
 
 
 class SQLite(Database):
-    suffixes = ("-wal", "-shm", "-journal")
     batch_bytes = 2 * 10**6
 
     greatest, least, divided_by, list_length = "max", "min", "/", "json_array_length"

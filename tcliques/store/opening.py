@@ -67,21 +67,24 @@ def create(path: Path, scratch: Scratch, kind: Kind | None = None) -> Kind:
     path = path.resolve()
     draft = Path(f"{path}.draft")
     database = _database(draft, kind, True, scratch, new=True)
-    leftovers = [Path(f"{name}{suffix}") for name in (path, draft) for suffix in database.suffixes]
     try:
-        _remove([draft, *leftovers])
+        draft.unlink(missing_ok=True)
+        remove_journals(draft)
         with _translated(database), closing(database):
             schema.create_tables(database)
             database.execute("CHECKPOINT" if kind == "duckdb" else "PRAGMA wal_checkpoint")
+        remove_journals(path)
         draft.replace(path)
     finally:
-        _remove([draft, *leftovers])
+        draft.unlink(missing_ok=True)
+        remove_journals(draft)
     return kind
 
 
-def _remove(paths: list[Path]) -> None:
-    for path in paths:
-        path.unlink(missing_ok=True)
+def remove_journals(path: Path) -> None:
+    """Left by an earlier database of the same name, they would be replayed into the new one."""
+    for suffix in (".wal", "-wal", "-shm", "-journal"):
+        Path(f"{path}{suffix}").unlink(missing_ok=True)
 
 
 def _database(path: Path, kind: Kind, write: bool, scratch: Scratch, new: bool = False) -> Database:

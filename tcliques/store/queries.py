@@ -33,8 +33,8 @@ class Filter:
 
     run: int | None = None
     delta: Duration | None = None
-    vertex: str | Sequence[str] = ()
-    any_vertex: str | Sequence[str] = ()
+    vertex: str | Sequence[str] | None = None
+    any_vertex: str | Sequence[str] | None = None
     at: Instant | None = None
     start: Instant | None = None
     end: Instant | None = None
@@ -86,7 +86,8 @@ class Selection:
             )
 
     def count(self) -> int:
-        return int(self.database.value(f"SELECT count(*) FROM (SELECT 1 FROM {self.limited})"))
+        chosen = f"SELECT 1 FROM {self.source} {self.limit}"
+        return int(self.database.value(f"SELECT count(*) FROM ({chosen})"))
 
     @property
     def limit(self) -> str:
@@ -184,10 +185,10 @@ class Selection:
         if some := self._numbers(self.wanted.any_vertex):
             yield self.database.has_any(self.run.id, some)
 
-    def _numbers(self, names: str | Sequence[str]) -> list[int]:
+    def _numbers(self, names: str | Sequence[str] | None) -> list[int]:
         from tcliques.graph.names import number_of
 
-        listed = [names] if isinstance(names, str | int) else names
+        listed = [names] if isinstance(names, str | int) else names or []
         return [number_of(name, self.graph.names) for name in listed]
 
 

@@ -1,0 +1,93 @@
+"""Comparing several values of Δ."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from tcliques.analysis.slices import densest_slice
+from tcliques.analysis.statistics import resolution
+from tcliques.analysis.summary import Tally
+from tcliques.graph.model import Model, ModelOptions
+from tcliques.graph.source import Graph
+from tcliques.observer import Observer
+from tcliques.runs.advance import Advance, Limits
+from tcliques.runs.checkpoint import Checkpoint
+from tcliques.runs.request import SearchOptions
+from tcliques.scratch import Scratch
+
+CHOSEN_VALUES = 8
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+def chosen_models(graph: Graph, options: ModelOptions) -> list[Model]:
+    """Zero, then round values spread in scale from the resolution to a tenth of the data."""
+    outline = graph.outline
+    low = resolution(graph) or 1
+    high = max(low, (outline.last - outline.first) // 10)
+    # Where stamps are nearly all distinct, nothing happens below the mean distance between them.
+    low = max(low, min(high, (outline.last - outline.first) // outline.edges // 10))
+    rounded = map(
+        outline.axis.round_length, np.geomspace(low, high, CHOSEN_VALUES).astype(int).tolist()
+    )
+    model = options.resolve(outline)
+    models = [replace(model, delta=delta) for delta in sorted({0, *rounded})]
+    models[-1].check_fits(outline)
+    return models
+
+
+def scan(
+    graph: Graph,
+    models: Sequence[Model],
+    search: SearchOptions,
+    scratch: Scratch,
+    observer: Observer,
+) -> Iterator[pa.RecordBatch]:
+    """A row for each model. `search.timeout` is the budget of each, shared by its two measures."""
+    axis, budget = graph.outline.axis, search.seconds or float("inf")
+    base = search.parameters(models[0], observer)
+    for model in models:
+        observer.phase(f"Δ = {axis.length_text(model.delta)}", "cliques")
+        started = time.monotonic()
+        degeneracy = _degeneracy(graph, model, started + budget / 2)
+        limits = Limits(seconds=budget - (time.monotonic() - started))
+        parameters, tally, checkpoint = replace(base, model=model), Tally(), Checkpoint()
+        with search.open_engine(parameters, scratch.threads) as engine:
+            advance = Advance(parameters, engine, scratch, observer)
+            for batch, reached in advance.steps(graph, graph.outline, checkpoint, limits):
+                tally.add(batch)
+                checkpoint = reached
+        if checkpoint.gaps or degeneracy is None:
+            missing = "its counts are lower bounds" if checkpoint.gaps else "it has no degeneracy"
+            observer.warning(
+                f"Δ = {axis.length_text(model.delta)} was cut off by --budget, so {missing}."
+            )
+        yield pa.record_batch(
+            {
+                "delta": axis.amounts([model.delta]),
+                "cliques": [tally.count],
+                "largest_size": pa.array([max(tally.sizes, default=None)], pa.int64()),
+                "longest_duration": axis.amounts([tally.longest_duration]),
+                "degeneracy": pa.array([degeneracy], pa.int64()),
+                "complete": [not checkpoint.gaps and degeneracy is not None],
+            }
+        )
+
+
+def _degeneracy(graph: Graph, model: Model, deadline: float) -> int | None:
+    def tick(share: float) -> None:
+        if time.monotonic() > deadline:
+            raise _OutOfTimeError
+
+    try:
+        core = densest_slice(graph, model, tick)
+    except _OutOfTimeError:
+        return None
+    return core.degeneracy if core else 0

@@ -1,0 +1,32 @@
+from tcliques.cli import options
+from tcliques.cli.options import BatchReading, Linking, Output, Resources
+from tcliques.cli.streams import given_graph, print_batches
+from tcliques.graph.model import ModelOptions
+from tcliques.output.progress import Display
+
+EXAMPLES = ("tcliques degeneracy contacts.csv --delta 5m", "tcliques degeneracy --delta 0,1h,1d")
+
+
+def degeneracy(
+    display: Display,
+    *,
+    files: options.Files = None,
+    deltas: options.Deltas,
+    linking: Linking,
+    output: Output,
+    db: options.Db = options.DEFAULT_DB,
+    reading: BatchReading,
+    resources: Resources,
+) -> None:
+    """Compute the Δ-slice degeneracy, which bounds the size of cliques.
+
+    It is the largest k such that in some window, each vertex of some core has contacts with k
+    others of it. That window and core are shown too. A FILE leaves the store alone.
+    """
+    from tcliques.analysis.slices import degeneracy_rows
+
+    wanted = [ModelOptions(delta, **vars(linking)) for delta in options.listed(deltas)]
+    with given_graph(display, files, reading, db, resources) as (graph, _):
+        models = [model.resolve(graph.outline) for model in wanted]
+        rows = list(degeneracy_rows(graph, models, display))
+    print_batches(display, output, rows)

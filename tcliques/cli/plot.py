@@ -1,0 +1,44 @@
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Option
+
+from tcliques.api import selected
+from tcliques.cli import options
+from tcliques.cli.options import Filters
+from tcliques.cli.streams import picture
+from tcliques.output.progress import Display
+from tcliques.store.queries import Filter
+
+EXAMPLES = (
+    "tcliques plot -o overview.png",
+    "tcliques plot -o ada.pdf --vertex Ada --sort size --limit 10",
+)
+
+
+def plot(
+    display: Display,
+    *,
+    path: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="The picture: .png, .svg or .pdf.")
+    ],
+    kind: Annotated[
+        Literal["auto", "stream", "overview"],
+        Option(help="auto draws the link stream if it is small enough to read."),
+    ] = "auto",
+    title: Annotated[str | None, Option(metavar="TEXT", help="The picture's title.")] = None,
+    force: options.Force = False,
+    filters: Filters,
+    db: options.Db = options.DEFAULT_DB,
+) -> None:
+    """Draw cliques as a link stream, or their sizes over time.
+
+    It takes the filters of `query`, and needs the extra `plot`. In the link stream, vertices are
+    rows, contacts are arcs and cliques are shaded spans.
+    """
+    from tcliques.jobs import plotting
+
+    with picture(path, force) as target, selected(db, Filter(**vars(filters))) as selection:
+        display.phase("Drawing")
+        drawn = plotting.plot(selection, *target, kind, title)
+    display.notice(f"Drew {drawn} in {path}.")

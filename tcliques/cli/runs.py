@@ -1,0 +1,48 @@
+from dataclasses import fields
+from typing import Annotated
+
+from typer import Option
+
+import tcliques
+from tcliques.cli import options
+from tcliques.cli.options import Linking, Output, Searching
+from tcliques.cli.streams import chosen_format, print_batches
+from tcliques.output.progress import Display
+from tcliques.values import Run
+
+EXAMPLES = ("tcliques runs", "tcliques runs --delete 2")
+
+
+def runs(
+    display: Display,
+    *,
+    delete: Annotated[
+        int | None, Option(metavar="ID", help="Delete this run and its cliques.")
+    ] = None,
+    output: Output,
+    db: options.Db = options.DEFAULT_DB,
+) -> None:
+    """List the store's runs, or delete one.
+
+    There is one run for each set of parameters. `calls` counts its recursive calls.
+    """
+    store = tcliques.Store(db)
+    if delete is not None:
+        store.delete_run(delete)
+        display.notice(f"Deleted run {delete}.")
+        return
+    import pyarrow as pa
+
+    found = store.runs()
+    columns = {field.name: [getattr(run, field.name) for run in found] for field in fields(Run)}
+    if chosen_format(output) == "table":  # one column of flags leaves room for the figures
+        rest = {name: columns[name] for name in ("status", "cliques", "calls", "seconds")}
+        columns = {name: columns[name] for name in ("id", "delta")} | rest
+        columns["options"] = list(map(_flags, found))
+    print_batches(display, output, [pa.record_batch(columns)])
+
+
+def _flags(run: Run) -> str:
+    defaults = vars(Linking()) | {"min_size": Searching.min_size, "pivot": None}
+    changed = [name for name, default in defaults.items() if getattr(run, name) != default]
+    return " ".join(f"--{name.replace('_', '-')} {getattr(run, name)}" for name in changed) or "-"

@@ -1,0 +1,131 @@
+"""What surrounds every command: its options, its display, and turning failures into exit codes."""
+
+import inspect
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import is_dataclass
+from types import ModuleType
+from typing import Annotated, Any
+
+import typer
+
+from tcliques.errors import Error, UsageError
+from tcliques.observer import observing
+from tcliques.output.text import printable
+
+_QUIET = inspect.Parameter(
+    "quiet",
+    inspect.Parameter.KEYWORD_ONLY,
+    default=False,
+    annotation=Annotated[
+        bool, typer.Option("--quiet", "-q", help="Print only results, warnings and errors.")
+    ],
+)
+
+
+def examples(*commands: str) -> str:
+    return "\b\nExamples:\n" + "\n".join(f"  {command}" for command in commands)
+
+
+def register(app: typer.Typer, module: ModuleType) -> None:
+    """Make a command of the module's function of the same name, with its `EXAMPLES`.
+
+    The function takes a `display`, and a parameter that is a dataclass stands for its options.
+    """
+    name = module.__name__.rpartition(".")[2]
+    function: Callable[..., None] = getattr(module, name)
+    _, *declared = inspect.signature(function).parameters.values()
+    groups: dict[str, Any] = {p.name: p.annotation for p in declared if is_dataclass(p.annotation)}
+    options = [
+        option.replace(kind=option.KEYWORD_ONLY)
+        for p in declared
+        for option in (
+            inspect.signature(p.annotation).parameters.values() if p.name in groups else [p]
+        )
+    ]
+
+    def command(quiet: bool, **values: Any) -> None:
+        from tcliques.output.progress import Display
+
+        for parameter, group in groups.items():
+            values[parameter] = group(
+                **{key: values.pop(key) for key in group.__dataclass_fields__}
+            )
+        with _exit_codes(), Display(quiet) as display, observing(display):
+            function(display, **values)
+
+    command.__signature__ = inspect.Signature([*options, _QUIET])  # type: ignore[attr-defined]
+    command.__annotations__ = {option.name: option.annotation for option in [*options, _QUIET]}
+    app.command(name, help=inspect.getdoc(function), epilog=examples(*module.EXAMPLES))(command)
+
+
+class Signals:
+    """Ctrl-C and SIGTERM both unwind the program, so that temporary files go away."""
+
+    received = 0
+    deferring = False
+
+    @classmethod
+    def handle(cls, number: int, frame: object) -> None:
+        first, cls.received = not cls.received, number
+        if not (first and cls.deferring):
+            raise KeyboardInterrupt
+
+
+@contextmanager
+def deferred_signals() -> Iterator[Callable[[], bool]]:
+    """The first signal only sets a flag, for work that ends itself in good order."""
+    Signals.deferring = True
+    try:
+        yield lambda: bool(Signals.received)
+    finally:
+        Signals.deferring = False
+    if Signals.received:
+        raise KeyboardInterrupt
+
+
+@contextmanager
+def _exit_codes() -> Iterator[None]:
+    Signals.received = 0
+    before = {
+        number: signal.signal(number, Signals.handle) for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield
+        sys.stdout.flush()
+    except (KeyboardInterrupt, Exception) as failure:
+        # Libraries report an interrupt as errors of their own.
+        if Signals.received or isinstance(failure, KeyboardInterrupt):
+            _say("Interrupted.")
+            raise typer.Exit(128 + (Signals.received or signal.SIGINT)) from None
+        if isinstance(failure, BrokenPipeError):
+            _discard_stdout()
+            raise typer.Exit(0) from None
+        if isinstance(failure, MemoryError):
+            failure = Error(
+                "There is not enough memory.", "Try a smaller --delta or fewer --threads."
+            )
+        elif isinstance(failure, OSError):
+            _discard_stdout()
+            place = f" ({failure.filename})" if failure.filename else ""
+            failure = Error(f"{failure.strerror or failure}{place}.")
+        if not isinstance(failure, Error):
+            raise
+        _say(f"Error: {failure.cause}", failure.remedy)
+        raise typer.Exit(2 if isinstance(failure, UsageError) else 1) from None
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _say(*paragraphs: str) -> None:
+    for line in "\n".join(filter(None, paragraphs)).split("\n"):
+        print(printable(line), file=sys.stderr)
+
+
+def _discard_stdout() -> None:
+    """Or Python would complain again when it flushes at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

@@ -1,0 +1,35 @@
+from typing import Annotated
+
+from typer import Argument
+
+from tcliques.cli import options
+from tcliques.cli.options import Output
+from tcliques.cli.streams import print_batches
+from tcliques.output.progress import Display
+from tcliques.scratch import Scratch
+
+EXAMPLES = (
+    'tcliques sql "SELECT size, count(*) AS n FROM cliques GROUP BY size"',
+    'tcliques sql "SELECT * FROM edges LIMIT 5" --format json',
+)
+
+
+def sql(
+    display: Display,
+    *,
+    statement: Annotated[
+        str, Argument(metavar="QUERY", help="One SELECT, in the dialect of the store's database.")
+    ],
+    output: Output,
+    db: options.Db = options.DEFAULT_DB,
+) -> None:
+    """Run a read-only query on the public views.
+
+    They are edges(t, u, v, weight, end_time), vertices(name), runs, cliques(run_id, id, start_time,
+    end_time, size, members) and clique_members(run_id, clique_id, vertex).
+    """
+    from tcliques.store import opening
+
+    display.phase("Querying")
+    with Scratch() as scratch, opening.reading(db, scratch) as database:
+        print_batches(display, output, database.user_query(statement))

@@ -1,0 +1,27 @@
+from tcliques.cli import options
+from tcliques.cli.options import BatchReading, Output, Resources
+from tcliques.cli.streams import given_graph, print_table
+from tcliques.output.progress import Display
+
+EXAMPLES = ("tcliques stats contacts.csv", "tcliques stats --format json")
+
+
+def stats(
+    display: Display,
+    *,
+    files: options.Files = None,
+    output: Output,
+    db: options.Db = options.DEFAULT_DB,
+    reading: BatchReading,
+    resources: Resources,
+) -> None:
+    """Describe the edges: sizes, time span and gaps between contacts.
+
+    The gaps are between one contact of a pair and its next; a Δ above most of them keeps pairs
+    linked. Lengths are in the data's unit, or seconds for dates. A FILE leaves the store alone.
+    """
+    from tcliques.analysis.statistics import statistics
+
+    with given_graph(display, files, reading, db, resources) as (graph, scratch):
+        table = statistics(graph, scratch, display)
+    print_table(display, output, table)

@@ -1,0 +1,86 @@
+"""Where a command's edges come from, and where its rows go."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tcliques.cli.options import Output, Reading, Resources, sources
+from tcliques.reading.rows import ReadOptions
+from tcliques.scratch import Scratch
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+    from tcliques.graph.source import Graph
+    from tcliques.output.progress import Display
+    from tcliques.output.writer import Writer
+
+
+@contextmanager
+def given_graph(
+    display: Display, files: list[str] | None, reading: Reading, db: Path, resources: Resources
+) -> Iterator[tuple[Graph, Scratch]]:
+    from tcliques.jobs.loading import Input, graph_of
+
+    given = Input(sources(files), ReadOptions(**vars(reading)), db)
+    with Scratch(**vars(resources)) as scratch, graph_of(given, scratch, display) as graph:
+        yield graph, scratch
+
+
+def chosen_format(output: Output) -> str:
+    return output.format or ("table" if sys.stdout.isatty() else "csv")
+
+
+@contextmanager
+def printer(display: Display, output: Output) -> Iterator[Callable[[pa.RecordBatch], None]]:
+    """A function that prints batches. The first one settles the columns."""
+    from tcliques.output.formats import open_writer
+
+    paused: Callable[[], AbstractContextManager[None]]
+    paused = display.paused if sys.stdout.isatty() else nullcontext
+    writer: Writer | None = None
+
+    def write(batch: pa.RecordBatch) -> None:
+        nonlocal writer
+        writer = writer or stack.enter_context(
+            open_writer(
+                *(chosen_format(output), batch.schema, sys.stdout.buffer),
+                guard_formulas=not output.raw_cells,
+                observer=display,
+            )
+        )
+        with paused():
+            writer.write(batch)
+
+    with ExitStack() as stack:
+        yield write
+        display.stop()
+
+
+def print_batches(display: Display, output: Output, batches: Iterable[pa.RecordBatch]) -> None:
+    with printer(display, output) as write:
+        for batch in batches:
+            write(batch)
+
+
+def print_table(display: Display, output: Output, table: pa.Table) -> None:
+    import pyarrow as pa
+
+    batches = table.combine_chunks().to_batches() or [pa.RecordBatch.from_pylist([], table.schema)]
+    print_batches(display, output, batches)
+
+
+@contextmanager
+def picture(path: Path, force: bool) -> Iterator[tuple[Path, str]]:
+    """Where to draw and in what format. What would stop that fails now, before any long work."""
+    from tcliques.output.files import whole_file
+    from tcliques.output.plots import check_plotting
+
+    format = path.suffix.lower().removeprefix(".")
+    check_plotting(format)
+    with whole_file(path, force) as draft:
+        yield draft, format

@@ -1,0 +1,83 @@
+"""The summary that ends a search."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from tcliques.output.text import member_list, printable
+
+if TYPE_CHECKING:
+    from tcliques.analysis.summary import Summary
+    from tcliques.results import Page
+
+MOST_BARS = 12
+MOST_NAMES = 12
+
+
+def print_summary(console: Console, headline: str, summary: Summary, query: list[str]) -> None:
+    """`query` starts the command to suggest, if there is a store to query."""
+    console.print()
+    console.print(Text(printable(headline), "bold"))
+    if not summary.sizes:
+        return
+    console.print()
+    console.print(_histogram(summary.sizes, "#" if console.options.ascii_only else "█"))
+    console.print()
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(style="bold", no_wrap=True)
+    grid.add_column(overflow="fold")
+    for label, page in (("Largest", summary.largest), ("Longest", summary.longest)):
+        grid.add_row(label, Text(f"{interval_line(page)}\n{_some_members(page)}"))
+    console.print(grid)
+    if query:
+        names = next(summary.largest.objects()).members
+        typable = [name for name in names if printable(name) == name and name[0] != "-"]
+        query += ["--vertex", typable[0]] if typable else []
+        command = shlex.join([*query, "--sort", "size", "--limit", "10"])
+        console.print()
+        console.print(Text.assemble(("Try", "bold"), "      ", printable(command)), soft_wrap=True)
+
+
+def interval_line(page: Page) -> str:
+    """The size and interval of a page's one clique."""
+    axis, start, end = page.axis, int(page.batch.start[0]), int(page.batch.end[0])
+    return (
+        f"id {page.ids[0]}, size {len(page.batch.members)}, {axis.text(start)} to "
+        f"{axis.text(end)} ({axis.length_text(end - start)})"
+    )
+
+
+def _some_members(page: Page) -> str:
+    names = next(page.objects()).members
+    more = f" and {len(names) - MOST_NAMES:,} more" if len(names) > MOST_NAMES else ""
+    return member_list(names[:MOST_NAMES]) + more
+
+
+def _histogram(sizes: dict[int, int], block: str) -> Table:
+    bars = list(_bars(sizes))
+    tallest = max(count for _, count in bars)
+    table = Table(box=None, pad_edge=False)
+    table.add_column("size", justify="right")
+    table.add_column("cliques", justify="right")
+    table.add_column(style="cyan", no_wrap=True, overflow="crop")
+    for label, count in bars:
+        table.add_row(label, f"{count:,}", block * -(-40 * count // tallest))
+    return table
+
+
+def _bars(sizes: dict[int, int]) -> Iterator[tuple[str, int]]:
+    least, most = min(sizes), max(sizes)
+    if len(sizes) <= MOST_BARS:
+        yield from ((str(size), count) for size, count in sizes.items())
+        return
+    width = -(-(most - least + 1) // MOST_BARS)
+    for low in range(least, most + 1, width):
+        high = min(low + width - 1, most)
+        label = f"{low}-{high}" if high > low else str(low)
+        yield label, sum(sizes.get(size, 0) for size in range(low, high + 1))
