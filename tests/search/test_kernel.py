@@ -1,0 +1,77 @@
+"""The compiled engine on graphs too large for the oracle."""
+
+from itertools import combinations
+
+import pytest
+from oracle import triples
+from strategies import random_rows
+from support import multipartite
+
+import tcliques
+from tcliques.compiled import is_compiled
+from tcliques.engines.compiled import kernel_is_built
+
+
+def test_the_kernels_are_compiled():
+    assert kernel_is_built()
+    assert is_compiled("graph.names_kernel", "analysis.core_kernel")
+
+
+@pytest.mark.parametrize(("delta", "width"), [(0, 4), (5, 40), (400, 3000)])
+def test_it_agrees_with_the_reference_engine(delta, width):
+    rows = random_rows(1, 30, 1500, width)
+    assert triples(tcliques.find(rows, delta)) == triples(tcliques.find(rows, delta, pivot="1G"))
+
+
+def test_ids_and_order_do_not_depend_on_threads_or_stretches(request):
+    rows = random_rows(2, 40, 4000, 300) + multipartite(8, t=150)
+    first = tcliques.find(rows, 30, threads=1).to_arrow()
+    assert first["id"].to_pylist() == list(range(1, len(first) + 1))
+    for threads in (2, 7):
+        assert tcliques.find(rows, 30, threads=threads).to_arrow().equals(first)
+    request.getfixturevalue("short_stretches")
+    assert tcliques.find(rows[::-1], 30).to_arrow().equals(first)
+
+
+def test_a_meeting_of_500_is_one_clique():
+    rows = [(7, u, v) for u, v in combinations(range(500), 2)]
+    [clique] = tcliques.find(rows, 0)
+    assert clique.members == tuple(sorted(map(str, range(500))))
+
+
+def test_a_hub_with_200_000_contacts():
+    rows = [(n % 10, "hub", n) for n in range(200_000)]
+    assert tcliques.find(rows, 10).count() == 200_000
+
+
+@pytest.mark.parametrize("hub_time", [0, 2, 4])
+def test_hubs_that_share_more_neighbors_than_the_table_seats(hub_time):
+    rows = [(hub_time, u, v) for u, v in combinations(["a", "b", "m", "z"], 2)]
+    rows += [(t + 1, hub, f"leaf{n}") for n in range(3000) for t, hub in enumerate("abm")]
+    rows += [(n % 5, "z", f"leaf{n}") for n in range(0, 3000, 2)]
+    rows += [(n % 4, f"leaf{n}", f"leaf{n + step}") for n in range(0, 2990, 3) for step in (1, 2)]
+    assert triples(tcliques.find(rows, 6)) == triples(tcliques.find(rows, 6, pivot="1G"))
+
+
+def test_more_triangles_than_the_table_seats():
+    rows = random_rows(3, 3000, 3000, 20)
+    rows += [(t + k % 3, f"v{k}", name) for k, (t, *pair) in enumerate(rows) for name in pair]
+    assert triples(tcliques.find(rows, 8)) == triples(tcliques.find(rows, 8, pivot="1G"))
+
+
+def test_one_huge_root_comes_in_bounded_batches():
+    rows = multipartite(13, t=1)
+    everyone = {name for row in rows for name in row[1:]}
+    rows += [(0, "a", "b")] + [(1, hub, name) for hub in "ab" for name in everyone]
+    sizes = [len(batch) for batch in tcliques.find(rows, 1, min_size=15).batches()]
+    assert sum(sizes) == 3**13
+    assert max(sizes) < 200_000
+
+
+def test_min_size_prunes_the_search():
+    store, rows = tcliques.Store(), random_rows(4, 60, 5000, 100)
+    everything = store.find(rows, delta=20)
+    kept = store.query(min_size=7).count()
+    large = store.find(delta=20, min_size=7)
+    assert large.cliques == kept > 0
+    assert large.calls < everything.calls / 2

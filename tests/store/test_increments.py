@@ -1,0 +1,186 @@
+"""However a graph and its search are split up, the stored run ends as the batch result."""
+
+from collections import Counter
+from contextlib import closing
+from unittest.mock import patch
+
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from oracle import maximal_cliques, triples
+from strategies import cases, random_rows, splits
+from support import multipartite
+
+import tcliques
+from tcliques.graph.model import ModelOptions
+from tcliques.jobs.following import Following
+from tcliques.jobs.loading import Input
+from tcliques.observer import Observer
+from tcliques.reading.batch import read_rows
+from tcliques.reading.rows import ReadOptions
+from tcliques.runs.request import SearchOptions
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+def examples(count):
+    return settings(max_examples=count)
+
+
+def fresh(db):
+    db.unlink(missing_ok=True)
+    return tcliques.Store(db)
+
+
+def check(store, case):
+    cliques = list(store.query())
+    assert triples(cliques) == maximal_cliques(case)
+    assert len({clique.id for clique in cliques}) == len(cliques)
+    assert [(run.status, run.cliques) for run in store.runs()] == [("finished", len(cliques))]
+
+
+def all_differ(case, parts):
+    """With weights, a part equal to what came before would count as the same file again."""
+    bags = [Counter((t, *sorted((u, v)), *rest) for t, u, v, *rest in part) for part in parts]
+    before = [[*bags[:i], sum(bags[:i], Counter())] for i in range(len(bags))]
+    return case.extra != "weight" or not any(map(list.__contains__, before, bags))
+
+
+@examples(60)
+@given(case=cases(), data=st.data())
+def test_appends_and_stops(db, short_stretches, case, data):
+    parts = data.draw(splits(case.rows))
+    assume(all_differ(case, parts))
+    store = fresh(db)
+    engine = {"pivot": data.draw(st.sampled_from([None, None, "1G"]))}
+    for part in parts:
+        store.ingest(part, append=True, columns=case.columns)
+        if data.draw(st.integers(0, 4)):
+            store.find(
+                max_cliques=data.draw(st.sampled_from([None, 1, 4])), **case.options, **engine
+            )
+    store.find(**case.options, **engine)
+    check(store, case)
+
+
+class Heard(Observer):
+    def __init__(self):
+        self.warnings = []
+
+    def warning(self, text):
+        self.warnings.append(text)
+
+
+def follow(db, case, parts, lateness=0, interrupt=False):
+    """Runs `follow` on a reader that hands over one part at each poll.
+
+    Returns the cliques printed after each part and at the end, and the warnings.
+    """
+    waiting, printed, heard = list(parts), [], Heard()
+
+    class Reader:
+        def __init__(self, source, *arguments):
+            self.arguments = arguments
+
+        @property
+        def ended(self):
+            if not waiting:
+                printed.append([])
+            return not waiting
+
+        def poll(self, seconds):
+            printed.append([])
+            with closing(read_rows([waiting.pop(0)], *self.arguments)) as batches:
+                return next(batches)
+
+        def close(self):
+            pass
+
+    with patch("tcliques.jobs.following.LiveReader", Reader):
+        Following(
+            Input(["-"], ReadOptions(columns=case.columns), db),
+            ModelOptions(case.delta, **case.model),
+            SearchOptions(case.min_size),
+            "append",
+            lateness,
+            emit=lambda page: printed[-1].extend(page.objects()),
+            show_status=lambda text: None,
+            interrupted=lambda: interrupt and len(printed) > len(parts),
+            observer=heard,
+        ).run()
+    return printed, heard.warnings
+
+
+@examples(60)
+@given(case=cases(), data=st.data())
+def test_follow_in_any_order_and_in_several_sittings(db, short_stretches, case, data):
+    parts = data.draw(splits(case.rows))
+    cut = data.draw(st.integers(0, len(parts) - 1))
+    starts = [(t, {u, v}, *rest) for t, u, v, *rest in (parts[0][0], parts[cut][0])]
+    assume(not (case.extra == "weight" and cut and starts[0] == starts[1]))
+    store, lateness = fresh(db), data.draw(st.sampled_from([0, 2, 50]))
+    if cut:
+        follow(db, case, parts[:cut], lateness, interrupt=data.draw(st.booleans()))
+    follow(db, case, parts[cut:], lateness)
+    check(store, case)
+
+
+@examples(80)
+@given(case=cases(min_sizes=[2, 3]), data=st.data())
+def test_follow_prints_each_clique_once_as_soon_as_it_is_final(tmp_path, case, data):
+    rows = sorted(case.rows, key=lambda row: row[0] + data.draw(st.integers(0, 2)))
+    db = fresh(tmp_path / "live.sqlite").path
+    printed, warnings = follow(db, case, [[row] for row in rows], lateness=2)
+    expected = maximal_cliques(case)
+    assert triples(clique for part in printed for clique in part) == expected
+    assert not warnings
+    lag = case.time_model == "discrete" or (case.extra == "weight" and case.gamma is not None)
+    for count in range(1, len(rows) + 1):
+        now = max(row[0] for row in rows[:count]) - 2
+        so_far = triples(clique for part in printed[:count] for clique in part)
+        assert so_far == [clique for clique in expected if clique[1] + lag < now]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_trickle_into_many_open_links(tmp_path, seed):
+    from oracle import Case
+
+    rows = sorted(random_rows(seed, 40, 900, 900))
+    parts = [rows[:500], *(rows[n : n + 3] for n in range(500, 900, 3))]
+    printed, _ = follow(tmp_path / "live.sqlite", Case(tuple(rows), 400), parts)
+    assert triples(c for part in printed for c in part) == triples(tcliques.find(rows, 400))
+
+
+@pytest.mark.parametrize("engine", [{"threads": 1}, {"threads": 3}, {"pivot": "MG"}], ids=str)
+def test_stopping_and_resuming_keeps_every_id(db, engine):
+    rows = random_rows(5, 12, 150, 60) + multipartite(5, t=30)
+    whole = list(tcliques.find(rows, 5, min_size=1, **engine))
+    store = tcliques.Store(db)
+    store.ingest(rows)
+    for stored in range(47, len(whole), 47):
+        run = store.find(delta=5, min_size=1, max_cliques=47, **engine)
+        assert (run.status, run.cliques) == ("unfinished", stored)
+    assert store.find(delta=5, min_size=1, max_cliques=47, **engine).status == "finished"
+    assert list(store.query()) == whole
+
+
+@pytest.mark.parametrize("times", [[0], [5000], [9999], [100, 9000]])
+def test_an_append_redoes_only_the_cliques_near_it(db, times):
+    store, rows = tcliques.Store(db), random_rows(6, 8, 3000, 10_000)
+    rows += [(t, "always", "on") for t in range(0, 10_000, 10)]
+    store.find(rows, delta=10)
+    before = set(store.query())
+    new = [(t, "v1", "v2") for t in times] + [(t, "v1", "new") for t in times]
+    store.find(new, delta=10, append=True)
+    assert triples(store.query()) == triples(tcliques.find(rows + new, 10))
+    redone = before - set(store.query())
+    assert redone
+    assert all(any(c.start_time - 1 <= t <= c.end_time + 1 for t in times) for c in redone)
+
+
+def test_a_cursor_of_another_release_is_not_trusted(db):
+    store, rows = tcliques.Store(db), multipartite(4)
+    store.find(rows, delta=0, max_cliques=10)
+    with patch("tcliques.runs.checkpoint.VERSION", "next"):
+        assert store.find(delta=0).cliques == 81
+    assert [clique.id for clique in store.query()] == list(range(11, 92))
