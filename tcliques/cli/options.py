@@ -84,7 +84,7 @@ class Reading:
         Option(
             metavar="ROLES",
             help="Roles by position (t,u,v; _ skips a column) or by header (t=When,u=From,v=To). "
-            "Further roles: weight, end, duration.",
+            "Further roles: weight, end, duration, clock.",
         ),
     ] = None
     delimiter: Annotated[
@@ -98,7 +98,11 @@ class Reading:
     ] = None
     time_format: Annotated[
         str | None,
-        Option(metavar="FORMAT", help="How dates are written, such as '%d/%m/%Y %H:%M'."),
+        Option(
+            metavar="FORMAT",
+            help="How times are written: a pattern like '%d/%m/%Y %H:%M', or day-first, month-first, "
+            "year-first, decimal-comma, decimal-point, excel or number.",
+        ),
     ] = None
     resolution: Annotated[
         str | None, Option(metavar="STEP", help="Round time stamps down to this step.")

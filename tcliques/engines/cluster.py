@@ -41,15 +41,15 @@ def _envelope() -> Callable[[str, bytes], str | bytes]:
     def run(version: str, task: bytes) -> str | bytes:
         try:
             from tcliques import __version__
-            from tcliques.engines.compiled import kernel_is_built
         except ImportError:
             return "has no tcliques"
         if __version__ != version:
             return f"has tcliques {__version__}"
+        from tcliques.engines.cluster import search_part
+        from tcliques.engines.compiled import kernel_is_built
+
         if not kernel_is_built():
             return "has tcliques without its compiled kernel"
-        from tcliques.engines.cluster import search_part
-
         return pickle.dumps(search_part(*pickle.loads(task))) if task else b""
 
     return run

@@ -23,6 +23,7 @@ from tcliques.scratch import Scratch
 from tcliques.timeaxis import TimeAxis
 
 CHUNK = 1 << 19
+SHARE_OF_MEMORY = 0.1  # sorting the edges takes about three times their size
 
 
 class Staged:
@@ -68,7 +69,7 @@ class Staged:
         self.outline = replace(self.outline, axis=axis).including(edges)
         self._parts.append(edges)
         held = sum(column.nbytes for part in self._parts for _, column in part.present())
-        if self.spilled or held > self._scratch.memory // 10:
+        if self.spilled or held > self._scratch.memory * SHARE_OF_MEMORY:
             self._spill()
 
     def _refine(self, axis: TimeAxis) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
@@ -35,7 +35,7 @@ def read_rows(
     scratch: Scratch,
     report: ReadReport,
     observer: Observer = SILENT,
-) -> Iterator[Rows]:
+) -> Generator[Rows, None, None]:
     """The good rows of paths ("-" is standard input), tables and iterables of tuples.
 
     No batch is empty. A file that cannot settle its own columns or order of day and month is read

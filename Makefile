@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+KERNELS := $(wildcard tcliques/*/*kernel.py tcliques/*/*kernel.pxd)
+
+.PHONY: demo test lint man
+
+demo: .venv/run
+	$(BIN)/tcliques find --delta 5m --db demo.duckdb --replace < fixtures/office.csv
+	$(BIN)/tcliques query --db demo.duckdb --vertex Ada --min-size 4 --sort duration --limit 5
+
+test: .venv/dev
+	$(BIN)/pytest -n auto
+
+lint: .venv/dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+man: .venv/run
+	$(BIN)/python scripts/manpages.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+# Installing again is what rebuilds the compiled modules.
+.venv/run: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/dev: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@ .venv/run
