@@ -1,5 +1,6 @@
 """Small temporal graphs that sit on the boundaries."""
 
+import random
 from decimal import Decimal
 
 from hypothesis import strategies as st
@@ -50,8 +51,6 @@ def splits(draw, rows):
 
 
 def random_rows(seed, vertices, edges, width):
-    import random
-
     rng = random.Random(seed)
     names = [f"v{n}" for n in range(vertices)]
     return [(rng.randrange(width), *rng.sample(names, 2)) for _ in range(edges)]

@@ -7,7 +7,7 @@ from unittest.mock import patch
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from oracle import maximal_cliques, triples
+from oracle import Case, maximal_cliques, triples
 from strategies import cases, random_rows, splits
 from support import multipartite
 
@@ -143,8 +143,6 @@ def test_follow_prints_each_clique_once_as_soon_as_it_is_final(tmp_path, case, d
 
 @pytest.mark.parametrize("seed", range(2))
 def test_a_trickle_into_many_open_links(tmp_path, seed):
-    from oracle import Case
-
     rows = sorted(random_rows(seed, 40, 900, 900))
     parts = [rows[:500], *(rows[n : n + 3] for n in range(500, 900, 3))]
     printed, _ = follow(tmp_path / "live.sqlite", Case(tuple(rows), 400), parts)

@@ -1,0 +1,136 @@
+import csv
+import io
+import json
+import os
+import shlex
+import subprocess
+from unittest.mock import patch
+
+import pytest
+from oracle import triples
+from support import (
+    PAPER,
+    PAPER_CLIQUES,
+    lines,
+    multipartite,
+    printed,
+    records,
+    run,
+    start,
+    write_csv,
+)
+
+import tcliques
+
+EDGES = "t,u,v\n" + lines(PAPER)
+
+
+def test_the_summary_and_its_suggestion():
+    result = run("find", "--delta", 2, input=EDGES + "2,b,a\n9,z,z\n")
+    assert result.stdout == ""
+    text = " ".join(result.stderr.split())
+    assert "Read 7 rows: 5 edges, 1 self-loop, 1 repeat, 0 skipped." in text
+    assert "4 maximal Δ-cliques at Δ = 2" in text
+    assert "Largest id 2, size 3, 3 to 5 (2) a, b, c Longest id 4, size 2, 2 to 8 (6) a, c" in text
+    suggestion = shlex.split(text.partition("Try tcliques")[2])
+    assert records(*suggestion)[0]["members"] == ["a", "b", "c"]
+    unstored = " ".join(run("find", "--delta", 2, "--no-store").stderr.split())
+    assert (
+        unstored.partition("size cliques")[2] == text.partition("size cliques")[2].split(" Try")[0]
+    )
+
+
+@pytest.mark.parametrize("flags", [[], ["--no-store"]])
+def test_every_format(flags):
+    def output(format):
+        return run("find", "-d", 2, "-q", "-f", format, *flags, input=EDGES).stdout
+
+    objects = [json.loads(line) for line in output("jsonl").splitlines()]
+    assert objects[1] == {
+        "id": 2,
+        "start_time": 3,
+        "end_time": 5,
+        "size": 3,
+        "members": list("abc"),
+    }
+    assert printed(objects) == PAPER_CLIQUES
+    assert json.loads(output("json")) == objects
+    for format, delimiter in (("csv", ","), ("tsv", "\t")):
+        rows = csv.DictReader(io.StringIO(output(format)), delimiter=delimiter)
+        assert [{key: json.loads(cell) for key, cell in row.items()} for row in rows] == objects
+    assert output("table").splitlines()[3].split() == ["2", "3", "5", "3", "a,", "b,", "c"]
+    assert os.listdir() == ([] if flags else ["tcliques.duckdb"])  # noqa: PTH208
+
+
+def test_count_stores_nothing_and_quiet_is_quiet(tmp_path):
+    result = run("find", "-d", 2, "--count", "--quiet", input=EDGES)
+    assert (result.stdout, result.stderr) == ("4\n", "")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_store_comes_from_the_environment(tmp_path):
+    run("ingest", input=EDGES, env=os.environ | {"TCLIQUES_DB": "mine.sqlite3"})
+    assert (tmp_path / "mine.sqlite3").read_bytes().startswith(b"SQLite")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "text", "status", "message"),
+    [
+        ("-d 2", "", 1, "standard input"),
+        ("-d 2", EDGES + "7,a\n", 1, "line 7"),
+        ("-d -1", EDGES, 2, "cannot be negative"),
+        ("-d soon", EDGES, 2, "90s, 5m"),
+        ("-d 2", f"t,u,v\n{2**63 - 1},a,b\n", 1, "line 2"),
+        (f"-d {2**63}", EDGES, 2, "overflow"),
+        ("-d 2 --lifetime 9..3", EDGES, 2, "before it starts"),
+        ("-d 2 --lifetime forever", EDGES, 2, "padded, data"),
+        ("-d 2 --min-size 0", EDGES, 2, "1 or more"),
+        ("-d 2 --gamma 0", EDGES, 2, "positive"),
+        ("-d 2 --threads 0", EDGES, 2, "1 or more"),
+        ("-d 2 --memory-limit lots", EDGES, 2, "4GB"),
+        ("-d 2 --engine compiled --pivot 1G", EDGES, 2, "reference engine"),
+        ("-d 2 --append --replace", EDGES, 2, "opposites"),
+        ("-d 2 --db nowhere/x.duckdb", EDGES, 1, "folder that exists"),
+        ("-d 2 absent.csv", None, 1, "absent.csv"),
+    ],
+)
+def test_mistakes(tmp_path, arguments, text, status, message):
+    assert message in run("find", *arguments.split(), input=text, status=status).stderr
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_closed_pipe_makes_no_noise():
+    write_csv("edges.csv", multipartite(30))
+    with start("find", "edges.csv", "-d", 0, "-q", "-f", "csv", stdout=subprocess.PIPE) as process:
+        assert process.stdout.readline() == b"id,start_time,end_time,size,members\n"
+        process.stdout.close()
+        assert (process.wait(60), process.stderr.read()) == (0, b"")
+
+
+def test_a_timeout_stops_cleanly_and_a_repeat_carries_on():
+    write_csv("edges.csv", multipartite(30))
+    store, counts = tcliques.Store(), []
+    for flags in (["--timeout", "0.05s"], ["--max-cliques", 5]):
+        assert "Run 1 is unfinished" in run("find", "edges.csv", "-d", 0, "-q", *flags).stderr
+        counts.append(store.runs()[0].cliques)
+    assert counts[1] == counts[0] + 5 > 5
+
+
+def test_each_pivot_is_a_run_with_its_calls():
+    for flags in ([], ["--pivot", "none"], ["--engine", "reference"]):
+        run("find", "-d", 0, *flags, input="t,u,v\n" + lines(multipartite(4)))
+    runs = records("runs")
+    assert [(r["engine"], r["pivot"], r["cliques"]) for r in runs] == [
+        *(("compiled", None, 81), ("reference", "none", 81), ("reference", "1G", 81))
+    ]
+    assert runs[1]["calls"] == 4**4 > runs[2]["calls"]
+    assert "--pivot none" in run("runs", "-f", "table").stdout
+
+
+def test_without_the_kernel_the_reference_engine_stands_in():
+    with (
+        patch("tcliques.engines.compiled.is_compiled", return_value=False),
+        patch("tcliques.graph.names.is_compiled", return_value=False),
+        pytest.warns(UserWarning, match="compiled kernel was not built"),
+    ):
+        assert triples(tcliques.find(PAPER, 2)) == PAPER_CLIQUES

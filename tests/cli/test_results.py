@@ -1,0 +1,128 @@
+"""Taking results away: `sql`, `export` and `plot`, and names that must stay text on the way."""
+
+import csv
+import json
+import os
+from itertools import combinations
+from pathlib import Path
+from xml.etree import ElementTree
+
+import networkx as nx
+import pyarrow.parquet as pq
+import pytest
+from rich.cells import cell_len
+from support import PAPER, ROOT, records, run, write_csv
+
+import tcliques
+
+NAMES = sorted(
+    ["=1+1", "'; DROP TABLE x; --", "[/bold]", "$x$", "<a&b>", "red\x1b[31m", "Doe, Jane"]
+)
+
+
+@pytest.fixture
+def paper(db, monkeypatch):
+    monkeypatch.setenv("TCLIQUES_DB", str(db))
+    store = tcliques.Store(db)
+    store.find(PAPER, delta=2)
+    return store
+
+
+def test_awkward_names_stay_text(db, monkeypatch):
+    monkeypatch.setenv("TCLIQUES_DB", str(db))
+    write_csv("edges.csv", [(1, u, v) for u, v in combinations(NAMES, 2)])
+    summary = run("find", "edges.csv", "-d", 1).stderr
+    tables = ["query", "query --by vertex", "show 1", "neighbors $x$ -d 1", "degeneracy -d 1"]
+    for text in [summary, *(run(*table.split(), "-f", "table").stdout for table in tables)]:
+        assert "\x1b" not in text
+        assert "[/bold]" in text
+        assert r"red\x1b[31m" in text
+    every_name = [flag for name in NAMES for flag in ("--vertex", name)]
+    assert [row["members"] for row in records("query", *every_name)] == [NAMES]
+    assert [row["name"] for row in records("sql", "SELECT name FROM vertices ORDER BY 1")] == NAMES
+
+    guarded, raw = (run("query", "--by", "vertex", *flags) for flags in ([], ["--raw-cells"]))
+    assert "\n'=1+1," in guarded.stdout
+    assert "--raw-cells" in guarded.stderr
+    assert [row[0] for row in csv.reader(raw.stdout.splitlines())][1:] == NAMES
+
+    for name in ("x.parquet", "x.gexf"):
+        run("export", "-o", name)
+    assert pq.read_table("x.parquet")["members"].to_pylist() == [NAMES]
+    labels = set(dict(nx.read_gexf("x.gexf").nodes(data="label")).values())
+    assert len(labels) == len(NAMES)
+    assert {"<a&b>", "=1+1"} <= labels
+    run("plot", "-o", "x.svg")
+    assert {"$x$", "<a&b>"} <= set(ElementTree.parse("x.svg").getroot().itertext())
+
+
+def test_sql_reads(paper):
+    query = "SELECT size, count(*) AS n, avg(end_time) AS mean FROM cliques GROUP BY 1 ORDER BY 1;"
+    assert records("sql", query)[1] == {"size": 3, "n": 1, "mean": 5}
+    assert run("sql", "SELECT id, size FROM cliques WHERE size > 9").stdout == "id,size\n"
+    assert "nothing_such" in run("sql", "SELECT * FROM nothing_such", status=1).stderr
+
+
+def test_sql_only_reads(paper, tmp_path):
+    before = paper.path.read_bytes()
+    for statement in (
+        "DELETE FROM _cliques",
+        "SELECT 1; DROP VIEW cliques",
+        "ATTACH 'other.db' AS other",
+        "COPY cliques TO 'copy.csv'",
+        "VACUUM INTO 'copy.db'",
+        "",
+    ):
+        assert "Error:" in run("sql", statement, status=1).stderr
+    assert paper.path.read_bytes() == before
+    assert list(tmp_path.iterdir()) == [paper.path]
+
+
+def test_export_takes_filters_and_does_not_overwrite_unasked(paper):
+    run("export", "-o", "x.jsonl", "--vertex", "c", "--sort", "duration", "--limit", 2)
+    text = Path("x.jsonl").read_text()
+    assert [json.loads(line)["id"] for line in text.splitlines()] == [4, 3]
+    assert "--force" in run("export", "-o", "x.jsonl", status=1).stderr
+    run("export", "-o", "x.jsonl", "--force", "--vertex", "nobody", status=1)
+    assert Path("x.jsonl").read_text() == text
+    run("export", "-o", "x.jsonl", "--force", "-f", "csv", "--per-member", "--min-size", 3)
+    assert Path("x.jsonl").read_text().split()[1:] == [f"2,3,5,3,{name}" for name in "abc"]
+    assert (
+        "store itself" in run("export", "-o", paper.path, "--force", "-f", "csv", status=2).stderr
+    )
+
+
+def test_an_exported_store_is_a_working_store(paper):
+    run("export", "-o", "all.db", "--sort", "size")
+    copy = tcliques.Store("all.db")
+    assert (copy.runs(), list(copy.query())) == (paper.runs(), list(paper.query()))
+    run("export", "-o", "all.db", "--force", "--vertex", "b", "--min-size", 3)
+    assert list(copy.query(vertex="a")) == list(paper.query(min_size=3))
+    assert copy.runs()[0].status == "excerpt"
+    assert copy.find(PAPER, delta=2).cliques == 4
+
+
+def test_plot_chooses_the_picture_that_fits(db, monkeypatch):
+    monkeypatch.setenv("TCLIQUES_DB", str(db))
+    tcliques.Store(db).find(ROOT / "fixtures" / "office.csv", delta="5m")
+    assert "an overview" in run("plot", "-o", "all.pdf").stderr
+    assert "link stream" in run("plot", "-o", "few.png", "--sort", "size", "--limit", 2).stderr
+    assert Path("all.pdf").read_bytes().startswith(b"%PDF")
+    assert "nothing to draw" in run("plot", "-o", "none.png", "--min-size", 99, status=1).stderr
+    assert not Path("none.png").exists()
+
+
+def test_tables_fit_80_columns():
+    tcliques.Store().find(ROOT / "fixtures" / "office.csv", delta="5m")
+    commands = [
+        "query",
+        "runs",
+        "stats",
+        "scan",
+        "show 30",
+        "degeneracy -d 5m",
+        "neighbors Ada -d 5m",
+    ]
+    for command in commands + [f"query --by {by}" for by in ("vertex", "group", "size", "time")]:
+        text = run(*command.split(), "-f", "table", env=os.environ | {"COLUMNS": "80"}).stdout
+        assert 0 < max(map(cell_len, text.splitlines())) <= 80, command

@@ -1,0 +1,137 @@
+"""A real Dask scheduler and worker processes, on loopback."""
+
+import json
+import os
+import pickle
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+from dataclasses import replace
+
+import pytest
+from distributed import Client
+from strategies import random_rows
+from support import PAPER, multipartite, run, wait_for, write_csv
+
+import tcliques
+from tcliques.engines import cluster
+from tcliques.engines.compiled import CompiledEngine
+from tcliques.engines.interface import Batch, Position
+
+ROWS = random_rows(1, 50, 20_000, 2000) + multipartite(9, t=900)
+
+
+class Cluster:
+    def __init__(self, stack, folder):
+        self.stack, self.folder = stack, folder
+        file = folder / "scheduler.json"
+        self.launch(
+            "scheduler", "--port", 0, "--scheduler-file", file, "--dashboard-address", "127.0.0.1:0"
+        )
+        wait_for(lambda: file.exists() and file.read_text().endswith("}"))
+        self.address = json.loads(file.read_text())["address"]
+        self.client = stack.enter_context(Client(self.address, set_as_default=False))
+
+    def launch(self, role, *arguments, **options):
+        command = [sys.executable, "-m", "dask", role, "--host", "127.0.0.1", "--no-dashboard"]
+        process = subprocess.Popen(
+            [*command, *map(str, arguments)], stderr=subprocess.DEVNULL, **options
+        )
+        self.stack.callback(process.wait)
+        self.stack.callback(process.kill)
+        return process
+
+    def worker(self, **options):
+        before = len(self.client.nthreads())
+        flags = ["--nthreads", 1, "--no-nanny", "--local-directory", self.folder]
+        process = self.launch(
+            "worker", self.address, *flags, "--dashboard-address", "127.0.0.1:0", **options
+        )
+        self.client.wait_for_workers(before + 1, timeout=60)
+        return process
+
+
+@pytest.fixture
+def dask(tmp_path):
+    with ExitStack() as stack:
+        yield Cluster(stack, tmp_path)
+
+
+def test_it_gives_the_local_result_even_if_a_worker_dies(dask, monkeypatch):
+    local = tcliques.find(ROWS, 60, min_size=1).to_arrow()
+    victim, _ = dask.worker(), dask.worker()
+    store, remote = tcliques.Store(), {"delta": 60, "min_size": 1, "scheduler": dask.address}
+    write_csv("edges.csv", ROWS)
+    run(
+        "find",
+        "edges.csv",
+        "-d",
+        60,
+        "--min-size",
+        1,
+        "--scheduler",
+        dask.address,
+        "--max-cliques",
+        5000,
+    )
+    store.find(delta=60, min_size=1, max_cliques=5000)
+
+    task, tasks = cluster.RemoteSearch.task, []
+
+    def watched(search, start, stop):
+        tasks.append(start)
+        if len(tasks) == 6:
+            victim.kill()
+        return task(search, start, stop)
+
+    monkeypatch.setattr(cluster.RemoteSearch, "task", watched)
+    assert store.find(**remote).status == "finished"
+    assert victim.poll() is not None
+    assert store.query().to_arrow().equals(local)
+    assert tcliques.find(ROWS, **remote).count() == len(local)
+
+
+def test_a_task_has_only_its_own_links_and_a_bounded_result(monkeypatch):
+    rows = [(t, u, v) for t in (0, 10, 20) for _, u, v in multipartite(13)]
+    stretches = []
+    prepare = CompiledEngine.prepare
+    monkeypatch.setattr(
+        CompiledEngine, "prepare", lambda e, s: stretches.append(s) or prepare(e, s)
+    )
+    tcliques.find(rows, 0).count()
+    search = cluster.RemoteSearch(None, replace(stretches[0], count_only=False))
+    third = search.roots // 3
+    monkeypatch.setattr(cluster, "RESULT_BYTES", 10**6)
+    position, parts = Position(third), []
+    while position.root == third:
+        task, shift = search.task(position, third + 1)
+        assert set(pickle.loads(task)[0].links.end) == {10}
+        batch, (root, emitted) = cluster.search_part(*pickle.loads(task))
+        position = Position(root + shift, emitted)
+        parts.append(batch)
+    assert len(parts) > 1
+    members = Batch.join(parts).members.reshape(-1, 13)
+    assert len(members) == len({row.tobytes() for row in members}) == 3**11
+
+
+@pytest.mark.parametrize(
+    ("package", "message"),
+    [("raise ImportError", "has no tcliques"), ("__version__ = '0.0.1'", "has tcliques 0.0.1")],
+)
+def test_a_worker_with_the_wrong_package(dask, tmp_path, package, message):
+    (tmp_path / "other").mkdir()
+    (tmp_path / "other" / "tcliques.py").write_text(package)
+    dask.worker(env=os.environ | {"PYTHONPATH": str(tmp_path / "other")})
+    with pytest.raises(tcliques.Error, match=message):
+        tcliques.find(PAPER, 2, scheduler=dask.address).count()
+
+
+def test_no_scheduler_or_no_workers(dask, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1)
+    with pytest.raises(tcliques.Error, match="has no workers"):
+        tcliques.find(PAPER, 2, scheduler=dask.address).count()
+    with socket.socket() as ours:  # bound but not listening, so it refuses
+        ours.bind(("127.0.0.1", 0))
+        with pytest.raises(tcliques.Error, match="No Dask scheduler answers"):
+            tcliques.find(PAPER, 2, scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}").count()

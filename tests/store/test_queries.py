@@ -1,0 +1,168 @@
+"""Every filter and grouping against plain Python over the full result, on both stores."""
+
+from collections import Counter, defaultdict
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from strategies import random_rows
+
+import tcliques
+
+NAMES = [f"v{n}" for n in range(12)]
+SORTS = {
+    "id": lambda c: c.id,
+    "start": lambda c: c.start_time,
+    "end": lambda c: c.end_time,
+    "size": lambda c: -c.size,
+    "duration": lambda c: c.start_time - c.end_time,
+}
+
+
+@pytest.fixture(scope="module", params=["duckdb", "sqlite"])
+def filled(request, tmp_path_factory):
+    """The append leaves vertex numbers out of name order, and ids out of time order."""
+    store = tcliques.Store(tmp_path_factory.mktemp("queries") / f"store.{request.param}")
+    rows = [(t - 20, u, v) for t, u, v in random_rows(1, 12, 350, 60)]
+    store.find([row for row in rows if "v1" not in row or row[0] > 99], delta=6)
+    store.find(rows, delta=6, append=True)
+    return store, list(store.query())
+
+
+@st.composite
+def filters(draw):
+    times = st.integers(-60, 100).map(lambda half: half / 2)
+    start, end = sorted(draw(st.tuples(times, times)))
+    options = {
+        "vertex": st.lists(st.sampled_from(NAMES), max_size=2),
+        "any_vertex": st.lists(st.sampled_from(NAMES), max_size=11),
+        "at": times,
+        "start": st.just(start),
+        "end": st.just(end),
+        "min_size": st.integers(0, 4),
+        "max_size": st.integers(2, 5),
+        "min_duration": st.sampled_from([6, 7, 8.5, 12]),
+    }
+    chosen = {name: draw(options[name]) for name in options if draw(st.integers(0, 3)) == 0}
+    if {"start", "end"} & chosen.keys():
+        chosen |= draw(st.sampled_from([{}, {"within": True}, {"covering": True}]))
+    return chosen
+
+
+def passes(clique, wanted):
+    a, b = clique.start_time, clique.end_time
+    ends = [wanted[name] for name in ("start", "end") if name in wanted]
+    low, high = wanted.get("start", -999), wanted.get("end", 999)
+    return (
+        set(wanted.get("vertex", [])) <= set(clique.members)
+        and bool(set(wanted.get("any_vertex") or NAMES) & set(clique.members))
+        and a <= wanted.get("at", a) <= b
+        and (a <= high and low <= b)
+        and (not wanted.get("within") or low <= a <= b <= high)
+        and (not wanted.get("covering") or all(a <= t <= b for t in ends))
+        and wanted.get("min_size", 0) <= clique.size <= wanted.get("max_size", 99)
+        and b - a >= wanted.get("min_duration", 0)
+    )
+
+
+@settings(max_examples=100)
+@given(filters(), st.sampled_from([None, *SORTS]), st.booleans(), st.sampled_from([None, 0, 5]))
+def test_filters_sorting_and_limits(filled, wanted, sort, reverse, limit):
+    store, everything = filled
+    chosen = [clique for clique in everything if passes(clique, wanted)]
+    chosen.sort(key=lambda clique: (SORTS[sort or "id"](clique), clique.id), reverse=reverse)
+    result = store.query(**wanted, sort=sort, reverse=reverse, limit=limit)
+    assert list(result) == chosen[:limit]
+    assert result.count() == len(chosen[:limit])
+
+
+def coverage(cliques):
+    return {
+        "cliques": len(cliques),
+        "duration": len({t for c in cliques for t in range(c.start_time, c.end_time)}),
+        "start_time": min(c.start_time for c in cliques),
+        "end_time": max(c.end_time for c in cliques),
+    }
+
+
+@settings(max_examples=40)
+@given(filters())
+def test_groupings(filled, wanted):
+    store, everything = filled
+    chosen = [clique for clique in everything if passes(clique, wanted)]
+    by_vertex, by_group = defaultdict(list), defaultdict(list)
+    for clique in chosen:
+        by_group[clique.members].append(clique)
+        for name in clique.members:
+            by_vertex[name].append(clique)
+
+    rows = [{"vertex": name, **coverage(cliques)} for name, cliques in by_vertex.items()]
+    rows.sort(key=lambda row: (-row["cliques"], -row["duration"], row["vertex"]))
+    assert store.aggregate("vertex", **wanted).to_pylist() == rows
+
+    groups = store.aggregate("group", **wanted, sort="duration").to_pylist()
+    assert [row["duration"] for row in groups] == sorted(row["duration"] for row in groups)[::-1]
+    assert len(groups) == len(by_group)
+    assert {tuple(row.pop("members")): row for row in groups} == {
+        members: {"size": len(members), **coverage(cliques)}
+        for members, cliques in by_group.items()
+    }
+
+    sizes = sorted(Counter(clique.size for clique in chosen).items())
+    assert store.aggregate("size", **wanted).to_pylist() == [
+        {"size": size, "cliques": count} for size, count in sizes
+    ]
+
+
+@settings(max_examples=40)
+@given(filters(), st.sampled_from([None, 1, 7]))
+def test_activity_over_time(filled, wanted, width):
+    store, everything = filled
+    chosen = [clique for clique in everything if passes(clique, wanted)]
+    bins = store.aggregate("time", bin=width, **wanted).to_pylist()
+    assert bool(bins) == bool(chosen)
+    for row in bins:
+        alive = [
+            c for c in chosen if c.start_time < row["end_time"] and c.end_time >= row["start_time"]
+        ]
+        assert row["cliques"] == len(alive)
+        assert row["largest_size"] == max((clique.size for clique in alive), default=0)
+    for clique in chosen:
+        assert bins[0]["start_time"] <= max(clique.start_time, wanted.get("start", -999))
+        assert bins[-1]["end_time"] > min(clique.end_time, wanted.get("end", 999))
+
+
+def test_an_unknown_vertex_gets_near_names(db):
+    store = tcliques.Store(db)
+    store.find([(1, "Margaret", "Zoë"), (1, "Bob", "Zoë")], delta=0)
+    for typed, meant in {"Margret": "Margaret", "bob": "Bob", "Zoe": "Zoë"}.items():
+        with pytest.raises(
+            tcliques.Error, match=f"no vertex named '{typed}'. Did you mean '{meant}'"
+        ):
+            store.query(vertex=typed).count()
+    assert store.query(vertex="Zoe\N{COMBINING DIAERESIS}").count() == 2
+
+
+def test_choosing_a_run(db):
+    store = tcliques.Store(db)
+    store.find([(0, "a", "b"), (9, "a", "b")], delta=1)
+    store.find(delta=60)
+    counts = [store.query(**run).count() for run in ({}, {"run": 1}, {"delta": 1}, {"delta": "1m"})]
+    assert counts == [1, 2, 2, 1]
+    store.find(delta=1)
+    assert store.query().count() == 2
+    store.delete_run(1)
+    assert [run.id for run in store.runs()] == [2]
+    for missing in ({"run": 1}, {"delta": 1}):
+        with pytest.raises(tcliques.Error, match="has no run"):
+            store.query(**missing).count()
+
+
+def test_queries_warn_of_a_partial_run(db):
+    store = tcliques.Store(db)
+    store.find([(0, "a", "b"), (9, "a", "b")], delta=1, max_cliques=1)
+    with pytest.warns(UserWarning, match="Run 1 is unfinished"):
+        assert store.query().count() == 1
+    store.ingest([(20, "a", "b")], append=True)
+    with pytest.warns(UserWarning, match="Run 1 is behind the edges"):
+        assert store.query().count() == 1
