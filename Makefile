@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNELS := $(wildcard tcliques/*/*kernel.py tcliques/*/*kernel.pxd)
+KERNELS := $(wildcard tcliques/*/*kernel.py tcliques/*/*.pxd tcliques/*/*.h)
 
 .PHONY: demo test lint man
 

@@ -19,6 +19,7 @@ extensions = cythonize(
             ".".join(source.with_suffix("").parts),
             [str(source)],
             language="c++",
+            include_dirs=[str(source.parent)],
             extra_compile_args=["-O3", "-g0"],
         )
         for source in sorted(Path("tcliques").rglob("*kernel.py"))

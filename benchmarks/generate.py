@@ -65,9 +65,9 @@ def one_burst(np, rng, chunk):
     return np.concatenate([sparse(np, rng, chunk)[: CHUNK // 10] // [10, 1, 1], burst])
 
 
-def generated(kind, edges, folder):
+def generated(kind, edges, folder, suffix=""):
     """Made by another process, so that this one stays small and does not inflate memory peaks."""
-    path = folder / f"{kind}-{edges}"
+    path = folder / f"{kind}-{edges}{suffix}"
     if not path.exists():
         subprocess.run([sys.executable, __file__, kind, str(edges), path], check=True)
     return path

@@ -1,5 +1,6 @@
 """The `tcliques` program."""
 
+import gc
 import os
 import sys
 
@@ -13,15 +14,31 @@ class _WithoutPandas:
             raise ModuleNotFoundError(name=name)
 
 
+def _reuse_memory() -> None:
+    """glibc hands large blocks back at once, so each batch would fault its pages in afresh."""
+    if sys.platform == "linux":
+        import ctypes
+
+        if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+            trim_threshold, mmap_threshold, arena_max = -1, -3, -8
+            mallopt(trim_threshold, 128 << 20)
+            mallopt(mmap_threshold, 32 << 20)
+            mallopt(arena_max, 1)
+
+
 def main() -> None:
+    _reuse_memory()
     sys.meta_path.insert(0, _WithoutPandas)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads would only spin
+    gc.set_threshold(100_000)  # the libraries make that many objects as they load, and no garbage
     try:
         from tcliques.cli.app import app
 
         app(prog_name="tcliques")
     except KeyboardInterrupt:
         sys.exit(130)
+    finally:
+        gc.freeze()  # spares the collector a last pass over them
 
 
 if __name__ == "__main__":

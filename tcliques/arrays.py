@@ -31,7 +31,9 @@ class Columns:
             if rows.all():
                 return self
             rows = np.flatnonzero(rows)
-        return type(self)(**{name: column[rows] for name, column in self.present()})
+        if isinstance(rows, slice):
+            return type(self)(**{name: column[rows] for name, column in self.present()})
+        return type(self)(**{name: column.take(rows) for name, column in self.present()})
 
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:

@@ -5,11 +5,19 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tcliques.arrays import Columns, Ints, group_starts, is_sorted
+from tcliques.arrays import Columns, Ints, group_starts, order_by
 
 WEIGHT_SCALE = 10**18
+# One large odd factor for each column. Stores keep digests, so these must never change.
+_FACTORS = {
+    "t": 0x2545F4914F6CDD1D,
+    "u": 0x5851F42D4C957F2D,
+    "v": 0x369DEA0F31A53F85,
+    "until": 0x27BB2EE687B0B0FD,
+    "weight_whole": 0x1C69B3F74AC4AE35,
+    "weight_fraction": 0x3C79AC492BA7B653,
+}
 
 
 @dataclass(frozen=True)
@@ -33,30 +41,37 @@ class Edges(Columns):
         return self.t if self.until is None else self.until
 
 
-def hashes(edges: Edges) -> NDArray[np.uint64]:
-    """A well-mixed word for each edge. Stores keep sums of them, so the recipe must not change."""
-    pair = edges.u.astype(np.int64) << 32 | edges.v
-    mixed = np.zeros(len(edges), np.uint64)
-    for column in (pair, *(c for name, c in edges.present() if name not in ("u", "v"))):
-        mixed += column.view(np.uint64)
-        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-            mixed ^= mixed >> np.uint64(shift)
-            mixed *= np.uint64(factor)
-        mixed ^= mixed >> np.uint64(31)
-    return mixed
+def _hashes(edges: Edges) -> Ints:
+    words = np.zeros(len(edges), np.int64)
+    for name, column in edges.present():
+        words += column * np.int64(_FACTORS[name])
+    return words
 
 
 def digest(edges: Edges, onto: int = 0) -> int:
     """A fingerprint that depends neither on the order of edges nor on how they are split up."""
-    return (onto + int(hashes(edges).sum())) % 2**64
+    words = _hashes(edges).view(np.uint64)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):  # SplitMix64
+        words ^= words >> np.uint64(shift)
+        words *= np.uint64(factor)
+    words ^= words >> np.uint64(31)
+    return (onto + int(words.sum())) % 2**64
 
 
 def distinct(edges: Edges) -> Edges:
-    """Edges in time order without repeats. Weighted rows add up, so none of them is a repeat."""
-    if edges.weight_whole is None:
-        words = hashes(edges)
-        words.sort()
-        if (words[1:] == words[:-1]).any():
-            edges = edges.sorted_by(*(column for _, column in edges.present()))
-            return edges[group_starts(*(column for _, column in edges.present()))]
-    return edges if is_sorted(edges.t) else edges.sorted_by(edges.t)
+    """Without repeats, in the same order. Weighted rows add up, so none of them is a repeat."""
+    if edges.weight_whole is not None:
+        return edges
+    # Repeats are rare, so only rows that share a quick hash with another are compared in full.
+    words = _hashes(edges)
+    ordered = np.sort(words)
+    shared = ordered[1:][ordered[1:] == ordered[:-1]]
+    if not len(shared):
+        return edges
+    suspect = np.zeros(1 << 20, np.bool_)
+    suspect[shared >> 44] = True
+    rows = np.flatnonzero(suspect[words >> 44])
+    rows = rows[order_by(*(column[rows] for _, column in edges.present()))]
+    keep = np.ones(len(edges), np.bool_)
+    keep[rows] = group_starts(*(column[rows] for _, column in edges.present()))
+    return edges[keep]

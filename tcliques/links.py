@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tcliques.arrays import Columns, Ints, group_ends, group_starts, order_by
+from tcliques.arrays import Columns, Ints, group_starts, order_by
 
 
 @dataclass(frozen=True)
@@ -48,4 +48,5 @@ def merge(pieces: Links, slack: int) -> Links:
         reach = reach[order[np.maximum.accumulate(rank)]]
     starts[1:] |= pieces.begin[1:] - slack > reach[:-1]
     first = np.flatnonzero(starts)
-    return Links(pieces.u[first], pieces.v[first], pieces.begin[first], reach[group_ends(starts)])
+    u, v, begin = (column.take(first) for column in (pieces.u, pieces.v, pieces.begin))
+    return Links(u, v, begin, reach.take(np.append(first[1:], len(reach)) - 1))

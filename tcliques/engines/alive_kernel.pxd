@@ -2,10 +2,15 @@
 
 cimport cython
 
+cdef extern from * nogil:
+    void prefetch "__builtin_prefetch" (const void* address)
+
 cdef enum:
+    AHEAD = 16  # how many links ahead to fetch
     TAKEN = 1  # the low bit of an age
     SEATS = 2048
-    NO_SEAT = -1
+    NO_SEAT = 0  # its row and column of the table stay empty
+    TILE = 1024  # the most columns that a tile has
 
 cdef struct Link:
     int u, v, age, turn
@@ -17,27 +22,29 @@ cdef struct Candidate:
     int who, age
 
 cdef struct Vertex:
-    int first_arc, stored, degree, seat
+    int first_arc, stored, degree
+    short seat, column
 
 
 @cython.final
 cdef class Timeline:
     cdef readonly int roots, link_count, vertex_count
-    cdef Link* links
-    cdef int* first_link
-    cdef int* first_arc
-    cdef const long long[::1] by_begin, by_end
+    cdef Link* by_pair
+    cdef Link* by_begin
+    cdef Link* by_end
     cdef long long[::1] begins, ends
+    cdef int[::1] numbers, first_arc, first_link, last_link
 
-    cdef void index(self, const int[::1] u, const int[::1] v, const long long[::1] begin,
-                    const long long[::1] end) noexcept nogil
+    cdef void rename(self, int* renamed) noexcept nogil
+    cdef inline int new_name(self, int* renamed, int vertex) noexcept nogil
+    cdef void find_lists(self) noexcept nogil
     cdef long long begin_of(self, int age) noexcept nogil
 
 
 @cython.final
 cdef class AliveGraph:
     cdef Timeline timeline
-    cdef int root, first_alive, arrived, youngest, marked, seated, stride
+    cdef int root, first_alive, arrived, youngest, marked, seated, stride, shadowed, shadow_age
     cdef Vertex* vertices
     cdef Arc* arcs
     cdef int* marks
@@ -53,7 +60,12 @@ cdef class AliveGraph:
     cdef Arc* neighbors(self, int vertex) noexcept nogil
     cdef int age_between(self, int a, int b) noexcept nogil
     cdef void mark(self, int vertex) noexcept nogil
+    cdef bint is_shadowed(self, Link* root) noexcept nogil
+    cdef int oldest_shadow(self, int u) noexcept nogil
     cdef int common_neighbors(self, Link* root, Candidate* found) noexcept nogil
-    cdef void seat_all(self, Candidate* found, int count) noexcept nogil
+    cdef void seat_hubs(self, int* vertices, int count) noexcept nogil
+    cdef void fill_tile(self, int* tile, int width, int* vertices, int rows,
+                        int count) noexcept nogil
+    cdef void fill_from_arcs(self, int* tile, int width, int vertex, int rows) noexcept nogil
     cdef void seat(self, int vertex) noexcept nogil
     cdef void clear_seats(self) noexcept nogil

@@ -5,9 +5,9 @@ its begin: an even number that is larger for an earlier begin and equal for equa
 no link. Its low bit, TAKEN, is set once the link has had its turn but is still alive.
 
 Each vertex lists its links in order of their begin, so the order of its neighbors does not depend
-on how the search got to the root. Vertices that have been candidates hold a *seat* in a square
-table of ages, which makes a look-up one read. The table has a fixed number of seats and is emptied
-when they run out, so memory follows the links and not the square of the vertex count.
+on how the search got to the root. Well-linked vertices that have been candidates hold a *seat* in
+a square table of ages, which makes a look-up one read. The table has a fixed number of seats and is
+emptied when they run out, so memory follows the links and not the square of the vertex count.
 
 The C types are declared in alive_kernel.pxd.
 """
@@ -17,6 +17,7 @@ import numpy as np
 from cython.cimports.libc.stdlib import calloc, free
 from cython.cimports.libc.string import memset
 from cython.cimports.tcliques.engines.alive_kernel import (
+    AHEAD,
     NO_SEAT,
     SEATS,
     TAKEN,
@@ -24,6 +25,7 @@ from cython.cimports.tcliques.engines.alive_kernel import (
     Candidate,
     Link,
     Vertex,
+    prefetch,
 )
 
 from tcliques.arrays import order_by
@@ -31,6 +33,7 @@ from tcliques.links import Links
 
 # Marking a vertex's neighbors beats bisecting for each until it has this many times more of them.
 LOPSIDED = cython.declare(cython.int, 12)
+FEW_LINKS = cython.declare(cython.int, 16)
 
 
 @cython.cfunc
@@ -43,56 +46,93 @@ def zeroed(count: cython.size_t, size: cython.size_t) -> cython.p_void:
 
 @cython.cclass
 class Timeline:
-    """A stretch's links in the three orders that a search needs. Threads share it, read-only."""
+    """A stretch's links in the three orders that a search needs. Threads share it, read-only.
+
+    Vertices are numbered afresh in order of appearance, which keeps those that are active together
+    close in memory. `numbers` leads back.
+    """
 
     def __init__(self, links: Links, frontier: int) -> None:
-        self.link_count = len(links)
-        self.vertex_count = int(links.v.max(initial=0)) + 1
+        count: cython.Py_ssize_t = len(links)
+        self.link_count = count
         self.roots = np.count_nonzero(links.end < frontier)
-        self.by_begin, self.by_end = order_by(links.begin), order_by(links.end)
-        self.begins, self.ends = np.empty_like(links.begin), np.empty_like(links.end)
-        self.links = cython.cast(cython.pointer[Link], zeroed(self.link_count, cython.sizeof(Link)))
-        self.first_link = cython.cast(cython.p_int, zeroed(self.vertex_count, 4))
-        self.first_arc = cython.cast(cython.p_int, zeroed(self.vertex_count, 4))
+        self.begins, self.ends = np.empty((2, count), np.int64)
+        self.by_pair = cython.cast(
+            cython.pointer[Link], zeroed(3 * count + AHEAD, cython.sizeof(Link))
+        )
+        self.by_begin, self.by_end = self.by_pair + count, self.by_pair + 2 * count
+        known = int(links.v.max(initial=0)) + 1
+        most = min(known, 2 * count) + 1
+        self.numbers, self.first_arc, self.first_link, self.last_link = np.zeros(
+            (4, most), np.int32
+        )
         u: cython.const[cython.int][::1] = links.u
         v: cython.const[cython.int][::1] = links.v
         begin: cython.const[cython.longlong][::1] = links.begin
         end: cython.const[cython.longlong][::1] = links.end
+        begin_order: cython.const[cython.longlong][::1] = order_by(links.begin)
+        end_order: cython.const[cython.longlong][::1] = order_by(links.end)
+        renamed: cython.int[::1] = np.full(known, -1, np.int32)
+        i: cython.int
         with cython.nogil:
-            self.index(u, v, begin, end)
+            for i in range(self.link_count):
+                self.by_pair[end_order[i]].turn = i
+                self.begins[i], self.ends[i] = begin[begin_order[i]], end[end_order[i]]
+            for i in range(self.link_count):
+                link: Link = Link(u[begin_order[i]], v[begin_order[i]], 0, 0)
+                link.turn = self.by_pair[begin_order[i]].turn
+                self.by_begin[i] = link
+            self.rename(cython.address(renamed[0]))
+            for i in range(self.link_count):
+                self.by_pair[begin_order[i]] = self.by_end[self.by_begin[i].turn] = self.by_begin[i]
+            self.find_lists()
 
     def __dealloc__(self) -> None:
-        free(self.links)
-        free(self.first_link)
-        free(self.first_arc)
+        free(self.by_pair)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def index(
-        self,
-        u: cython.const[cython.int][::1],
-        v: cython.const[cython.int][::1],
-        begin: cython.const[cython.longlong][::1],
-        end: cython.const[cython.longlong][::1],
-    ) -> cython.void:
+    def rename(self, renamed: cython.p_int) -> cython.void:
+        """Give the links, in order of their begin, their new vertices and their ages."""
         i: cython.int
         age: cython.int = 0
         for i in range(self.link_count):
-            self.links[i].u, self.links[i].v = u[i], v[i]
-            self.first_link[u[i] + 1] += 1
-            self.first_arc[u[i] + 1] += 1
-            self.first_arc[v[i] + 1] += 1
-        for i in range(self.vertex_count):
-            self.first_link[i + 1] += self.first_link[i]
-            self.first_arc[i + 1] += self.first_arc[i]
-        for i in range(self.link_count):
-            self.begins[i], self.ends[i] = begin[self.by_begin[i]], end[self.by_end[i]]
-        for i in range(self.link_count):
+            link: cython.pointer[Link] = self.by_begin + i
+            ahead: cython.pointer[Link] = self.by_begin + min(i + AHEAD, self.link_count - 1)
+            prefetch(renamed + ahead.u)
+            prefetch(renamed + ahead.v)
             if i == 0 or self.begins[i] != self.begins[i - 1]:
                 age = 2 * (self.link_count - i)
-            self.links[self.by_begin[i]].age = age
-            self.links[self.by_end[i]].turn = i
+            link.age = age
+            link.u = self.new_name(renamed, link.u)
+            link.v = self.new_name(renamed, link.v)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def new_name(self, renamed: cython.p_int, vertex: cython.int) -> cython.int:
+        fresh: cython.bint = renamed[vertex] < 0
+        name: cython.int = self.vertex_count if fresh else renamed[vertex]
+        self.numbers[self.vertex_count] = vertex
+        self.vertex_count += fresh
+        renamed[vertex] = name
+        self.first_arc[name + 1] += 1
+        return name
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def find_lists(self) -> cython.void:
+        """Where each vertex's arcs go, and where the links lie in which it is `u`."""
+        i: cython.int
+        for i in range(self.vertex_count):
+            self.first_arc[i + 1] += self.first_arc[i]
+        for i in range(self.link_count):
+            self.last_link[self.by_pair[i].u] = i + 1
+        for i in range(self.link_count - 1, -1, -1):
+            self.first_link[self.by_pair[i].u] = i
 
     @cython.cfunc
     @cython.nogil
@@ -108,7 +148,7 @@ class AliveGraph:
     def __init__(self, timeline: Timeline) -> None:
         self.timeline = timeline
         count: cython.int = timeline.vertex_count
-        seats: cython.int = min(count, SEATS)
+        seats: cython.int = min(count + 1, SEATS)
         self.stride = seats | 16  # rows a power of two apart would share cache sets
         self.vertices = cython.cast(cython.pointer[Vertex], zeroed(count, cython.sizeof(Vertex)))
         self.arcs = cython.cast(
@@ -136,7 +176,7 @@ class AliveGraph:
         self.mark(-1)
         self.clear_seats()
         for i in range(self.timeline.vertex_count):
-            self.vertices[i] = Vertex(self.timeline.first_arc[i], 0, 0, NO_SEAT)
+            self.vertices[i] = Vertex(self.timeline.first_arc[i], 0, 0, NO_SEAT, -1)
         self.root = self.first_alive = self.arrived = 0
         self.youngest = 2 * self.timeline.link_count + 2
 
@@ -151,13 +191,14 @@ class AliveGraph:
         now: cython.longlong = self.timeline.ends[root]
         if self.arrived == 0 or self.timeline.ends[self.root] != now:
             self.mark(-1)
+            self.shadowed = -1
             turn = self.root
             while self.timeline.ends[turn] != now:
                 turn += 1
             self.expire(turn)
             self.arrive(now)
         for turn in range(self.root, root):
-            link = self.timeline.links + self.timeline.by_end[turn]
+            link = self.timeline.by_end + turn
             self.set_cell(link, link.age | TAKEN)
             if link.u == self.marked or link.v == self.marked:
                 self.marks[link.u + link.v - self.marked] |= TAKEN
@@ -171,7 +212,7 @@ class AliveGraph:
         turn: cython.int
         link: cython.pointer[Link]
         for turn in range(self.first_alive, first_alive):
-            link = self.timeline.links + self.timeline.by_end[turn]
+            link = self.timeline.by_end + turn
             if link.age >= self.youngest:
                 self.vertices[link.u].degree -= 1
                 self.vertices[link.v].degree -= 1
@@ -184,7 +225,9 @@ class AliveGraph:
     def arrive(self, now: cython.longlong) -> cython.void:
         link: cython.pointer[Link]
         while self.arrived < self.timeline.link_count and self.timeline.begins[self.arrived] <= now:
-            link = self.timeline.links + self.timeline.by_begin[self.arrived]
+            link = self.timeline.by_begin + self.arrived
+            prefetch(self.vertices + link[AHEAD].u)
+            prefetch(self.vertices + link[AHEAD].v)
             self.arrived += 1
             self.youngest = link.age
             if link.turn >= self.first_alive:
@@ -239,17 +282,18 @@ class AliveGraph:
         """The age of the living link between two vertices, from the table or by bisection."""
         if self.vertices[a].seat != NO_SEAT and self.vertices[b].seat != NO_SEAT:
             return self.table[self.vertices[a].seat * self.stride + self.vertices[b].seat]
-        if a > b:
+        if self.timeline.numbers[a] > self.timeline.numbers[b]:
             a, b = b, a
-        link: cython.pointer[Link]
+        wanted: cython.int = self.timeline.numbers[b]
         low: cython.int = self.timeline.first_link[a]
-        high: cython.int = self.timeline.first_link[a + 1]
+        high: cython.int = self.timeline.last_link[a]
         while low < high:
             middle: cython.int = (low + high) // 2
-            link = self.timeline.links + middle
-            if link.v < b or (link.v == b and link.turn < self.first_alive):
+            link: cython.pointer[Link] = self.timeline.by_pair + middle
+            other: cython.int = self.timeline.numbers[link.v]
+            if other < wanted or (other == wanted and link.turn < self.first_alive):
                 low = middle + 1
-            elif link.v > b or link.age < self.youngest:
+            elif other > wanted or link.age < self.youngest:
                 high = middle
             else:
                 return link.age | (link.turn < self.root)
@@ -275,6 +319,38 @@ class AliveGraph:
             arcs = self.neighbors(vertex)
             for i in range(self.vertices[vertex].degree):
                 marks[arcs[i].to] = arcs[i].age | (arcs[i].turn < root)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_shadowed(self, root: cython.pointer[Link]) -> cython.bint:
+        """Whether some x, by a link that has had its turn, can join every clique of this root.
+
+        It can if that link is as old as the root, and x is linked to each other neighbor of u for
+        as long as u is. One such x settles all of u's roots at this instant.
+        """
+        if self.shadowed != root.u:
+            if self.root + 2 >= self.timeline.roots or root[2].u != root.u:
+                return False
+            self.shadowed, self.shadow_age = root.u, self.oldest_shadow(root.u)
+        return self.shadow_age >= root.age
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def oldest_shadow(self, u: cython.int) -> cython.int:
+        x: cython.int
+        arcs: cython.pointer[Arc] = self.neighbors(u)
+        degree: cython.int = self.vertices[u].degree
+        for x in range(min(degree, FEW_LINKS)):
+            if arcs[x].turn >= self.root or self.vertices[arcs[x].to].degree < degree:
+                continue
+            w: cython.int = 0
+            while w == x or self.age_between(arcs[x].to, arcs[w].to) >= arcs[w].age:
+                w += 1
+                if w == degree:
+                    return arcs[x].age
+        return 0
 
     @cython.cfunc
     @cython.nogil
@@ -306,15 +382,67 @@ class AliveGraph:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def seat_all(self, found: cython.pointer[Candidate], count: cython.int) -> cython.void:
-        """Replace each candidate's vertex by its seat. There must be no more than SEATS of them."""
+    def seat_hubs(self, vertices: cython.p_int, count: cython.int) -> cython.void:
+        """Seat those of up to TILE vertices whose lists are too long to scan at every root."""
         i: cython.int
-        if self.seated + count > SEATS and self.timeline.vertex_count > SEATS:
+        if self.seated + count > SEATS and self.timeline.vertex_count >= SEATS:
             self.clear_seats()
         for i in range(count):
-            if self.vertices[found[i].who].seat == NO_SEAT:
-                self.seat(found[i].who)
-            found[i].who = self.vertices[found[i].who].seat
+            entry: cython.pointer[Vertex] = self.vertices + vertices[i]
+            if entry.seat == NO_SEAT and entry.degree > FEW_LINKS:
+                self.seat(vertices[i])
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def fill_tile(
+        self,
+        tile: cython.p_int,
+        width: cython.int,
+        vertices: cython.p_int,
+        rows: cython.int,
+        count: cython.int,
+    ) -> cython.void:
+        """The ages of the links from the first `rows` of the vertices to all `count` of them."""
+        i: cython.int
+        j: cython.int
+        seats = cython.declare(cython.int[1024])
+        unseated: cython.bint = False
+        for j in range(count):
+            seats[j] = self.vertices[vertices[j]].seat
+            unseated |= seats[j] == NO_SEAT
+        for i in range(rows):
+            row: cython.p_int = self.table + seats[i] * self.stride
+            for j in range(count):
+                tile[i * width + j] = row[seats[j]]
+            for j in range(count, width):
+                tile[i * width + j] = 0
+        if not unseated:
+            return
+        for j in range(count):
+            self.vertices[vertices[j]].column = j
+        for i in range(count):
+            if seats[i] == NO_SEAT:
+                self.fill_from_arcs(tile, width, vertices[i], rows)
+        for j in range(count):
+            self.vertices[vertices[j]].column = -1
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def fill_from_arcs(
+        self, tile: cython.p_int, width: cython.int, vertex: cython.int, rows: cython.int
+    ) -> cython.void:
+        k: cython.int
+        i: cython.int = self.vertices[vertex].column
+        arcs: cython.pointer[Arc] = self.neighbors(vertex)
+        for k in range(self.vertices[vertex].degree):
+            j: cython.int = self.vertices[arcs[k].to].column
+            age: cython.int = arcs[k].age | (arcs[k].turn < self.root)
+            if i < rows and j >= 0:
+                tile[i * width + j] = age
+            if 0 <= j < rows:
+                tile[j * width + i] = age
 
     @cython.cfunc
     @cython.nogil
@@ -337,7 +465,7 @@ class AliveGraph:
     @cython.exceptval(check=False)
     def clear_seats(self) -> cython.void:
         a: cython.int
-        for a in range(self.seated):
+        for a in range(NO_SEAT + 1, self.seated):
             self.vertices[self.occupant[a]].seat = NO_SEAT
             memset(self.table + a * self.stride, 0, self.seated * cython.sizeof(cython.int))
-        self.seated = 0
+        self.seated = NO_SEAT + 1

@@ -15,85 +15,112 @@ are found elsewhere: tried already, or tied to R by a link that has had its turn
 - A candidate of P as old as R that excuses all the others is therefore the only branch, and it
   leaves the others' ages as they are. It moves straight into R.
 - A candidate of X as old as R that excuses all of P leaves neither R nor any branch.
-- No clique below a node is larger than R and P together, which prunes by size.
+- No clique below a node is larger than R and P together, and none with a candidate is larger than
+  R with it and its neighbors in P. That prunes by size.
 
 The recursion runs on explicit stacks, so it has no depth limit and can pause between any two nodes.
-A node with more candidates than the table can seat is *wide*. It works on the vertices' own lists,
-at a cost that follows their links, until its descendants are small enough.
+
+A root's candidates become the columns of a *tile*, a small table with a row of link ages for each
+candidate of P. A node then is one vector of ages, with 0 for a column that is no longer a candidate
+and TAKEN on those of X, and all pivots are scored at once (lanes.h). Once half of the columns of a
+large tile are gone, a smaller one is cut from it.
+
+A node with too many candidates for a tile is *wide*. It works on the vertices' own lists, at a cost
+that follows their links, until its descendants are small enough.
 """
 
 import math
 
 import cython
 import numpy as np
+from cython.cimports.libc.limits import INT_MAX
+from cython.cimports.libc.string import memcpy
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.tcliques.engines.alive_kernel import (
-    SEATS,
     TAKEN,
+    TILE,
     AliveGraph,
     Arc,
     Candidate,
     Link,
     Timeline,
 )
+from cython.cimports.tcliques.engines.lanes import (
+    COLUMN_BITS,
+    LANES,
+    choose_lanes,
+    insert_sorted,
+    narrow_ages,
+    score_pivots,
+)
 
 from tcliques.engines.interface import Batch, Position
 
+# Up to this width, cutting a smaller tile costs more than it saves.
+NARROW = cython.declare(cython.int, 64)
 BATCH_CLIQUES = cython.declare(cython.int, 1 << 17)
 BATCH_MEMBERS = cython.declare(cython.int, 1 << 20)
 # About as many table reads as take a twentieth of a second.
 PAUSE_AFTER = cython.declare(cython.longlong, 1 << 26)
 
-# P is open[first_open:last_open], and its branches come first, up to last_branch. X is
-# done[first_done:last_done]. A wide node keeps all of its candidates in `open`, sorted by vertex,
-# with TAKEN on those of X, and lists its branches in `done`.
+# `open` lists the `count` columns of P, the `branches` first. All that a node points to lies below
+# the end of that list, so its children take their room from there.
 Node = cython.struct(
-    first_open=cython.Py_ssize_t,
-    last_branch=cython.Py_ssize_t,
-    last_open=cython.Py_ssize_t,
-    first_done=cython.Py_ssize_t,
-    last_done=cython.Py_ssize_t,
+    table=cython.p_int,
+    vertices=cython.p_int,
+    ages=cython.p_int,
+    open=cython.p_int,
+    width=cython.int,
+    count=cython.int,
+    branches=cython.int,
     age=cython.int,
     size=cython.int,
-    wide=cython.bint,
+)
+# Its candidates are `lists[first:branch]`, sorted by vertex, and its branches follow up to `last`.
+WideNode = cython.struct(
+    first=cython.Py_ssize_t,
+    width=cython.Py_ssize_t,
+    branch=cython.Py_ssize_t,
+    last=cython.Py_ssize_t,
+    size=cython.int,
 )
 
 
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def excuses(pivot: Candidate, link_age: cython.int, c: Candidate) -> cython.bint:
-    return min(pivot.age, link_age) >= c.age
+def use_lanes(most: int) -> int:
+    """Results are the same for any width of vector, which is what tests use this for."""
+    return choose_lanes(most)
+
+
+use_lanes(LANES)
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def unexcused(
-    pivot: Candidate,
-    row: cython.p_int,
-    p: cython.pointer[Candidate],
-    count: cython.int,
-    enough: cython.int,
-) -> cython.int:
-    """How many branches `pivot` would leave. Counting may stop once there are `enough`."""
-    i: cython.int = 0
-    missed: cython.int = 0
-    while i + 4 <= count:
-        missed += not excuses(pivot, row[p[i].who], p[i])
-        missed += not excuses(pivot, row[p[i + 1].who], p[i + 1])
-        missed += not excuses(pivot, row[p[i + 2].who], p[i + 2])
-        missed += not excuses(pivot, row[p[i + 3].who], p[i + 3])
-        if missed >= enough:
-            return missed
-        i += 4
-    while i < count:
-        missed += not excuses(pivot, row[p[i].who], p[i])
-        i += 1
-    return missed
+def is_open(age: cython.int) -> cython.bint:
+    return (age != 0) & ~age & TAKEN
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def lay_out(
+    node: cython.pointer[Node], free: cython.p_int, rows: cython.int, columns: cython.int
+) -> cython.void:
+    """Give the node a new tile at `free`, with the columns of P first and the padding empty."""
+    i: cython.int
+    node.width, node.count = (columns + LANES - 1) & -LANES, rows
+    node.table = free
+    node.vertices = node.table + rows * node.width
+    node.ages = node.vertices + node.width
+    node.open = node.ages + node.width
+    for i in range(rows):
+        node.open[i] = i
+    for i in range(columns, node.width):
+        node.ages[i] = 0
 
 
 @cython.cfunc
@@ -129,10 +156,13 @@ class Searcher:
     count_only: cython.bint
 
     nodes: vector[Node]
-    open: vector[Candidate]
-    done: vector[Candidate]
+    wide_nodes: vector[WideNode]
+    cells: cython.int[::1]  # the room of the nodes
+    lists: vector[Candidate]  # the room of the wide nodes
     found: vector[Candidate]
-    prefixes: vector[cython.int]  # for each k, the first k members of R in rising order
+    scores: cython.int[::1]
+    order: cython.int[::1]
+    prefixes: cython.int[:, ::1]  # row k holds the first k members of R in rising order
     depth: cython.int
 
     root: cython.int
@@ -152,15 +182,22 @@ class Searcher:
         largest = math.isqrt(2 * timeline.link_count) + 2
         self.min_size = min(min_size, largest + 1)
         self.nodes.resize(largest + 1)
-        self.starts = np.empty(BATCH_CLIQUES, np.int64)
-        self.ends = np.empty(BATCH_CLIQUES, np.int64)
-        self.offsets = np.zeros(BATCH_CLIQUES + 1, np.int32)
-        self.members = np.empty(BATCH_MEMBERS + largest, np.int32)
+        columns = min(timeline.vertex_count, TILE) + LANES
+        # The tiles on the stack halve in width, and each node adds two vectors.
+        self.cells = np.empty(4 * columns * (columns + LANES), np.int32)
+        self.scores, self.order = np.empty((2, columns), np.int32)
+        self.prefixes = np.empty((largest + 1, largest + 3 * LANES), np.int32)
+        self.prefixes[0, LANES - 1], self.prefixes[0, LANES] = -1, INT_MAX
+        spare = columns  # one step of the search reports at most a clique for each column
+        self.starts, self.ends = np.empty((2, BATCH_CLIQUES + spare), np.int64)
+        self.offsets = np.zeros(BATCH_CLIQUES + spare + 1, np.int32)
+        self.members = np.empty(BATCH_MEMBERS + spare * largest + LANES, np.int32)
 
     def search(self, start: Position, stop: cython.int) -> tuple[Batch, Position]:
         if start != (self.root, max(self.emitted, self.passed)):
             self.root, self.passed = start
             self.depth = self.emitted = 0
+            self.wide_nodes.clear()
         self.count = self.calls = self.work = 0
         with cython.nogil:
             self.run(stop)
@@ -180,19 +217,23 @@ class Searcher:
     @cython.exceptval(-1)
     def run(self, stop: cython.int) -> cython.int:
         while self.root < stop and self.work < PAUSE_AFTER and not self.batch_is_full():
-            if self.depth == 0:
-                self.start_root()
+            if self.depth:
+                self.branch()
+            elif self.wide_nodes.size():
+                self.branch_wide()
             else:
-                node: cython.pointer[Node] = cython.address(self.nodes[self.depth - 1])
-                if node.wide:
-                    self.branch_wide(node)
-                else:
-                    self.branch(node)
-            while self.depth and self.exhausted(cython.address(self.nodes[self.depth - 1])):
+                self.start_root()
+            while self.depth and not self.nodes[self.depth - 1].branches:
                 self.depth -= 1
-            if self.depth == 0:
-                self.root += 1
-                self.emitted = self.passed = 0
+            if not self.depth:
+                while (
+                    self.wide_nodes.size()
+                    and self.wide_nodes.back().branch == self.wide_nodes.back().last
+                ):
+                    self.wide_nodes.pop_back()
+                if not self.wide_nodes.size():
+                    self.root += 1
+                    self.emitted = self.passed = 0
         return 0
 
     @cython.cfunc
@@ -201,29 +242,23 @@ class Searcher:
     @cython.exceptval(check=False)
     def batch_is_full(self) -> cython.bint:
         return not self.count_only and (
-            self.count == BATCH_CLIQUES or self.offsets[self.count] >= BATCH_MEMBERS
+            self.count >= BATCH_CLIQUES or self.offsets[self.count] >= BATCH_MEMBERS
         )
-
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def exhausted(self, node: cython.pointer[Node]) -> cython.bint:
-        if node.wide:
-            return node.first_done == node.last_done
-        return node.first_open == node.last_branch
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1)
     def start_root(self) -> cython.int:
         self.graph.move_to(self.root)
-        link: cython.pointer[Link] = self.timeline.links + self.timeline.by_end[self.root]
+        link: cython.pointer[Link] = self.timeline.by_end + self.root
         degree: cython.int = min(
             self.graph.vertices[link.u].degree, self.graph.vertices[link.v].degree
         )
         self.work += 100 + 4 * degree
         if degree + 1 < self.min_size:
+            return 0
+        if degree > 2 and self.graph.is_shadowed(link):
+            self.calls += 1
             return 0
         self.add_member(0, link.u)
         self.add_member(1, link.v)
@@ -232,260 +267,307 @@ class Searcher:
             if self.found.size() <= cython.cast(cython.size_t, degree):
                 self.found.resize(2 * degree)
             count = self.graph.common_neighbors(link, self.found.data())
-        return self.enter(Node(0, 0, 0, 0, 0, link.age, 2, False), count)
+        return self.enter(count, link.age, 2)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1)
-    def enter(self, node: Node, count: cython.int) -> cython.int:
-        """Visit a node whose candidates are the first `count` of `found`, given as vertices."""
+    def enter(self, count: cython.int, age: cython.int, size: cython.int) -> cython.int:
+        """Visit the node whose candidates are the first `count` of `found`."""
         i: cython.int
-        self.make_room(cython.address(node), count)
-        if count > SEATS // 2:
-            return self.visit_wide(node, count)
+        rows: cython.int = 0
+        oldest: cython.int = 0
         found: cython.pointer[Candidate] = self.found.data()
-        self.graph.seat_all(found, count)
-        for i in range(count):
-            c: Candidate = Candidate(found[i].who, found[i].age & ~TAKEN)
-            self.open[node.last_open] = self.done[node.last_done] = c
-            node.last_done += found[i].age & TAKEN
-            node.last_open += not found[i].age & TAKEN
-        return self.visit(cython.address(node))
-
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1)
-    def make_room(self, node: cython.pointer[Node], count: cython.Py_ssize_t) -> cython.int:
-        if self.open.size() <= cython.cast(cython.size_t, node.first_open + count):
-            self.open.resize(2 * (node.first_open + count + 1))
-        if self.done.size() <= cython.cast(cython.size_t, node.first_done + count):
-            self.done.resize(2 * (node.first_done + count + 1))
-        return 0
-
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1)
-    def branch(self, parent: cython.pointer[Node]) -> cython.int:
-        """Move the parent's next branch from P to X, and visit R with it added."""
-        c: Candidate = self.open[parent.first_open]
-        parent.first_open += 1
-        at: cython.Py_ssize_t = parent.last_open
-        child: Node = Node(at, at, at, parent.last_done + 1, 0, c.age, parent.size, False)
-        self.make_room(
-            cython.address(child),
-            parent.last_open - parent.first_open + parent.last_done - parent.first_done,
-        )
-        self.narrow(parent, c, cython.address(child))
-        self.done[parent.last_done] = c
-        parent.last_done += 1
-        return self.visit(cython.address(child))
-
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1)
-    def narrow(
-        self, parent: cython.pointer[Node], c: Candidate, child: cython.pointer[Node]
-    ) -> cython.int:
-        """Add c to R and keep the candidates linked to it. The child may be the parent itself."""
-        i: cython.Py_ssize_t
-        w: Candidate
-        link: cython.int
-        row: cython.p_int = self.row(c)
-        p: cython.pointer[Candidate] = self.open.data()
-        x: cython.pointer[Candidate] = self.done.data()
-        last_open: cython.Py_ssize_t = child.first_open
-        last_done: cython.Py_ssize_t = child.first_done
-        for i in range(parent.first_done, parent.last_done):
-            w = x[i]
-            link = row[w.who]
-            x[last_done] = Candidate(w.who, min(w.age, c.age, link & ~TAKEN))
-            last_done += link != 0
-        for i in range(parent.first_open, parent.last_open):
-            w = p[i]
-            link = row[w.who]
-            p[last_open] = x[last_done] = Candidate(w.who, min(w.age, c.age, link & ~TAKEN))
-            last_done += link & TAKEN
-            last_open += (link != 0) - (link & TAKEN)
-        child.last_open, child.last_done = last_open, last_done
-        self.add_member(child.size, self.graph.occupant[c.who])
-        child.size += 1
-        return 0
-
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def row(self, c: Candidate) -> cython.p_int:
-        return self.graph.table + c.who * self.graph.stride
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def visit(self, node: cython.pointer[Node]) -> cython.int:
-        """Report R if it is maximal, choose a pivot, and stack the node if it has branches."""
-        i: cython.int
-        c: Candidate
-        missed: cython.int
-        p: cython.pointer[Candidate] = self.open.data() + node.first_open
-        x: cython.pointer[Candidate] = self.done.data() + node.first_done
-        count: cython.int = node.last_open - node.first_open
-        pivot: Candidate = Candidate(0, 0)
-        fewest: cython.int = 0
-        maximal: cython.bint = True
-        settled: cython.bint = False
         self.calls += self.emitted >= self.passed
-        while not settled:
-            if node.size + count < self.min_size:
-                return 0
-            self.work += 20 + (count + 1) * (count + node.last_done - node.first_done)
-            fewest, maximal, settled = count + 1, True, True
-            for i in range(node.last_done - node.first_done):
-                c = x[i]
-                missed = unexcused(c, self.row(c), p, count, max(fewest, 1))
-                if c.age == node.age:
-                    maximal = False
-                    if missed == 0:
-                        return 0
-                if missed < fewest:
-                    fewest, pivot = missed, c
-            i = 0
-            while i < count:
-                c = p[i]
-                missed = unexcused(c, self.row(c), p, count, max(fewest, 2))
-                if c.age == node.age:
-                    maximal = False
-                    if missed == 1:
-                        self.narrow(node, c, node)
-                        count, settled = node.last_open - node.first_open, False
-                        fewest = 0
-                        continue
-                if missed < fewest:
-                    fewest, pivot = missed, c
-                i += 1
-        if maximal:
-            self.report(node)
-        if count and fewest:
-            self.stack(node, pivot)
+        for i in range(count):
+            rows += is_open(found[i].age)
+            oldest = max(oldest, found[i].age)
+        if size + rows < self.min_size:
+            return 0
+        if oldest < age:
+            self.report(age, size)
+        if rows == 0:
+            return 0
+        if count > TILE:
+            return self.stack_wide(count, size)
+        node: cython.pointer[Node] = self.nodes.data()
+        lay_out(node, cython.address(self.cells[0]), rows, count)
+        node.age, node.size = age, size
+        next_open: cython.int = 0
+        next_done: cython.int = rows
+        for i in range(count - 1, -1, -1):  # young candidates first leaves fewer nodes
+            done: cython.int = found[i].age & TAKEN
+            column: cython.int = next_done if done else next_open
+            node.vertices[column], node.ages[column] = found[i].who, found[i].age
+            next_open, next_done = next_open + 1 - done, next_done + done
+        self.graph.seat_hubs(node.vertices, count)
+        self.work += rows * count
+        if not self.is_excused(node, count):
+            self.graph.fill_tile(node.table, node.width, node.vertices, rows, count)
+            self.explore(node)
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_excused(self, node: cython.pointer[Node], columns: cython.int) -> cython.bint:
+        """Whether a candidate of X excuses all of P. Most roots in a crowd end here, untiled."""
+        x: cython.int
+        for x in range(node.count, columns):
+            c: cython.int = 0
+            while node.ages[x] >= node.ages[c] and (
+                self.graph.age_between(node.vertices[x], node.vertices[c]) >= node.ages[c]
+            ):
+                c += 1
+                if c == node.count:
+                    return True
+        return False
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def branch(self) -> cython.int:
+        """Move the top node's next branch from P to X, and visit R with it added."""
+        parent: cython.pointer[Node] = self.nodes.data() + self.depth - 1
+        child: cython.pointer[Node] = parent + 1
+        c: cython.int = parent.open[0]
+        parent.open += 1
+        parent.count -= 1
+        parent.branches -= 1
+        child.table, child.vertices, child.width = parent.table, parent.vertices, parent.width
+        child.ages = parent.open + parent.count
+        child.open = child.ages + child.width
+        child.age, child.size = parent.ages[c], parent.size
+        row: cython.p_int = parent.table + c * parent.width
+        self.keep_linked(child, parent, row)
+        oldest: cython.int = self.join(child, parent.ages, c)
+        parent.ages[c] |= TAKEN
+        self.calls += self.emitted >= self.passed
+        self.work += 50
+        if oldest < child.age:
+            self.report(child.age, child.size)
+        if child.count:
+            self.explore(child)
         return 0
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def stack(self, node: cython.pointer[Node], pivot: Candidate) -> cython.void:
+    def join(self, node: cython.pointer[Node], ages: cython.p_int, c: cython.int) -> cython.int:
+        """Add column c to R. Returns the greatest age among the candidates that remain."""
+        self.add_member(node.size, node.vertices[c])
+        node.size += 1
+        return narrow_ages(node.ages, ages, node.table + c * node.width, node.age, node.width)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def keep_linked(
+        self, node: cython.pointer[Node], parent: cython.pointer[Node], ages: cython.p_int
+    ) -> cython.void:
+        """The node's P is what `ages` leaves open of the parent's, which may be itself."""
+        i: cython.int
+        kept: cython.int = 0
+        before: cython.p_int = parent.open
+        after: cython.p_int = node.open
+        count: cython.int = parent.count
+        for i in range(count):
+            c: cython.int = before[i]
+            after[kept] = c
+            kept += is_open(ages[c])
+        node.count = kept
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def explore(self, node: cython.pointer[Node]) -> cython.int:
+        """Choose a pivot for a node whose R has been dealt with, and stack it if it has branches."""
+        i: cython.int
+        scores: cython.p_int = cython.address(self.scores[0])
+        while node.count and node.size + node.count >= self.min_size:
+            if node.count >= 4 and node.width > NARROW:
+                self.shrink(node)
+            if node.size + 2 < self.min_size and self.drop_poorly_linked(node):
+                continue
+            self.work += node.count * node.width // 4
+            best: cython.int = score_pivots(
+                scores, node.ages, node.table, node.width, node.open, node.count, node.age
+            )
+            if best >> COLUMN_BITS < 2:
+                return 0
+            size: cython.int = node.size
+            oldest: cython.int = 0
+            if best >> COLUMN_BITS == 2:
+                for i in range(node.count):
+                    c: cython.int = node.open[i]
+                    if scores[c] == 2:
+                        if node.ages[c] & TAKEN:
+                            return 0
+                        oldest = self.join(node, node.ages, c)
+            if node.size == size:
+                self.stack(node, best & ((1 << COLUMN_BITS) - 1))
+                return 0
+            if oldest < node.age:
+                self.report(node.age, node.size)
+            self.keep_linked(node, node, node.ages)
+        return 0
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def stack(self, node: cython.pointer[Node], pivot: cython.int) -> cython.void:
         """Bring the candidates that `pivot` does not excuse to the front of P."""
-        i: cython.Py_ssize_t
-        row: cython.p_int = self.row(pivot)
-        p: cython.pointer[Candidate] = self.open.data()
-        last_branch: cython.Py_ssize_t = node.first_open
-        for i in range(node.first_open, node.last_open):
-            c: Candidate = p[i]
-            p[i] = p[last_branch]
-            p[last_branch] = c
-            last_branch += not excuses(pivot, row[c.who], c)
-        node.last_branch = last_branch
-        self.nodes[self.depth] = node[0]
+        i: cython.int
+        branches: cython.int = 0
+        p: cython.p_int = node.open
+        links: cython.p_int = node.table + pivot
+        width: cython.int = node.width
+        age: cython.int = node.ages[pivot]
+        for i in range(node.count):
+            c: cython.int = p[i]
+            p[i] = p[branches]
+            p[branches] = c
+            branches += min(age, links[c * width]) < node.ages[c]
+        node.branches = branches
         self.depth += 1
 
     @cython.cfunc
     @cython.nogil
+    @cython.exceptval(check=False)
+    def shrink(self, node: cython.pointer[Node]) -> cython.void:
+        """Move the node to a tile of its own candidates, if that halves the width."""
+        i: cython.int
+        j: cython.int
+        old: Node = node[0]
+        columns: cython.int = 0
+        for i in range(old.width):
+            columns += old.ages[i] > TAKEN
+        if 2 * ((columns + LANES - 1) & -LANES) > old.width:
+            return
+        order: cython.p_int = cython.address(self.order[0])
+        for i in range(old.count):
+            order[i] = old.open[i]
+        j = old.count
+        for i in range(old.width):
+            order[j] = i
+            j += (old.ages[i] > TAKEN) & old.ages[i]
+        lay_out(node, old.open + old.count, old.count, columns)
+        for j in range(columns):
+            node.vertices[j], node.ages[j] = old.vertices[order[j]], old.ages[order[j]]
+        for i in range(old.count):
+            source: cython.p_int = old.table + order[i] * old.width
+            target: cython.p_int = node.table + i * node.width
+            for j in range(columns):
+                target[j] = source[order[j]]
+            for j in range(columns, node.width):
+                target[j] = 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def drop_poorly_linked(self, node: cython.pointer[Node]) -> cython.bint:
+        """Drop the candidates with too few links into P to be in a clique of the least size."""
+        i: cython.int
+        scores: cython.p_int = cython.address(self.scores[0])
+        alike: cython.p_int = cython.address(self.order[0])
+        count: cython.int = node.count
+        width: cython.int = node.width
+        # Among candidates of one age, to excuse is just to be linked.
+        for i in range(width):
+            alike[i] = 2
+        score_pivots(scores, alike, node.table, width, node.open, count, 2)
+        most: cython.int = 2 * (node.size + 1 + count - self.min_size)
+        for i in range(width):
+            node.ages[i] = 0 if scores[i] > most else node.ages[i]
+        self.keep_linked(node, node, node.ages)
+        self.work += count * width // 4
+        return node.count < count
+
+    @cython.cfunc
+    @cython.nogil
     @cython.exceptval(-1)
-    def visit_wide(self, node: Node, count: cython.int) -> cython.int:
-        """Like `visit`, but the pivot is the candidate with the most links, from X if tied."""
+    def stack_wide(self, count: cython.int, size: cython.int) -> cython.int:
+        """The pivot is simply the candidate with the most links, from X if tied."""
         i: cython.int
         best: cython.int = -1
-        maximal: cython.bint = True
         pivot: Candidate = Candidate(0, 0)
-        among: cython.pointer[Candidate] = self.open.data() + node.first_open
-        self.calls += self.emitted >= self.passed
-        self.work += 100 * cython.cast(cython.longlong, count)
+        first: cython.Py_ssize_t = self.wide_nodes.back().last if self.wide_nodes.size() else 0
+        self.lists.resize(first + 2 * count)
+        among: cython.pointer[Candidate] = self.lists.data() + first
         for i in range(count):
             c: Candidate = self.found[i]
             among[i] = c
-            maximal &= c.age < node.age
             score: cython.int = 2 * self.graph.vertices[c.who].degree + (c.age & TAKEN)
             if score > best:
                 best, pivot = score, c
-        sort(among, among + count, by_vertex)
-        if maximal:
-            self.report(cython.address(node))
         self.graph.mark(pivot.who)
+        last: cython.int = count
         for i in range(count):
-            c = among[i]
-            if not c.age & TAKEN and not excuses(pivot, self.graph.marks[c.who], c):
-                self.done[node.last_done] = c
-                node.last_done += 1
-        node.last_open += count
-        node.wide = True
-        self.nodes[self.depth] = node
-        self.depth += 1
+            among[last] = c = among[i]
+            last += is_open(c.age) and min(pivot.age, self.graph.marks[c.who]) < c.age
+        sort(among, among + count, by_vertex)
+        self.wide_nodes.push_back(WideNode(first, count, first + count, first + last, size))
+        self.work += 100 * cython.cast(cython.longlong, count)
         return 0
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1)
-    def branch_wide(self, parent: cython.pointer[Node]) -> cython.int:
+    def branch_wide(self) -> cython.int:
         i: cython.int
         count: cython.int = 0
-        c: Candidate = self.done[parent.first_done]
-        parent.first_done += 1
-        among: cython.pointer[Candidate] = self.open.data() + parent.first_open
-        width: cython.int = parent.last_open - parent.first_open
+        parent: WideNode = self.wide_nodes.back()
+        self.wide_nodes.back().branch += 1
+        c: Candidate = self.lists[parent.branch]
+        among: cython.pointer[Candidate] = self.lists.data() + parent.first
         arcs: cython.pointer[Arc] = self.graph.neighbors(c.who)
         for i in range(self.graph.vertices[c.who].degree):
-            w: cython.pointer[Candidate] = look_up(among, width, arcs[i].to)
+            w: cython.pointer[Candidate] = look_up(among, parent.width, arcs[i].to)
             if w:
                 taken: cython.int = (w.age & TAKEN) | (arcs[i].turn < self.root)
                 self.found[count] = Candidate(w.who, min(w.age, c.age, arcs[i].age) | taken)
                 count += 1
         self.work += 100 + 40 * cython.cast(cython.longlong, self.graph.vertices[c.who].degree)
-        look_up(among, width, c.who).age |= TAKEN
+        look_up(among, parent.width, c.who).age |= TAKEN
         self.add_member(parent.size, c.who)
-        at: cython.Py_ssize_t = parent.last_open
-        below: cython.Py_ssize_t = parent.last_done
-        return self.enter(Node(at, at, at, below, below, c.age, parent.size + 1, False), count)
-
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1)
-    def add_member(self, size: cython.Py_ssize_t, vertex: cython.int) -> cython.int:
-        """Derive the sorted prefix of `size` + 1 members from that of `size`, without branching."""
-        i: cython.Py_ssize_t
-        if self.count_only:
-            return 0
-        at: cython.Py_ssize_t = size * (size + 1) // 2
-        if self.prefixes.size() <= cython.cast(cython.size_t, at + size):
-            self.prefixes.resize(2 * (at + size + 1))
-        longer: cython.p_int = self.prefixes.data() + at
-        shorter: cython.p_int = longer - size
-        for i in range(size):
-            longer[i] = min(shorter[i], vertex)
-            vertex = max(shorter[i], vertex)
-        longer[size] = vertex
-        return 0
+        return self.enter(count, c.age, parent.size + 1)
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def report(self, node: cython.pointer[Node]) -> cython.void:
+    def add_member(self, size: cython.int, vertex: cython.int) -> cython.void:
+        if not self.count_only:
+            number: cython.int = self.timeline.numbers[vertex]
+            insert_sorted(self.prefix(size + 1), self.prefix(size), size, number)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def prefix(self, size: cython.Py_ssize_t) -> cython.p_int:
+        return cython.address(self.prefixes[size, LANES])
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def report(self, age: cython.int, size: cython.Py_ssize_t) -> cython.void:
         i: cython.Py_ssize_t
-        size: cython.Py_ssize_t = node.size
         if size < self.min_size:
             return
         self.emitted += 1
         if self.emitted <= self.passed:
             return
         if not self.count_only:
-            members: cython.p_int = self.prefixes.data() + size * (size - 1) // 2
             out: cython.p_int = cython.address(self.members[self.offsets[self.count]])
-            for i in range(size):
-                out[i] = members[i]
+            for i in range(0, size, 16):  # copies of one length need no branches
+                memcpy(out + i, self.prefix(size) + i, 16 * cython.sizeof(cython.int))
             self.offsets[self.count + 1] = self.offsets[self.count] + size
-            self.starts[self.count] = self.timeline.begin_of(node.age) - self.delta
+            self.starts[self.count] = self.timeline.begin_of(age) - self.delta
             self.ends[self.count] = self.timeline.ends[self.root]
         self.count += 1

@@ -67,6 +67,7 @@ class ClusterEngine:
     client: Any
     workers: int
     task_seconds: float = TASK_SECONDS
+    stretch_edges: int = 1 << 20
 
     def prepare(self, stretch: Stretch) -> RemoteSearch:
         return RemoteSearch(self.client, stretch)

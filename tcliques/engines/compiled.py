@@ -29,7 +29,8 @@ class CompiledSearch:
 @dataclass
 class CompiledEngine:
     workers: int
-    task_seconds: float = 0.01
+    task_seconds: float = 0.015
+    stretch_edges: int = 1 << 17
 
     def prepare(self, stretch: Stretch) -> CompiledSearch:
         return CompiledSearch(stretch)

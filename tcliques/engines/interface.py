@@ -109,4 +109,8 @@ class Engine(Protocol):
     def task_seconds(self) -> float:
         """How much work to hand a searcher at a time."""
 
+    @property
+    def stretch_edges(self) -> int:
+        """How many edges make a stretch that is worth preparing."""
+
     def prepare(self, stretch: Stretch) -> Search: ...

@@ -39,6 +39,7 @@ class ReferenceEngine:
     pivot: str = "1G"
     workers: int = 1  # threads would only queue for the interpreter
     task_seconds: float = 0.1
+    stretch_edges: int = 1 << 20  # the paper's graphs are each one stretch, as in the paper
 
     def __post_init__(self) -> None:
         if self.pivot not in STRATEGIES:

@@ -54,6 +54,15 @@ def numbering(known: pa.StringArray | None = None) -> Numbering:
     return table
 
 
+def name_order(names: pa.StringArray) -> Ints:
+    """The order of the names by code point. Short ones sort far faster as whole numbers."""
+    if pc.max(pc.binary_length(names)).as_py() > 8:
+        order: Ints = pc.sort_indices(names).to_numpy()
+        return order
+    padded = pc.ascii_rpad(names, 8, "\0")
+    return np.argsort(np.frombuffer(padded.buffers()[2], ">u8", len(names)).astype(np.uint64))
+
+
 def number_of(name: object, names: pa.StringArray) -> int:
     """The number of a vertex that a user typed."""
     text = unicodedata.normalize("NFC", str(name)).strip().encode(errors="replace").decode()

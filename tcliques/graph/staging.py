@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from tcliques.arrays import group_starts, is_sorted
+from tcliques.arrays import Ints, group_starts, is_sorted
 from tcliques.edges import Edges, distinct
 from tcliques.errors import InputError
 from tcliques.graph import intake
-from tcliques.graph.names import Numbering, numbering
+from tcliques.graph.names import Numbering, name_order, numbering
 from tcliques.graph.source import GraphInMemory, Outline
 from tcliques.observer import Observer
+from tcliques.overlap import in_background, prefetched
 from tcliques.reading.batch import read_rows
 from tcliques.reading.rows import ReadOptions, Rows
 from tcliques.scratch import Scratch
 from tcliques.timeaxis import TimeAxis
 
-CHUNK = 1 << 19
+CHUNK = 1 << 18
 SHARE_OF_MEMORY = 0.1  # sorting the edges takes about three times their size
 
 
@@ -40,11 +42,14 @@ class Staged:
         self._scratch = scratch
         self._parts: list[Edges] = []
         numbers = numbering()
-        with closing(read_rows(sources, options, scratch, self.account, observer)) as batches:
+        with (
+            closing(read_rows(sources, options, scratch, self.account, observer)) as batches,
+            in_background(scratch.threads) as later,
+        ):
             for index, rows in enumerate(batches):
                 if index == 0:
                     self.outline = intake.outline_of(rows)
-                self._add(rows, numbers)
+                later(partial(self._add, rows, numbers))
         if not len(numbers):
             raise InputError(
                 f"There are no edges in {', '.join(self.account.sources)}: every row is a "
@@ -53,10 +58,8 @@ class Staged:
             )
         if self.spilled:
             self._spill()
-        names = numbers.names(0)
-        self._by_name = pc.sort_indices(names).to_numpy()
-        self.names: pa.StringArray = names.take(self._by_name)
-        self.outline = replace(self.outline, vertices=len(names))
+        self._numbers = numbers
+        self.outline = replace(self.outline, vertices=len(numbers))
 
     def _add(self, rows: Rows, numbers: Numbering) -> None:
         if rows.axis.step < self.outline.axis.step and self.outline.edges:
@@ -101,44 +104,60 @@ class Staged:
 
         New vertices are numbered in order of name, so nothing depends on the order of the rows.
         """
-        renumber = np.empty(len(self.names), np.int32)
-        renumber[self._by_name] = numbers.number(self.names)
+        renumber = None if numbers is self._numbers else self._numbered_in(numbers)
         self.account.repeats = 0
-        for raw in self._from_disk() if self.spilled else self._from_memory():
-            edges = intake.oriented(replace(raw, u=renumber[raw.u], v=renumber[raw.v]))
+
+        def prepared(raw: Edges) -> Edges:
+            edges = raw
+            if renumber is not None:
+                edges = intake.oriented(
+                    replace(raw, u=renumber.take(raw.u), v=renumber.take(raw.v))
+                )
             edges = distinct(intake.rescaled(edges, self.outline.axis, axis))
             self.account.repeats += len(raw) - len(edges)
-            yield edges
+            return edges
+
+        raw_chunks = self._from_disk() if self.spilled else self._from_memory()
+        return prefetched(map(prepared, raw_chunks), self._scratch.threads)
+
+    def _numbered_in(self, numbers: Numbering) -> Ints:
+        names = self._numbers.names(0)
+        order, renumber = name_order(names), np.empty(len(names), np.int32)
+        renumber[order] = numbers.number(names.take(order))
+        return renumber
 
     def _from_memory(self) -> Iterator[Edges]:
-        self._parts = [Edges.join(self._parts)]
-        edges = self._parts[0]
-        if not is_sorted(edges.t):
-            edges = self._parts[0] = edges.sorted_by(edges.t)
-        start = 0
-        while start < len(edges):
-            # Repeats share their time, so none is parted from its twin.
-            stop = int(np.searchsorted(edges.t, edges.t[start : start + CHUNK][-1], "right"))
-            yield edges[start:stop]
-            start = stop
+        parts = self._parts = [part for part in self._parts if len(part)]
+        in_order = all(a.t[-1] <= b.t[0] for a, b in pairwise(parts))
+        if not in_order or not all(is_sorted(part.t) for part in parts):
+            parts[:] = [Edges.join(parts)]
+            parts[0] = parts[0].sorted_by(parts[0].t)
+        pieces = (part[at : at + CHUNK] for part in parts for at in range(0, len(part), CHUNK))
+        return _keeping_together(pieces, "t")
 
     def _from_disk(self) -> Iterator[Edges]:
-        held: list[Edges] = []
         with self._scratch.duckdb.cursor() as cursor:
-            for batch in cursor.sql("FROM staging.edges ORDER BY ALL").to_arrow_reader(CHUNK):
-                edges = Edges.join([*held, Edges.from_arrow(batch)])
-                # The last row's repeats may run on into the next batch.
-                last = np.flatnonzero(group_starts(edges.t, edges.u, edges.v))[-1]
-                held = [edges[last:]]
-                if last:
-                    yield edges[:last]
-        yield from held
+            batches = cursor.sql("FROM staging.edges ORDER BY t, u, v").to_arrow_reader(CHUNK)
+            yield from _keeping_together(map(Edges.from_arrow, batches), "t", "u", "v")
 
-    def in_memory(self) -> GraphInMemory:
-        """Hand the edges over as a graph. They must not have spilled."""
-        chunks = list(self.chunks(numbering(), self.outline.axis))
+    def in_memory(self, by_name: bool) -> GraphInMemory:
+        """Hand over edges that have not spilled. Merely counting cliques needs no `by_name`."""
+        numbers = numbering() if by_name else self._numbers
+        chunks = list(self.chunks(numbers, self.outline.axis))
         self._parts = []
         outline = replace(self.outline, edges=0, marks=())
         for chunk in chunks:
             outline = outline.including(chunk)
-        return GraphInMemory(outline, self.names, chunks)
+        return GraphInMemory(outline, numbers.names(0), chunks)
+
+
+def _keeping_together(chunks: Iterable[Edges], *keys: str) -> Iterator[Edges]:
+    """Chunks sorted by `keys`, cut afresh so that no repeat is parted from its twin."""
+    held: list[Edges] = []
+    for chunk in chunks:
+        starts = group_starts(*(getattr(chunk, key) for key in keys))
+        if last := len(chunk) - 1 - int(starts[::-1].argmax()):
+            yield Edges.join([*held, chunk[:last]])
+            held = []
+        held.append(chunk[last:])
+    yield Edges.join(held)

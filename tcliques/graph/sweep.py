@@ -48,7 +48,7 @@ class OpenLinkColumns:
         return self._links
 
     def put(self, links: Links) -> None:
-        self._links = links
+        self._links = links.sorted_by(links.begin)  # then merging need not sort by time
 
 
 class Sweep:
@@ -65,10 +65,10 @@ class Sweep:
     def frontier(self) -> int:
         return self.until - self.model.lag
 
-    def stride(self, outline: Outline, edges: int) -> int:
-        """Where to step next: far enough that going over what is held is not most of the work."""
+    def stride(self, outline: Outline, least: int, most: int) -> int:
+        """Where to step next. Short steps stay in the cache, but each goes over all that's held."""
         held = len(self.open) + sum(map(len, self._window))
-        return outline.cut(self.until, max(edges, held // 2))
+        return outline.cut(self.until, max(min(max(least, 10 * held), most), held // 2))
 
     def step(self, source: EdgeSource, until: int, closing: bool = False) -> Links:
         """Move on. Returns the links that became final and the open ones around them.
@@ -117,7 +117,7 @@ def sweep_to(
         since = max(until - reach, min(outline.first, until))
         sweep = Sweep(model, since)
         while sweep.until < until:
-            sweep.step(source, min(until, sweep.stride(outline, STRETCH_EDGES)))
+            sweep.step(source, min(until, sweep.stride(outline, STRETCH_EDGES, STRETCH_EDGES)))
             tick()
         certain = since + model.delta + 1
         if since <= outline.first or certain < max(sweep.earliest_open(), needed):
@@ -131,5 +131,5 @@ def all_links(source: EdgeSource, outline: Outline, model: Model) -> Iterator[tu
     stop = span.last + 1 + model.lag
     sweep = Sweep(model, min(outline.first, stop - 1))
     while sweep.until < stop:
-        links = sweep.step(source, min(stop, sweep.stride(outline, STRETCH_EDGES)))
+        links = sweep.step(source, min(stop, sweep.stride(outline, STRETCH_EDGES, STRETCH_EDGES)))
         yield clip(links, span), sweep.frontier

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
 from tcliques.engines.interface import Batch
@@ -12,6 +12,7 @@ from tcliques.graph.model import ModelOptions
 from tcliques.graph.source import Graph
 from tcliques.jobs.loading import Input, graph_of, stored_graph
 from tcliques.observer import Observer
+from tcliques.overlap import prefetched
 from tcliques.results import Namer, Page
 from tcliques.runs.advance import Advance, Limits
 from tcliques.runs.checkpoint import Checkpoint
@@ -44,11 +45,17 @@ def gathered(steps: Steps, most_bytes: int, seconds: float) -> Steps:
 
 
 def commit(
-    run: StoredRun, steps: Steps, seconds: float, memory: int
-) -> Iterator[tuple[int, Batch]]:
-    """Store each batch in one transaction with its checkpoint. Yields it with its first id."""
+    run: StoredRun, steps: Steps, limits: Limits, seconds: float, budget: Scratch
+) -> Generator[tuple[int, Batch], None, None]:
+    """Store each batch in one transaction with its checkpoint, and yield it with its first id.
+
+    The search goes on meanwhile.
+    """
     database, since = run.database, time.monotonic()
-    with closing(gathered(steps, min(database.batch_bytes, memory // 40), seconds)) as batches:
+    with (
+        closing(gathered(steps, min(database.batch_bytes, budget.memory // 50), seconds)) as made,
+        closing(prefetched(made, budget.threads, limits.give_up)) as batches,
+    ):
         for batch, checkpoint in batches:
             first_id, now = run.next_id, time.monotonic()
             with database.transaction():
@@ -66,12 +73,17 @@ class Finder:
 
     def pages(self, count_only: bool = False) -> Iterator[Page]:
         """The cliques, in at least one page. Nothing is stored."""
-        with self._scratch() as scratch, graph_of(self.given, scratch, self.observer) as graph:
+        with (
+            self._scratch() as scratch,
+            graph_of(self.given, scratch, self.observer, not count_only) as graph,
+        ):
             parameters = self._parameters(graph)
             axis, namer = parameters.model.shown_on(graph.outline.axis), Namer(graph.names)
-            steps = self._steps(graph, parameters, Checkpoint(), scratch, count_only)
-            next_id = 1
-            with closing(gathered(steps, PAGE_BYTES, PAGE_SECONDS)) as batches:
+            next_id, finished = 1, False
+            with (
+                self._steps(graph, parameters, Checkpoint(), scratch, count_only) as (steps, _),
+                closing(gathered(steps, PAGE_BYTES, PAGE_SECONDS)) as batches,
+            ):
                 for batch, checkpoint in batches:
                     yield Page(next_id, batch, axis, namer)
                     next_id += batch.count
@@ -96,9 +108,11 @@ class Finder:
                 for page in Selection(graph, Filter(run=run.id)).pages():
                     emit(page)
                 axis, namer = parameters.model.shown_on(outline.axis), Namer(graph.names)
-            steps = self._steps(graph, parameters, run.checkpoint, scratch)
-            with closing(steps):
-                for first_id, batch in commit(run, steps, COMMIT_SECONDS, scratch.memory):
+            with (
+                self._steps(graph, parameters, run.checkpoint, scratch) as (steps, limits),
+                closing(commit(run, steps, limits, COMMIT_SECONDS, scratch)) as batches,
+            ):
+                for first_id, batch in batches:
                     if emit:
                         emit(Page(first_id, batch, axis, namer))
             return run.described(outline.axis)
@@ -123,6 +137,7 @@ class Finder:
             redone = f", and {dropped:,} are searched again" if dropped else ""
             self.observer.notice(f"Continuing run {run.id}: {run.cliques:,} cliques stand{redone}.")
 
+    @contextmanager
     def _steps(
         self,
         graph: Graph,
@@ -130,9 +145,9 @@ class Finder:
         checkpoint: Checkpoint,
         scratch: Scratch,
         count_only: bool = False,
-    ) -> Steps:
+    ) -> Iterator[tuple[Steps, Limits]]:
         with self.search.open_engine(parameters, scratch.threads) as engine:
             self.observer.phase("Searching", "cliques")
             advance = Advance(parameters, engine, scratch, self.observer, count_only)
             limits = Limits(self.search.max_cliques, self.search.seconds)
-            yield from advance.steps(graph, graph.outline, checkpoint, limits)
+            yield advance.steps(graph, graph.outline, checkpoint, limits), limits

@@ -179,8 +179,8 @@ class Follower:
         source: EdgeSource = self._buffer or graph
         limits = Limits(interrupted=self._out_of_time)
         steps = self._advance.steps(source, graph.outline, run.checkpoint, limits, horizon)
-        with closing(steps):
-            for first_id, batch in commit(run, steps, TICK, self._scratch.memory):
+        with closing(commit(run, steps, limits, TICK, self._scratch)) as batches:
+            for first_id, batch in batches:
                 self._emit(first_id, batch)
         sweep = self._advance.sweep
         if not sweep or run.checkpoint.gaps != ((sweep.frontier, ALWAYS),) or run.checkpoint.cursor:

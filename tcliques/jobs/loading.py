@@ -36,7 +36,9 @@ class Input:
 
 
 @contextmanager
-def graph_of(given: Input, scratch: Scratch, observer: Observer) -> Iterator[Graph]:
+def graph_of(
+    given: Input, scratch: Scratch, observer: Observer, by_name: bool = True
+) -> Iterator[Graph]:
     """The graph, with the user's store left as it is."""
     if not given.sources:
         given.check_without_sources()
@@ -47,8 +49,9 @@ def graph_of(given: Input, scratch: Scratch, observer: Observer) -> Iterator[Gra
         return
     staged = Staged(given.sources, given.options, scratch, observer)
     if not staged.spilled:
-        in_memory = staged.in_memory()
+        in_memory = staged.in_memory(by_name)
         observer.notice(str(staged.account))
+        del staged
         yield in_memory
         return
     with opening.writing(scratch.folder / "edges.duckdb", "find", scratch) as open_database:

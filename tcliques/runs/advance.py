@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tcliques.engines.interface import Batch, Engine, Position, Stretch
+from tcliques.engines.interface import Batch, Engine, Position, Search, Stretch
 from tcliques.engines.schedule import search_in_order
 from tcliques.graph.model import Span
 from tcliques.graph.source import MARK_EVERY, EdgeSource, Outline
 from tcliques.graph.sweep import STRETCH_EDGES, Sweep, clip, sweep_to
 from tcliques.links import NO_LINKS, Links
 from tcliques.observer import SILENT, Observer
-from tcliques.prefetch import prefetched
+from tcliques.overlap import prefetched
 from tcliques.runs.checkpoint import ALWAYS, Checkpoint, Cursor
 from tcliques.runs.request import Parameters
 from tcliques.scratch import Scratch
@@ -35,20 +35,28 @@ class Limits:
         late = self.seconds is not None and time.monotonic() - self._started >= self.seconds
         return late or self.interrupted()
 
+    def check(self) -> None:
+        if self.expired():
+            raise _ExpiredError
+
+    def give_up(self) -> None:
+        self.seconds = 0
+
 
 @dataclass(frozen=True)
 class _Leg:
     """A stretch, with the checkpoints on either side of it."""
 
     stretch: Stretch
+    search: Search
     since: int
     until: int
     before: Checkpoint
     after: Checkpoint
 
 
-class _AbandonedError(Exception):
-    """Nobody waits for the next stretch any more."""
+class _ExpiredError(Exception):
+    """Ends a long look back."""
 
 
 @dataclass
@@ -61,7 +69,6 @@ class Advance:
     observer: Observer = SILENT
     count_only: bool = False
     sweep: Sweep | None = None
-    _abandoned: bool = False
 
     def steps(
         self,
@@ -76,9 +83,9 @@ class Advance:
         The edges from `horizon` on are taken to be incomplete, so the search stops short of them.
         """
         found = 0
-        self._abandoned = False
-        legs = prefetched(self._legs(source, outline, checkpoint, horizon), self.budget.threads)
-        try:
+        coming = self._legs(source, outline, checkpoint, horizon, limits)
+        legs = prefetched(coming, self.budget.threads, limits.give_up)
+        with suppress(_ExpiredError), closing(legs):
             for leg in legs:
                 low, high = outline.share_before(leg.since), outline.share_before(leg.until)
                 with closing(self._search(leg, outline)) as batches:
@@ -96,12 +103,14 @@ class Advance:
                 yield Batch(), leg.after
                 if limits.expired():
                     return
-        finally:
-            self._abandoned = True
-            legs.close()
 
     def _legs(
-        self, source: EdgeSource, outline: Outline, checkpoint: Checkpoint, horizon: int
+        self,
+        source: EdgeSource,
+        outline: Outline,
+        checkpoint: Checkpoint,
+        horizon: int,
+        limits: Limits,
     ) -> Iterator[_Leg]:
         model = self.parameters.model
         span = model.span(outline)
@@ -125,12 +134,12 @@ class Advance:
             if stop <= frontier + model.lag and not checkpoint.cursor:
                 return
             if not self.sweep or self.sweep.frontier != frontier:
-                self.sweep = sweep_to(frontier, source, outline, model, self._check_wanted)
+                self.sweep = sweep_to(frontier, source, outline, model, limits.check)
                 stride = 0
             sweep, since = self.sweep, self.sweep.until
             # The work for a few new edges usually ends soon after them, so start with short steps.
             stride = longest if gap.begins_by == ALWAYS else min(longest, 2 * stride + MARK_EVERY)
-            until = min(stop, sweep.stride(outline, stride))
+            until = min(stop, sweep.stride(outline, self.engine.stretch_edges, stride))
             until = checkpoint.cursor.until if checkpoint.cursor else until
             links = clip(sweep.step(source, until, closing=until == finish), span)
             after = checkpoint.reached(sweep.frontier)
@@ -149,11 +158,7 @@ class Advance:
     ) -> _Leg:
         model, min_size = self.parameters.model, self.parameters.min_size
         stretch = Stretch(links, until - model.lag, model.delta, min_size, self.count_only)
-        return _Leg(stretch, since, until, before, after)
-
-    def _check_wanted(self) -> None:
-        if self._abandoned:
-            raise _AbandonedError
+        return _Leg(stretch, self.engine.prepare(stretch), since, until, before, after)
 
     def _search(
         self, leg: _Leg, outline: Outline
@@ -174,7 +179,7 @@ class Advance:
     def _all_batches(
         self, leg: _Leg, outline: Outline, first_root: int
     ) -> Generator[tuple[Batch, Position, float], None, None]:
-        search = self.engine.prepare(leg.stretch)
+        search = leg.search
         room = min(10**8, self.budget.memory // 20)
         with closing(search_in_order(self.engine, search, first_root, room)) as batches:
             for batch, position in batches:

@@ -38,6 +38,7 @@ class Database(ABC):
     in_id_order: ClassVar[str]
     member_rows: ClassVar[str]  # one row per member of each clique in `chosen`
     clique_tables: ClassVar[tuple[str, ...]]
+    edge_indexes: ClassVar[tuple[str, ...]] = ()
     member_names: ClassVar[str]
     member_view: ClassVar[str]
     exact_weight: ClassVar[str]
@@ -101,6 +102,10 @@ class Database(ABC):
     @abstractmethod
     def table(self, sql: str) -> pa.Table:
         """The whole result. A column named `members` is a list of vertex numbers."""
+
+    def committed_table(self, sql: str) -> pa.Table:
+        """Like `table`, but if it can it does not wait for another thread's transaction."""
+        return self.table(sql)
 
     @abstractmethod
     def stream(self, sql: str) -> Iterator[pa.RecordBatch]:

@@ -66,18 +66,18 @@ class StoredGraph:
 
     @property
     def _columns(self) -> list[str]:
-        weights = ["weight_whole", "weight_fraction"] * self.outline.weighted
-        return ["t", "u", "v", *["until"] * self.outline.lasting, *weights]
+        return schema.edge_columns(self.outline)
 
     def between(
         self, since: int, until: int, ongoing: bool = False, among: Sequence[int] = ()
     ) -> Edges:
+        """Of the committed edges."""
         reach = "until" if ongoing and self.outline.lasting else "t"
         conditions = f"{reach} >= {since} AND t < {until}"
         if numbers := ", ".join(map(str, among)):
             conditions += f" AND u IN ({numbers}) AND v IN ({numbers})"
         query = f"SELECT {', '.join(self._columns)} FROM _edges WHERE {conditions}"
-        return Edges.from_arrow(self.database.table(query))
+        return Edges.from_arrow(self.database.committed_table(query))
 
     def holds(self, edges: Edges) -> Mask:
         """Which of these edges are stored already."""
@@ -100,12 +100,12 @@ class StoredGraph:
         """Become an empty graph of the same kind as `outline`."""
         if not self.empty:
             self.database.delete_cliques("true")
-            for table in ("_runs", "_edges", "_vertices"):
+            for table in ("_runs", "_vertices"):
                 self.database.execute(f"DELETE FROM {table}")
         self.outline = Outline(outline.axis, outline.weighted, outline.lasting)
         self.origins = Origins()
         vars(self).pop("names", None)
-        schema.create_views(self.database, outline.axis)
+        schema.lay_out(self.database, outline)
 
     def add_edges(self, edges: Edges) -> Edges:
         """Store those that are new, and return them. Weighted rows always are: they add up."""

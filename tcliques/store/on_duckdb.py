@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -55,6 +56,7 @@ class DuckDB(Database):
         super().__init__(path, write)
         self._scratch = scratch
         self._new = new
+        self._reading = threading.Lock()  # keeps the file attached under `committed_table`
         self._alias = f"store{next(_aliases) or ''}"
 
     def _connect(self) -> duckdb.DuckDBPyConnection:
@@ -64,6 +66,8 @@ class DuckDB(Database):
         # ATTACH takes no bound values.
         literal = str(self.path.absolute()).replace("'", "''")
         connection = self._scratch.duckdb.cursor()
+        if self.write:  # it wins on our columns anyway, and trying the others takes time
+            connection.execute("SET force_compression = 'bitpacking'")
         deadline = time.monotonic() + locks.PATIENCE
         while True:
             try:
@@ -90,7 +94,7 @@ class DuckDB(Database):
 
     def _disconnect(self, connection: duckdb.DuckDBPyConnection) -> None:
         # What is committed is in the log, even if moving it into the file fails now.
-        with suppress(duckdb.Error):
+        with self._reading, suppress(duckdb.Error):
             connection.execute(f"USE memory; DETACH {self._alias}")
         connection.close()
 
@@ -115,6 +119,13 @@ class DuckDB(Database):
     def table(self, sql: str) -> pa.Table:
         with self._turn:
             return self.connection.sql(sql).to_arrow_table()
+
+    def committed_table(self, sql: str) -> pa.Table:
+        with self._reading:
+            if self._connection is not None:
+                with self._use(self._scratch.duckdb.cursor()) as cursor:
+                    return cursor.sql(sql).to_arrow_table()
+        return self.table(sql)
 
     def stream(self, sql: str) -> Iterator[pa.RecordBatch]:
         with self._use(self.connection.cursor()) as cursor:

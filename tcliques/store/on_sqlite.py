@@ -45,10 +45,10 @@ class SQLite(Database):
         """CREATE TABLE _members (vertex INTEGER, run_id INTEGER, clique_id INTEGER,
             PRIMARY KEY (vertex, run_id, clique_id)) WITHOUT ROWID""",
         "CREATE INDEX _cliques_by_time ON _cliques (run_id, end_step, start_step)",
-        "CREATE INDEX _edges_by_time ON _edges (t)",
         "CREATE UNIQUE INDEX _vertices_by_id ON _vertices (id)",
         "CREATE INDEX _vertices_by_name ON _vertices (name)",
     )
+    edge_indexes = ("CREATE INDEX _edges_by_time ON _edges (t)",)
     member_names = """(SELECT json_group_array(name) FROM (SELECT name FROM json_each(members)
         JOIN _vertices ON _vertices.id = value ORDER BY name))"""
     member_view = """SELECT run_id, clique_id, name AS vertex

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
+from tcliques.graph.source import Outline
 from tcliques.store.database import APPLICATION, FORMAT, Database
 from tcliques.timeaxis import TimeAxis
 
 _TABLES = (
     "CREATE TABLE _meta (key TEXT, value TEXT)",
     "CREATE TABLE _vertices (id INTEGER, name TEXT)",
-    """CREATE TABLE _edges (t BIGINT, u INTEGER, v INTEGER, until BIGINT,
-        weight_whole BIGINT, weight_fraction BIGINT)""",
     """CREATE TABLE _runs (id INTEGER, touched BIGINT, delta_steps BIGINT, time_model TEXT,
         lifetime TEXT, min_size INTEGER, gamma TEXT, engine TEXT, "pivot" TEXT, status TEXT,
         cliques BIGINT, calls BIGINT, seconds DOUBLE, next_id BIGINT,
@@ -23,10 +22,28 @@ def create_tables(database: Database) -> None:
             database.execute(statement)
         for entry in (("application", APPLICATION), ("format", str(FORMAT))):
             database.execute("INSERT INTO _meta VALUES (?, ?)", entry)
-        create_views(database, TimeAxis())
+        lay_out(database, Outline(TimeAxis()))
 
 
-def create_views(database: Database, axis: TimeAxis) -> None:
+def edge_columns(outline: Outline) -> list[str]:
+    weights = ["weight_whole", "weight_fraction"] * outline.weighted
+    return ["t", "u", "v", *["until"] * outline.lasting, *weights]
+
+
+def lay_out(database: Database, outline: Outline) -> None:
+    """An empty table of edges with only the columns that this graph has, and views to match."""
+    typed = (f"{name} {'INTEGER' if name in 'uv' else 'BIGINT'}" for name in edge_columns(outline))
+    database.execute("DROP TABLE IF EXISTS _edges")
+    database.execute(f"CREATE TABLE _edges ({', '.join(typed)})")
+    for statement in database.edge_indexes:
+        database.execute(statement)
+    for name, query in _views(database, outline).items():
+        database.execute(f"DROP VIEW IF EXISTS {name}")
+        database.execute(f"CREATE VIEW {name} AS {query}")
+
+
+def _views(database: Database, outline: Outline) -> dict[str, str]:
+    axis = outline.axis
     factor = int(axis.step.scaleb(axis.decimals))
 
     def ticks(steps: str) -> str:
@@ -38,11 +55,13 @@ def create_views(database: Database, axis: TimeAxis) -> None:
     def time(steps: str) -> str:
         return database.moment(ticks(steps), axis.decimals, axis) if axis.dated else amount(steps)
 
-    views = {
+    weight = database.exact_weight if outline.weighted else "CAST(NULL AS DECIMAL(38, 18))"
+    until = "until" if outline.lasting else "CAST(NULL AS BIGINT)"
+    return {
         "vertices": "SELECT name FROM _vertices",
         "edges": f"""SELECT {time("t")} AS t,
             {database.least}(a.name, b.name) AS u, {database.greatest}(a.name, b.name) AS v,
-            {database.exact_weight} AS weight, {time("until")} AS end_time
+            {weight} AS weight, {time(until)} AS end_time
             FROM _edges JOIN _vertices AS a ON a.id = _edges.u
             JOIN _vertices AS b ON b.id = _edges.v""",
         "runs": f"""SELECT id, {amount("delta_steps")} AS delta, time_model, lifetime, min_size,
@@ -52,6 +71,3 @@ def create_views(database: Database, axis: TimeAxis) -> None:
             FROM _cliques""",
         "clique_members": database.member_view,
     }
-    for name, query in views.items():
-        database.execute(f"DROP VIEW IF EXISTS {name}")
-        database.execute(f"CREATE VIEW {name} AS {query}")

@@ -9,6 +9,7 @@ from support import multipartite
 
 import tcliques
 from tcliques.compiled import is_compiled
+from tcliques.engines.clique_kernel import use_lanes
 from tcliques.engines.compiled import kernel_is_built
 
 
@@ -21,6 +22,25 @@ def test_the_kernels_are_compiled():
 def test_it_agrees_with_the_reference_engine(delta, width):
     rows = random_rows(1, 30, 1500, width)
     assert triples(tcliques.find(rows, delta)) == triples(tcliques.find(rows, delta, pivot="1G"))
+
+
+@pytest.mark.parametrize("lanes", [4, 8])
+def test_narrower_vectors_give_the_same_result(lanes):
+    rows = random_rows(7, 90, 3500, 12)
+    widest = tcliques.find(rows, 10).to_arrow()
+    try:
+        assert use_lanes(lanes) <= lanes
+        assert tcliques.find(rows, 10).to_arrow().equals(widest)
+    finally:
+        use_lanes(16)
+
+
+@pytest.mark.parametrize("min_size", [2, 5])
+def test_tiles_wide_enough_to_shrink(min_size):
+    rows = random_rows(8, 200, 3000, 10)
+    rows += [(t, hub, f"v{n}") for t, hub in enumerate("ab") for n in range(200)] + [(0, "a", "b")]
+    found = (tcliques.find(rows, 9, min_size=min_size, pivot=pivot) for pivot in (None, "1G"))
+    assert triples(next(found)) == triples(next(found))
 
 
 def test_ids_and_order_do_not_depend_on_threads_or_stretches(request):

@@ -1,0 +1,55 @@
+"""Two-stage pipelines: one item is made while the one before it is used."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def prefetched(
+    items: Iterator[T], threads: int, give_up: Callable[[], None] = lambda: None
+) -> Generator[T, None, None]:
+    """The same items, each made on a second thread if there is one. No item may be None.
+
+    If the rest are not wanted, `give_up` must make the one under way come soon.
+    """
+    if threads == 1:
+        yield from items
+        return
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            coming = pool.submit(next, items, None)
+            while (item := coming.result()) is not None:
+                coming = pool.submit(next, items, None)
+                yield item
+        except BaseException:
+            give_up()
+            raise
+
+
+@contextmanager
+def in_background(threads: int) -> Iterator[Callable[[Callable[[], None]], None]]:
+    """A function that starts a job once the last one is done, on a second thread if there is one.
+
+    For when the maker may block on a pipe, and so must stay on the thread that hears Ctrl-C.
+    """
+    if threads == 1:
+        yield lambda job: job()
+        return
+    running: list[Future[None]] = []
+
+    def wait() -> None:
+        while running:
+            running.pop().result()
+
+    def start(job: Callable[[], None]) -> None:
+        wait()
+        running.append(pool.submit(job))
+
+    with ThreadPoolExecutor(1) as pool:
+        yield start
+        wait()
