@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
 from decimal import Context, Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from tcliques.errors import UsageError
@@ -91,16 +92,21 @@ class TimeAxis:
     def dated(self) -> bool:
         return self.kind != "number"
 
-    @property
+    @cached_property
     def decimals(self) -> int:
         """Digits after the point that a time can have."""
         return len(plain(self.step).partition(".")[2])
+
+    @cached_property
+    def ticks(self) -> int:
+        """The step in units of the last decimal."""
+        return int(Fraction(self.step) * 10**self.decimals)
 
     @property
     def bounds(self) -> tuple[int, int]:
         """The first and last step that can be stored and printed."""
         step = Fraction(self.step)
-        reach = LIMIT // int(step * 10**self.decimals) - 1
+        reach = LIMIT // self.ticks - 1
         if not self.dated:
             return -reach, reach
         return max(-reach, -(-_CALENDAR[0] // step)), min(reach, _CALENDAR[1] // step)
@@ -157,16 +163,19 @@ class TimeAxis:
 
     def amount(self, steps: int) -> int | Decimal:
         """`steps` in the data's unit, or in seconds for dates."""
+        ticks = steps * self.ticks
         if self.decimals == 0:
-            return steps * int(self.step)
-        return Decimal(plain(steps * Fraction(self.step)))
+            return ticks
+        whole, part = divmod(abs(ticks), 10**self.decimals)
+        return Decimal(f"{'-' * (ticks < 0)}{whole}.{part:0{self.decimals}}".rstrip("0"))
 
     def value(self, steps: int) -> Time:
         """The Python value of a time."""
         if not self.dated:
             return self.amount(steps)
-        moment = _EPOCH + timedelta(microseconds=math.floor(steps * Fraction(self.step) * 10**6))
-        if self.showing(steps).kind == "date":
+        micros = steps * self.ticks * 10**6 // 10**self.decimals
+        moment = _EPOCH + timedelta(microseconds=micros)
+        if self.kind == "date" and not steps * self.ticks % (DAY * 10**self.decimals):
             return moment.date()
         return moment.replace(tzinfo=UTC) if self.kind == "zoned" else moment
 
@@ -204,7 +213,7 @@ class TimeAxis:
         import pyarrow as pa
 
         values, mask = _masked(steps)
-        words = values * int(self.step.scaleb(self.decimals))
+        words = values * self.ticks
         scaled = pa.array(words, pa.int64(), mask=mask)
         if self.decimals == 0:
             return scaled

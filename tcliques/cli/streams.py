@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import fcntl
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -43,6 +44,8 @@ def printer(display: Display, output: Output) -> Iterator[Callable[[pa.RecordBat
     paused: Callable[[], AbstractContextManager[None]]
     paused = display.paused if sys.stdout.isatty() else nullcontext
     writer: Writer | None = None
+    with suppress(OSError, AttributeError):  # a wider pipe, on Linux, means fewer context switches
+        fcntl.fcntl(sys.stdout, fcntl.F_SETPIPE_SZ, 1 << 20)
 
     def write(batch: pa.RecordBatch) -> None:
         nonlocal writer

@@ -520,9 +520,9 @@ class Searcher:
     def branch_wide(self) -> cython.int:
         i: cython.int
         count: cython.int = 0
-        parent: WideNode = self.wide_nodes.back()
-        self.wide_nodes.back().branch += 1
+        parent: cython.pointer[WideNode] = cython.address(self.wide_nodes.back())
         c: Candidate = self.lists[parent.branch]
+        parent.branch += 1
         among: cython.pointer[Candidate] = self.lists.data() + parent.first
         arcs: cython.pointer[Arc] = self.graph.neighbors(c.who)
         for i in range(self.graph.vertices[c.who].degree):

@@ -13,9 +13,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tcliques.output.values import is_list
+from tcliques.overlap import prefetched
 
 # The values, list items included, that are turned into text at once. It bounds memory.
 SLICE_VALUES = 1 << 17
+_LONG_BATCH = 20_000  # rows that are worth spelling on one thread while another writes
 
 
 class Writer(ABC):
@@ -48,10 +50,15 @@ class Writer(ABC):
 
     def write(self, batch: pa.RecordBatch) -> None:
         self._begin()
-        for part in slices(batch):
-            self._put(self._body(part))
-            self.rows += len(part)
+        for text in prefetched(self._bodies(batch), threads=1 + (len(batch) > _LONG_BATCH)):
+            self._put(text)
         self._flush()
+
+    def _bodies(self, batch: pa.RecordBatch) -> Iterator[bytes | pa.Buffer]:
+        for part in slices(batch):
+            text = self._body(part)
+            self.rows += len(part)
+            yield text
 
     def _header(self) -> str:
         return ""

@@ -44,10 +44,9 @@ def lay_out(database: Database, outline: Outline) -> None:
 
 def _views(database: Database, outline: Outline) -> dict[str, str]:
     axis = outline.axis
-    factor = int(axis.step.scaleb(axis.decimals))
 
     def ticks(steps: str) -> str:
-        return steps if factor == 1 else f"({steps} * {factor})"
+        return steps if axis.ticks == 1 else f"({steps} * {axis.ticks})"
 
     def amount(steps: str) -> str:
         return database.scaled(ticks(steps), axis.decimals) if axis.decimals else ticks(steps)
