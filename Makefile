@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(wildcard tcliques/*/*kernel.py tcliques/*/*.pxd tcliques/*/*.h)
 
-.PHONY: demo test lint man
+.PHONY: demo test lint man sanitize
 
 demo: .venv/run
 	$(BIN)/tcliques find --delta 5m --db demo.duckdb --replace < fixtures/office.csv
@@ -18,6 +18,9 @@ lint: .venv/dev
 
 man: .venv/run
 	$(BIN)/python scripts/manpages.py
+
+sanitize: .venv/dev
+	bash scripts/sanitize.sh
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -5,33 +5,36 @@ from __future__ import annotations
 import os
 import re
 import tempfile
-from functools import cached_property
+import threading
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from tcliques import observer
 from tcliques.errors import UsageError
 
 if TYPE_CHECKING:
     import duckdb
 
 DEFAULT_MEMORY = 2 * 10**9
-LEAST_MEMORY = 500 * 10**6
+_SAFE_MEMORY, _LEAST_MEMORY = 700 * 10**6, 500 * 10**6
 _POWERS = {"": 0, "k": 1, "m": 2, "g": 3, "t": 4}
 
 
 def parse_memory(limit: str | int) -> int:
     """Bytes in a size as people write it.
 
-    >>> parse_memory("4GB"), parse_memory("512 MiB")
-    (4000000000, 536870912)
+    >>> parse_memory("4GB"), parse_memory("1.5 GiB")
+    (4000000000, 1610612736)
     """
     found = re.fullmatch(r"(\d+(?:\.\d+)?) *([kmgt]?)(i?)b?", str(limit).strip().lower())
     if not found:
         raise UsageError(f"--memory-limit {limit!r} is not a size.", "Write it like 4GB or 800MB.")
     size = int(float(found[1]) * (1024 if found[3] else 1000) ** _POWERS[found[2]])
-    if size < LEAST_MEMORY:
-        raise UsageError(f"--memory-limit {limit} is too small to work in.", "Give 500MB or more.")
-    return size
+    if size < _SAFE_MEMORY:
+        observer.current().warning(
+            f"--memory-limit {limit} may be exceeded: large jobs need about 700MB at the least."
+        )
+    return max(size, _LEAST_MEMORY)
 
 
 def all_cores() -> int:
@@ -48,41 +51,44 @@ class Scratch:
             raise UsageError(f"--threads must be 1 or more, not {threads}.")
         self.memory = DEFAULT_MEMORY if memory_limit is None else parse_memory(memory_limit)
         self.threads = threads or all_cores()
-
-    @cached_property
-    def _temporary(self) -> tempfile.TemporaryDirectory[str]:
-        return tempfile.TemporaryDirectory(prefix="tcliques-")
+        self._temporary: tempfile.TemporaryDirectory[str] | None = None
+        self._duckdb: duckdb.DuckDBPyConnection | None = None
+        self._creating = threading.RLock()
 
     @property
     def folder(self) -> Path:
-        return Path(self._temporary.name)
+        with self._creating:
+            self._temporary = self._temporary or tempfile.TemporaryDirectory(prefix="tcliques-")
+            return Path(self._temporary.name)
 
-    def duckdb_config(self, name: str) -> dict[str, Any]:
-        """Settings for a DuckDB instance that stays offline and within its share of the budget."""
-        share = self.memory // 4
-        return {
-            "autoinstall_known_extensions": False,
-            "autoload_known_extensions": False,
-            "python_enable_replacements": False,
-            "memory_limit": f"{share}B",
-            "temp_directory": str(self.folder / name),
-            # Each thread pins buffers of its own, which cannot spill.
-            "threads": max(1, min(self.threads, share // 10**8)),
-        }
-
-    @cached_property
+    @property
     def duckdb(self) -> duckdb.DuckDBPyConnection:
+        """An instance that stays offline and within its share of the budget."""
         import duckdb
 
-        connection = duckdb.connect(config=self.duckdb_config("spill"))
-        connection.execute("SET enable_progress_bar = false")
-        return connection
+        share = self.memory // 4
+        with self._creating:
+            if self._duckdb is None:
+                config: dict[str, Any] = {
+                    "autoinstall_known_extensions": False,
+                    "autoload_known_extensions": False,
+                    "python_enable_replacements": False,
+                    "memory_limit": f"{share}B",
+                    "temp_directory": str(self.folder / "spill"),
+                    # Each thread pins buffers of its own, which cannot spill.
+                    "threads": max(1, min(self.threads, share // 10**8)),
+                }
+                self._duckdb = duckdb.connect(config=config)
+                self._duckdb.execute("SET enable_progress_bar = false")
+            return self._duckdb
 
     def close(self) -> None:
-        if connection := vars(self).pop("duckdb", None):
-            connection.close()
-        if temporary := vars(self).pop("_temporary", None):
-            temporary.cleanup()
+        try:
+            if self._duckdb:
+                self._duckdb.close()
+        finally:
+            if self._temporary:
+                self._temporary.cleanup()
 
     def __enter__(self) -> Self:
         return self

@@ -53,6 +53,7 @@ def scan(
     """A row for each model. `search.timeout` is the budget of each, shared by its two measures."""
     axis, budget = graph.outline.axis, search.seconds or float("inf")
     base = search.parameters(models[0], observer)
+    cut_off: list[str] = []
     for model in models:
         observer.phase(f"Δ = {axis.length_text(model.delta)}", "cliques")
         started = time.monotonic()
@@ -64,11 +65,8 @@ def scan(
             for batch, reached in advance.steps(graph, graph.outline, checkpoint, limits):
                 tally.add(batch)
                 checkpoint = reached
-        if checkpoint.gaps or degeneracy is None:
-            missing = "its counts are lower bounds" if checkpoint.gaps else "it has no degeneracy"
-            observer.warning(
-                f"Δ = {axis.length_text(model.delta)} was cut off by --budget, so {missing}."
-            )
+        complete = not checkpoint.gaps and degeneracy is not None
+        cut_off += [] if complete else [axis.length_text(model.delta)]
         yield pa.record_batch(
             {
                 "delta": axis.amounts([model.delta]),
@@ -76,8 +74,13 @@ def scan(
                 "largest_size": pa.array([max(tally.sizes, default=None)], pa.int64()),
                 "longest_duration": axis.amounts([tally.longest_duration]),
                 "degeneracy": pa.array([degeneracy], pa.int64()),
-                "complete": [not checkpoint.gaps and degeneracy is not None],
+                "complete": [complete],
             }
+        )
+    if cut_off:
+        observer.warning(
+            f"Δ = {', '.join(cut_off)} was cut off by --budget: its counts are lower bounds, and "
+            "its degeneracy may be missing."
         )
 
 

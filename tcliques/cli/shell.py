@@ -99,7 +99,7 @@ def _exit_codes() -> Iterator[None]:
     except (KeyboardInterrupt, Exception) as failure:
         # Libraries report an interrupt as errors of their own.
         if Signals.received or isinstance(failure, KeyboardInterrupt):
-            _say("Interrupted.")
+            _say("Interrupted. Whatever was committed to the store is kept.")
             raise typer.Exit(128 + (Signals.received or signal.SIGINT)) from None
         if isinstance(failure, BrokenPipeError):
             _discard_stdout()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import pickle
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -98,6 +99,7 @@ class RemoteSearcher:
     def __init__(self, search: RemoteSearch) -> None:
         self._search = search
         self._future: Any = None
+        self._done = threading.Event()
         self._shift = 0
         self._staffed = time.monotonic()
 
@@ -108,11 +110,13 @@ class RemoteSearcher:
                 task, self._shift = self._search.task(start, stop)
                 self._future = client.submit(_envelope(), VERSION, task, pure=False)
                 self._staffed = time.monotonic()
-            try:
-                result = self._future.result(timeout=0.2)
-            except TimeoutError:
+                self._done.clear()
+                self._future.add_done_callback(lambda _: self._done.set())
+            # Dask's own timeout would cancel a result in mid-transfer.
+            if not self._done.wait(0.2):
                 self._check_workers()
                 return Batch(), start
+            result = self._future.result()
         except Error:
             raise
         except Exception as failure:

@@ -63,6 +63,27 @@ def name_order(names: pa.StringArray) -> Ints:
     return np.argsort(np.frombuffer(padded.buffers()[2], ">u8", len(names)).astype(np.uint64))
 
 
+def lookalikes(names: pa.StringArray) -> list[str]:
+    """Names that may be one name typed in two ways, if there are any.
+
+    >>> lookalikes(pa.array(["Ann", "12", "007", "7", "ann"])), lookalikes(pa.array(["12.0", "12"]))
+    (['Ann', 'ann'], ['12.0', '12'])
+    """
+    if not pc.ascii_is_decimal(names).false_count:
+        return []
+    folded = names
+    if pc.string_is_ascii(names).false_count:
+        folded = pc.replace_substring(pc.utf8_normalize(names, "NFKC"), "’", "'")
+    folded = pc.replace_substring_regex(pc.utf8_lower(folded), r"\.0*$", "")
+    values, counts = pc.value_counts(folded).flatten()
+    if len(values) == len(names):
+        return []
+    alike: list[str] = names.filter(
+        pc.equal(folded, values[counts.to_numpy().argmax()])
+    ).to_pylist()
+    return alike[:3]
+
+
 def number_of(name: object, names: pa.StringArray) -> int:
     """The number of a vertex that a user typed."""
     text = unicodedata.normalize("NFC", str(name)).strip().encode(errors="replace").decode()
@@ -82,5 +103,7 @@ def _near(text: str, names: pa.StringArray) -> list[str]:
     if len(names) > 20_000:  # difflib is slow, so try only the names that start alike
         names = names.filter(pc.starts_with(names, text[:2], ignore_case=True))[:20_000]
     folded = {name.casefold(): name for name in names.to_pylist()}
-    near += [folded[match] for match in difflib.get_close_matches(text.casefold(), folded)]
+    near += [
+        folded[match] for match in difflib.get_close_matches(text.casefold(), folded, cutoff=0.5)
+    ]
     return list(dict.fromkeys(near))[:3]

@@ -15,7 +15,7 @@ from tcliques.arrays import Ints, group_starts, is_sorted
 from tcliques.edges import Edges, distinct
 from tcliques.errors import InputError
 from tcliques.graph import intake
-from tcliques.graph.names import Numbering, name_order, numbering
+from tcliques.graph.names import Numbering, lookalikes, name_order, numbering
 from tcliques.graph.source import GraphInMemory, Outline
 from tcliques.observer import Observer
 from tcliques.overlap import in_background, prefetched
@@ -58,6 +58,11 @@ class Staged:
             )
         if self.spilled:
             self._spill()
+        if alike := lookalikes(numbers.names(0)):
+            observer.warning(
+                f"Some names look alike but are different vertices, such as {alike}. If they are "
+                "meant to be one, make them the same in the input."
+            )
         self._numbers = numbers
         self.outline = replace(self.outline, vertices=len(numbers))
 
@@ -84,20 +89,18 @@ class Staged:
         self._parts = [intake.rescaled(part, old.axis, axis) for part in self._parts]
         if self.spilled:
             ends = f", until = until * {factor}" if old.lasting else ""
-            self._scratch.duckdb.execute(f"UPDATE staging.edges SET t = t * {factor}{ends}")
+            self._scratch.duckdb.execute(f"UPDATE staged SET t = t * {factor}{ends}")
         times = {name: getattr(old, name) * factor for name in ("first", "latest", "last")}
         self.outline = replace(old, **times)
 
     def _spill(self) -> None:
-        duckdb = self._scratch.duckdb
-        while self._parts:
-            duckdb.register("part", pa.table(dict(self._parts.pop(0).present())))
-            if not self.spilled:
-                duckdb.execute("ATTACH ':memory:' AS staging")
-                duckdb.execute("CREATE TABLE staging.edges AS FROM part LIMIT 0")
-                self.spilled = True
-            duckdb.execute("INSERT INTO staging.edges FROM part")
-            duckdb.unregister("part")
+        with self._scratch.duckdb.cursor() as cursor:
+            while self._parts:
+                cursor.register("part", pa.table(dict(self._parts.pop(0).present())))
+                if not self.spilled:
+                    cursor.execute("CREATE TABLE staged AS FROM part LIMIT 0")
+                    self.spilled = True
+                cursor.execute("INSERT INTO staged FROM part")
 
     def chunks(self, numbers: Numbering, axis: TimeAxis) -> Iterator[Edges]:
         """The distinct edges in time order, on `axis` and with their vertices in `numbers`.
@@ -117,8 +120,9 @@ class Staged:
             self.account.repeats += len(raw) - len(edges)
             return edges
 
-        raw_chunks = self._from_disk() if self.spilled else self._from_memory()
-        return prefetched(map(prepared, raw_chunks), self._scratch.threads)
+        if self.spilled:  # the sort is long, so it stays on the thread that hears Ctrl-C
+            return map(prepared, self._from_disk())
+        return prefetched(map(prepared, self._from_memory()), self._scratch.threads)
 
     def _numbered_in(self, numbers: Numbering) -> Ints:
         names = self._numbers.names(0)
@@ -137,7 +141,7 @@ class Staged:
 
     def _from_disk(self) -> Iterator[Edges]:
         with self._scratch.duckdb.cursor() as cursor:
-            batches = cursor.sql("FROM staging.edges ORDER BY t, u, v").to_arrow_reader(CHUNK)
+            batches = cursor.sql("FROM staged ORDER BY t, u, v").to_arrow_reader(CHUNK)
             yield from _keeping_together(map(Edges.from_arrow, batches), "t", "u", "v")
 
     def in_memory(self, by_name: bool) -> GraphInMemory:

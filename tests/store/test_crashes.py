@@ -134,7 +134,7 @@ def test_an_endless_root_can_be_interrupted(tmp_path, number, status, engine):
         time.sleep(0.3)
         process.send_signal(number)
         assert process.wait(30) == status
-        assert process.stderr.read().endswith(b"Interrupted.\n")
+        assert process.stderr.read().splitlines()[-1].startswith(b"Interrupted.")
     assert not holder(db)
     assert list(temporary.iterdir()) == []
     assert tcliques.Store(db).runs()[0].status == "unfinished"

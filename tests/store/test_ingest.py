@@ -158,3 +158,11 @@ def test_input_beyond_the_memory_budget_gives_the_same_cliques(db, monkeypatch, 
     assert store.query().to_arrow().equals(expected)
     assert folders
     assert not any(folder.exists() for folder in folders)
+
+
+@pytest.mark.parametrize(
+    "twin", ["o'neil jr", "O’Neil Jr", "O'Neil\xa0Jr", "Ｏ'Neil Jr", "O'Neil Jr."]
+)
+def test_names_that_look_alike_stay_apart_with_a_warning(twin):
+    with pytest.warns(UserWarning, match="look alike"):
+        assert tcliques.find([(1, "x", "O'Neil Jr"), (1, "x", twin)], 0).count() == 2

@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# Runs the search tests on a copy of the project whose kernels are built with the address and
+# undefined-behaviour sanitizers. It needs GCC on Linux, and the environment of `make test`.
+set -euo pipefail
+project=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$project"
+git ls-files -z | xargs -0 cp --parents -t "$work"
+cd "$work"
+
+flags="-fsanitize=address,undefined -fno-sanitize-recover=all"
+CXXFLAGS=$flags LDFLAGS=$flags "$project/.venv/bin/python" setup.py --quiet build_ext --inplace
+
+# Python itself keeps memory until exit, so leaks are not reported.
+export ASAN_OPTIONS=detect_leaks=0 PYTHONPATH=$work
+LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)" \
+    "$project/.venv/bin/python" -m pytest -q -n auto --timeout 900 \
+    tests/search/test_definition.py tests/search/test_kernel.py tests/paper/test_degeneracy.py

@@ -1,0 +1,110 @@
+"""The manual says what the program does."""
+
+import doctest
+import os
+import re
+import runpy
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+from support import ROOT, run
+
+import tcliques
+from tcliques.cli.app import app
+
+COMMANDS = typer.main.get_command(app).commands
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def sessions(text):
+    """Each command of the `console` blocks, with the output shown for it."""
+    for block in re.findall(r"```console\n(.*?)```", text, re.DOTALL):
+        yield from re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE)
+
+
+def on_screen(command):
+    """Stdout and stderr together, with tables as a terminal of 80 columns would have them."""
+    if (
+        re.search(r"tcliques (query|stats|scan|show|sql|runs)", command)
+        and "--format" not in command
+    ):
+        command += " --format table"
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    streams = {"stdin": subprocess.DEVNULL, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
+    environment = os.environ | {"COLUMNS": "80", "PATH": path}
+    output = subprocess.check_output(command, shell=True, env=environment, **streams)
+    return "".join(line.rstrip() + "\n" for line in output.splitlines())
+
+
+def timeless(text):
+    return re.sub(r"in \d+\.\d s", "in … s", text)
+
+
+@pytest.mark.parametrize(
+    ("page", "store"),
+    [
+        ("README.md", None),
+        ("docs/walkthrough.md", None),
+        ("docs/store.md", "store.duckdb"),
+        ("docs/store.md", "store.sqlite"),
+    ],
+)
+def test_commands_print_what_is_shown(page, store, monkeypatch):
+    Path("fixtures").symlink_to(ROOT / "fixtures")
+    if store:
+        monkeypatch.setenv("TCLIQUES_DB", store)
+        tcliques.Store(store).find("fixtures/office.csv", delta="5m")
+    shown = list(sessions((ROOT / page).read_text()))
+    assert shown
+    for command, output in shown:
+        assert timeless(on_screen(command)) == timeless(output), command
+
+
+def test_the_api_page():
+    result = doctest.testfile(str(ROOT / "docs" / "api.md"), module_relative=False)
+    assert (result.failed, result.attempted > 0) == (0, True)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_command_has_help_and_examples_that_parse(name):
+    command = COMMANDS[name]
+    assert all(parameter.help for parameter in command.params)
+    assert f"`{name}`" in (ROOT / "README.md").read_text()
+    examples = re.findall(rf"tcliques {name}\b(.*)", run(name, "--help").stdout)
+    assert examples
+    for example in examples:
+        command.make_context(name, shlex.split(example))
+
+
+def test_the_man_pages_are_current():
+    pages = runpy.run_path(str(ROOT / "scripts" / "manpages.py"))["pages"]()
+    assert {path.name: path.read_text() for path in (ROOT / "man").iterdir()} == pages
+
+
+def test_the_fixture_comes_from_its_generator_and_has_its_meetings():
+    generator = runpy.run_path(str(ROOT / "fixtures" / "make_office.py"))
+    assert (ROOT / "fixtures" / "office.csv").read_text() == generator["text"]()
+    groups = {clique.members for clique in tcliques.find(ROOT / "fixtures" / "office.csv", "5m")}
+    assert all(tuple(sorted(people)) in groups for *_, people in generator["MEETINGS"])
+
+
+def test_version_completion_and_a_light_start():
+    assert run("--version").stdout == f"tcliques {tcliques.__version__}\n"
+    asking = {
+        "_TCLIQUES_COMPLETE": "complete_bash",
+        "COMP_WORDS": "tcliques find --del",
+        "COMP_CWORD": "2",
+    }
+    assert run(env=os.environ | asking).stdout.split() == ["--delta", "--delimiter"]
+    imports = run("find", "--help", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).stderr
+    assert not re.search(r"\| +(duckdb|numpy|pyarrow)$", imports, re.MULTILINE)

@@ -1,0 +1,61 @@
+"""Stores as earlier releases wrote them. They must open, whole, in every later one.
+
+Both files hold EDGES with three runs: Δ = 1m finished, Δ = 1m with γ = 1.5 finished, and Δ = 0
+stopped after two cliques.
+"""
+
+import gzip
+from datetime import datetime
+from decimal import Decimal
+
+import pytest
+from oracle import triples
+from support import ROOT, records
+
+import tcliques
+
+ROLES = {"columns": "t,u,v,weight"}
+EDGES = [
+    ("2025-03-04 09:00:00", "Ada", "Bo", "1.5"),
+    ("2025-03-04 09:00:30", "Ada", "Zoë", "1"),
+    ("2025-03-04 09:01:00", "Bo", "Zoë", "2"),
+    ("2025-03-04 09:01:00", "Ada", "Zoë", "0.5"),
+    ("2025-03-04 10:00:00", "007", "Ada", "-0.25"),
+]
+
+
+def at(clock):
+    return datetime.fromisoformat(f"2025-03-04 {clock}")
+
+
+@pytest.fixture(params=["format-1.duckdb", "format-1.sqlite"])
+def store(request, tmp_path):
+    packed = ROOT / "fixtures" / "stores" / f"{request.param}.gz"
+    (tmp_path / request.param).write_bytes(gzip.decompress(packed.read_bytes()))
+    return tcliques.Store(tmp_path / request.param)
+
+
+def test_it_reads(store):
+    assert [(run.id, run.delta, run.gamma, run.status, run.cliques) for run in store.runs()] == [
+        (1, 60, None, "finished", 5),
+        (2, 60, "1.5", "finished", 4),
+        (3, 0, None, "unfinished", 2),
+    ]
+    assert list(store.query(run=1, vertex="Zoë", min_size=3)) == [
+        tcliques.Clique(2, at("09:00:00"), at("09:01:00"), ("Ada", "Bo", "Zoë"))
+    ]
+    assert triples(store.query(run=2)) == triples(tcliques.find(EDGES, 60, gamma="1.5", **ROLES))
+    weights = records("sql", "SELECT weight FROM edges ORDER BY 1", "--db", store.path)
+    assert [row["weight"] for row in weights] == sorted(Decimal(edge[3]) for edge in EDGES)
+    assert (
+        len(records("sql", "SELECT * FROM clique_members WHERE run_id = 1", "--db", store.path))
+        == 11
+    )
+
+
+def test_it_knows_its_input_resumes_and_takes_more(store):
+    assert store.find(EDGES, delta=0, **ROLES).id == 3
+    assert triples(store.query()) == triples(tcliques.find(EDGES, 0, **ROLES))
+    more = [("2025-03-04 09:01:30", "Ada", "Bo", "3")]
+    assert store.find(more, delta=60, gamma="1.5", append=True, **ROLES).id == 2
+    assert triples(store.query()) == triples(tcliques.find(EDGES + more, 60, gamma="1.5", **ROLES))
