@@ -11,6 +11,9 @@ cd "$work"
 
 flags="-fsanitize=address,undefined -fno-sanitize-recover=all"
 CXXFLAGS=$flags LDFLAGS=$flags "$project/.venv/bin/python" setup.py --quiet build_ext --inplace
+for kernel in tcliques/*/*.so; do
+    nm -D "$kernel" | grep __asan_report > /dev/null
+done
 
 # Python itself keeps memory until exit, so leaks are not reported.
 export ASAN_OPTIONS=detect_leaks=0 PYTHONPATH=$work

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
@@ -12,10 +11,11 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 from tcliques import observer
 from tcliques.errors import UsageError
 from tcliques.graph.model import Gamma, Lifetime, ModelOptions, TimeModel
+from tcliques.jobs.access import selected, write_mode
 from tcliques.reading.rows import ReadOptions
 from tcliques.runs.request import EngineName, Pivot, SearchOptions
 from tcliques.scratch import Scratch
-from tcliques.store.queries import Filter, Selection, Sort
+from tcliques.store.queries import Filter, Sort
 from tcliques.timeaxis import Duration, Instant
 from tcliques.values import Clique, Run
 
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 
     from tcliques.jobs.finding import Finder
     from tcliques.results import Page
-    from tcliques.store.ingest import Mode
 
 
 class _Reading(TypedDict, total=False):
@@ -222,24 +221,6 @@ class Store:
             database = open_database()
             with database.transaction():
                 run_numbered(database, run).delete()
-
-
-@contextmanager
-def selected(path: Path, wanted: Filter, warn: bool = True) -> Iterator[Selection]:
-    from tcliques.store import opening
-    from tcliques.store.graph import StoredGraph
-
-    with Scratch() as scratch, opening.reading(path, scratch) as database:
-        selection = Selection(StoredGraph(database), wanted)
-        if warn:
-            selection.warn_if_partial(observer.current())
-        yield selection
-
-
-def write_mode(append: bool, replace: bool) -> Mode:
-    if append and replace:
-        raise UsageError("--append and --replace are opposites.", "Give one of them.")
-    return "append" if append else "replace" if replace else "refuse"
 
 
 def _sources(edges: object) -> list[object]:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from tcliques import observer
-from tcliques.errors import UsageError
+from tcliques.errors import Error, UsageError
 
 if TYPE_CHECKING:
     import duckdb
@@ -93,5 +93,15 @@ class Scratch:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, kind: object, failure: BaseException | None, traceback: object) -> None:
         self.close()
+        if self._duckdb and failure:
+            import duckdb
+
+            if isinstance(failure, duckdb.OutOfMemoryException | duckdb.IOException):
+                raise Error(
+                    f"The temporary folder {tempfile.gettempdir()} is full, or memory is short: "
+                    f"{str(failure).splitlines()[0].rstrip('.')}.",
+                    "Set TMPDIR to a folder with more room, or raise --memory-limit. Whatever was "
+                    "committed to the store is safe.",
+                ) from failure

@@ -2,6 +2,7 @@
 
 import random
 from decimal import Decimal
+from itertools import pairwise
 
 from hypothesis import strategies as st
 from oracle import Case
@@ -47,7 +48,7 @@ def splits(draw, rows):
     cuts = sorted(
         {0, len(rows), *(rng.randint(0, len(rows)) for _ in range(draw(st.integers(1, 5))))}
     )
-    return [rows[a:b] for a, b in zip(cuts, cuts[1:], strict=False)]
+    return [rows[a:b] for a, b in pairwise(cuts)]
 
 
 def random_rows(seed, vertices, edges, width):

@@ -3,9 +3,9 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from tcliques.api import selected
 from tcliques.cli import options
 from tcliques.cli.options import Filters
+from tcliques.jobs.access import selected
 from tcliques.output.progress import Display
 from tcliques.store.queries import Filter
 

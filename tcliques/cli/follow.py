@@ -2,13 +2,13 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tcliques.api import write_mode
 from tcliques.cli import options
 from tcliques.cli.options import Linking, Output, Reading, Resources, Searching, Writing
 from tcliques.cli.shell import deferred_signals
 from tcliques.cli.streams import printer
 from tcliques.errors import InputError
 from tcliques.graph.model import ModelOptions
+from tcliques.jobs.access import write_mode
 from tcliques.output.progress import Display
 from tcliques.reading.rows import ReadOptions
 from tcliques.runs.request import SearchOptions

@@ -100,8 +100,8 @@ class Reading:
         str | None,
         Option(
             metavar="FORMAT",
-            help="How times are written: a pattern like '%d/%m/%Y %H:%M', or day-first, month-first, "
-            "year-first, decimal-comma, decimal-point, excel or number.",
+            help="How times are written: a pattern like '%d/%m/%Y %H:%M', or day-first, "
+            "month-first, year-first, decimal-comma, decimal-point, excel or number.",
         ),
     ] = None
     resolution: Annotated[

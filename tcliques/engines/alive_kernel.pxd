@@ -2,18 +2,13 @@
 
 cimport cython
 
-cdef extern from * nogil:
-    void prefetch "__builtin_prefetch" (const void* address)
+from tcliques.engines.timeline_kernel cimport Link, Timeline
 
 cdef enum:
-    AHEAD = 16  # how many links ahead to fetch
     TAKEN = 1  # the low bit of an age
     SEATS = 2048
     NO_SEAT = 0  # its row and column of the table stay empty
     TILE = 1024  # the most columns that a tile has
-
-cdef struct Link:
-    int u, v, age, turn
 
 cdef struct Arc:
     int to, age, turn
@@ -24,21 +19,6 @@ cdef struct Candidate:
 cdef struct Vertex:
     int first_arc, stored, degree
     short seat, column
-
-
-@cython.final
-cdef class Timeline:
-    cdef readonly int roots, link_count, vertex_count
-    cdef Link* by_pair
-    cdef Link* by_begin
-    cdef Link* by_end
-    cdef long long[::1] begins, ends
-    cdef int[::1] numbers, first_arc, first_link, last_link
-
-    cdef void rename(self, int* renamed) noexcept nogil
-    cdef inline int new_name(self, int* renamed, int vertex) noexcept nogil
-    cdef void find_lists(self) noexcept nogil
-    cdef long long begin_of(self, int age) noexcept nogil
 
 
 @cython.final

@@ -1,8 +1,8 @@
 """The pivoted search for maximal cliques, one root link at a time.
 
-Each clique is charged to the first of its links to take its turn (see alive_kernel), so a root's
-search starts from R = {u, v}, and every clique in it ends when the root does. Only begins are left
-to compare, and ages stand in for them.
+Each clique is charged to the first of its links to take its turn (see timeline_kernel), so a
+root's search starts from R = {u, v}, and every clique in it ends when the root does. Only begins
+are left to compare, and ages stand in for them.
 
 Invariant: R's age is the least age among its links. A candidate is a vertex linked to all of R, and
 its age is that of R with it added. P holds the candidates still to try. X holds those whose cliques
@@ -43,8 +43,6 @@ from cython.cimports.tcliques.engines.alive_kernel import (
     AliveGraph,
     Arc,
     Candidate,
-    Link,
-    Timeline,
 )
 from cython.cimports.tcliques.engines.lanes import (
     COLUMN_BITS,
@@ -54,6 +52,7 @@ from cython.cimports.tcliques.engines.lanes import (
     narrow_ages,
     score_pivots,
 )
+from cython.cimports.tcliques.engines.timeline_kernel import Link, Timeline
 
 from tcliques.engines.interface import Batch, Position
 
@@ -384,7 +383,7 @@ class Searcher:
     @cython.nogil
     @cython.exceptval(check=False)
     def explore(self, node: cython.pointer[Node]) -> cython.int:
-        """Choose a pivot for a node whose R has been dealt with, and stack it if it has branches."""
+        """With R dealt with, choose a pivot, and stack the node if it has branches."""
         i: cython.int
         scores: cython.p_int = cython.address(self.scores[0])
         while node.count and node.size + node.count >= self.min_size:

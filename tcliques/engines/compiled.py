@@ -9,12 +9,12 @@ from tcliques.engines.interface import Searcher, Stretch
 
 
 def kernel_is_built() -> bool:
-    return is_compiled("engines.alive_kernel", "engines.clique_kernel")
+    return is_compiled(*(f"engines.{name}_kernel" for name in ("timeline", "alive", "clique")))
 
 
 class CompiledSearch:
     def __init__(self, stretch: Stretch) -> None:
-        from tcliques.engines.alive_kernel import Timeline
+        from tcliques.engines.timeline_kernel import Timeline
 
         self._options = stretch.delta, stretch.min_size, stretch.count_only
         self._timeline = Timeline(stretch.links, stretch.frontier)

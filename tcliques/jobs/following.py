@@ -162,7 +162,7 @@ class Follower:
         elif self._buffer:
             self._buffer.add(new, horizon)
         if late or superseded:
-            cause = "The edges have changed since the run was last advanced."
+            cause = "The stream carries on where the run had stopped."
             if late:
                 cause = (
                     f"{intake.counted(late, 'edge')} came later than --lateness allows, back to "
@@ -183,7 +183,7 @@ class Follower:
             for first_id, batch in batches:
                 self._emit(first_id, batch)
         sweep = self._advance.sweep
-        if not sweep or run.checkpoint.gaps != ((sweep.frontier, ALWAYS),) or run.checkpoint.cursor:
+        if not sweep or sweep.until < horizon or run.checkpoint.gaps != ((sweep.frontier, ALWAYS),):
             self._buffer = None
         elif not self._buffer:
             self._buffer = ReorderBuffer(sweep.until, graph.between(sweep.until, ALWAYS))

@@ -111,6 +111,7 @@ def _no_edges(names: list[str], skipped: int) -> InputError:
             f"Every row of {where} is bad, so there are no edges.",
             "Check the reading above, and correct it with --columns or --time-format.",
         )
-    return InputError(
-        f"There are no edges in {where}.", "Give rows that each hold a time and two vertices."
-    )
+    remedy = "Give rows that each hold a time and two vertices."
+    if names == [display_name("-")]:
+        remedy += " If you meant the edges in the store, add < /dev/null."
+    return InputError(f"There are no edges in {where}.", remedy)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from tcliques._version import VERSION
 from tcliques.engines.interface import Batch, Engine, Position, Search, Stretch
 from tcliques.engines.schedule import search_in_order
 from tcliques.graph.model import Span
@@ -83,6 +84,8 @@ class Advance:
         The edges from `horizon` on are taken to be incomplete, so the search stops short of them.
         """
         found = 0
+        # A live stretch leaves out open links that it does not need, so it cannot be made again.
+        order = VERSION if horizon == ALWAYS else "live"
         coming = self._legs(source, outline, checkpoint, horizon, limits)
         legs = prefetched(coming, self.budget.threads, limits.give_up)
         with suppress(_ExpiredError), closing(legs):
@@ -92,12 +95,12 @@ class Advance:
                     for batch, start, position, share in batches:
                         if limits.cliques is not None and found + batch.count > limits.cliques:
                             kept = limits.cliques - found
-                            cursor = Cursor(leg.until, start.root, start.emitted + kept)
+                            cursor = Cursor(leg.until, start.root, start.emitted + kept, order)
                             yield batch.part(0, kept), replace(leg.before, cursor=cursor)
                             return
                         found += batch.count
                         self.observer.progress(low + (high - low) * share, found)
-                        yield batch, replace(leg.before, cursor=Cursor(leg.until, *position))
+                        yield batch, replace(leg.before, cursor=Cursor(leg.until, *position, order))
                         if limits.expired() and share < 1:
                             return
                 yield Batch(), leg.after

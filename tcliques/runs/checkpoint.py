@@ -32,7 +32,7 @@ class Cursor(NamedTuple):
     until: int
     root: int
     emitted: int
-    version: str = VERSION  # another release may search in another order
+    order: str  # the release that searched, since another may do so in another order
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Checkpoint:
         if self.excerpt:
             return Checkpoint(span=span)
         new = [Gap(first - model.lag, last + model.delta + model.lag) for first, last in changes]
-        if not new and not (self.cursor and self.cursor.version != VERSION):
+        if not new and not (self.cursor and self.cursor.order != VERSION):
             return replace(self, span=span)
         if singles:
             new.append(Gap(span.last, span.first))  # the cliques that span the whole lifetime

@@ -16,7 +16,7 @@ RETRY = 0.01
 
 
 def _lock_file(store: Path) -> Path:
-    return Path(f"{store.resolve()}.lock")
+    return Path(f"{store.resolve()}.tcliques-lock")
 
 
 def holder(store: Path) -> str | None:

@@ -102,11 +102,6 @@ class DuckDB(Database):
         self.close()
 
     def translate(self, failure: Exception) -> StoreError | None:
-        if isinstance(failure, duckdb.OutOfMemoryException):
-            return StoreError(
-                f"There is not enough memory or temporary space: {str(failure).splitlines()[0]}.",
-                "Raise --memory-limit, or set TMPDIR to a folder with more room.",
-            )
         kinds = (
             duckdb.IOException,
             duckdb.FatalException,

@@ -65,7 +65,7 @@ def create(path: Path, scratch: Scratch, kind: Kind | None = None) -> Kind:
     """Built under another name and then moved, so that a crash cannot leave half a schema."""
     kind = kind or ("sqlite" if path.suffix.lower() in SQLITE_SUFFIXES else "duckdb")
     path = path.resolve()
-    draft = Path(f"{path}.draft")
+    draft = Path(f"{path}.tcliques-draft")
     database = _database(draft, kind, True, scratch, new=True)
     try:
         draft.unlink(missing_ok=True)

@@ -16,8 +16,8 @@ from tcliques.analysis.evidence import evidence
 from tcliques.analysis.neighbors import neighborhood
 from tcliques.analysis.scan import scan
 from tcliques.analysis.slices import degeneracy_rows
-from tcliques.api import selected
 from tcliques.graph.model import ModelOptions
+from tcliques.jobs.access import selected
 from tcliques.jobs.loading import Input, graph_of
 from tcliques.observer import SILENT
 from tcliques.reading.rows import ReadOptions

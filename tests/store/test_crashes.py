@@ -14,6 +14,7 @@ from strategies import random_rows
 from support import PAPER, PAPER_CLIQUES, lines, multipartite, run, start, wait_for, write_csv
 
 import tcliques
+from tcliques.scratch import Scratch
 from tcliques.store.locks import holder
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -138,3 +139,10 @@ def test_an_endless_root_can_be_interrupted(tmp_path, number, status, engine):
     assert not holder(db)
     assert list(temporary.iterdir()) == []
     assert tcliques.Store(db).runs()[0].status == "unfinished"
+
+
+def test_a_full_temporary_folder():
+    with pytest.raises(tcliques.Error, match=r"is full.*TMPDIR"), Scratch() as scratch:
+        scratch.duckdb.execute("SET memory_limit = '20MB'; SET max_temp_directory_size = '1MB'")
+        scratch.duckdb.execute("CREATE TABLE spilled AS SELECT hash(range) FROM range(10000000)")
+    assert not scratch.folder.exists()

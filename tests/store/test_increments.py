@@ -18,6 +18,7 @@ from tcliques.jobs.loading import Input
 from tcliques.observer import Observer
 from tcliques.reading.batch import read_rows
 from tcliques.reading.rows import ReadOptions
+from tcliques.runs.advance import Limits
 from tcliques.runs.request import SearchOptions
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -71,7 +72,7 @@ class Heard(Observer):
         self.warnings.append(text)
 
 
-def follow(db, case, parts, lateness=0, interrupt=False):
+def follow(db, case, parts, lateness=0, interrupt=False, pivot=None):
     """Runs `follow` on a reader that hands over one part at each poll.
 
     Returns the cliques printed after each part and at the end, and the warnings.
@@ -100,7 +101,7 @@ def follow(db, case, parts, lateness=0, interrupt=False):
         Following(
             Input(["-"], ReadOptions(columns=case.columns), db),
             ModelOptions(case.delta, **case.model),
-            SearchOptions(case.min_size),
+            SearchOptions(case.min_size, pivot=pivot),
             "append",
             lateness,
             emit=lambda page: printed[-1].extend(page.objects()),
@@ -182,3 +183,19 @@ def test_a_cursor_of_another_release_is_not_trusted(db):
     with patch("tcliques.runs.checkpoint.VERSION", "next"):
         assert store.find(delta=0).cliques == 81
     assert [clique.id for clique in store.query()] == list(range(11, 92))
+
+
+def test_follow_stopped_inside_a_stretch_leaves_no_cursor_to_trust(tmp_path):
+    """Its stretches lack the open links far from their roots, so they are cut into other roots."""
+    rows = [(t, "far", f"away{t}") for t in range(5, 9)] * 2
+    rows += [(8, "far", f"on{n}") for n in range(400)]
+    rows = [(0, "x", "y"), (0, "x", "z"), (0, "y", "w"), *rows]
+    stopping = (Limits(), Limits(cliques=2))
+    with patch("tcliques.jobs.following.Limits", side_effect=stopping):
+        db, late = tmp_path / "live.sqlite", [(12, "far", "on0")]
+        follow(db, Case((), 10), [rows, late], interrupt=True, pivot="1G")
+    store = tcliques.Store(db)
+    assert store.runs()[0].cliques == 2
+    store.find(delta=10, pivot="1G")
+    assert triples(store.query()) == triples(tcliques.find(rows + late, 10))
+    assert min(clique.id for clique in store.query()) == 3
