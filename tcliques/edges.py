@@ -9,6 +9,7 @@ import numpy as np
 from tcliques.arrays import Columns, Ints, group_starts, order_by
 
 WEIGHT_SCALE = 10**18
+_BLOCK = 1 << 15  # rows whose hashes stay in the cache
 # One large odd factor for each column. Stores keep digests, so these must never change.
 _FACTORS = {
     "t": 0x2545F4914F6CDD1D,
@@ -50,12 +51,14 @@ def _hashes(edges: Edges) -> Ints:
 
 def digest(edges: Edges, onto: int = 0) -> int:
     """A fingerprint that depends neither on the order of edges nor on how they are split up."""
-    words = _hashes(edges).view(np.uint64)
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):  # SplitMix64
-        words ^= words >> np.uint64(shift)
-        words *= np.uint64(factor)
-    words ^= words >> np.uint64(31)
-    return (onto + int(words.sum())) % 2**64
+    for start in range(0, len(edges), _BLOCK):
+        words = _hashes(edges[start : start + _BLOCK]).view(np.uint64)
+        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):  # SplitMix64
+            words ^= words >> np.uint64(shift)
+            words *= np.uint64(factor)
+        words ^= words >> np.uint64(31)
+        onto += int(words.sum())
+    return onto % 2**64
 
 
 def distinct(edges: Edges) -> Edges:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -121,8 +121,8 @@ class Staged:
             return edges
 
         if self.spilled:  # the sort is long, so it stays on the thread that hears Ctrl-C
-            return map(prepared, self._from_disk())
-        return prefetched(map(prepared, self._from_memory()), self._scratch.threads)
+            return _large(map(prepared, self._from_disk()))
+        return prefetched(_large(map(prepared, self._from_memory())), self._scratch.threads)
 
     def _numbered_in(self, numbers: Numbering) -> Ints:
         names = self._numbers.names(0)
@@ -153,6 +153,12 @@ class Staged:
         for chunk in chunks:
             outline = outline.including(chunk)
         return GraphInMemory(outline, numbers.names(0), chunks)
+
+
+def _large(chunks: Iterator[Edges]) -> Iterator[Edges]:
+    """Small chunks are prepared in the cache, but DuckDB spreads only large ones over threads."""
+    while parts := list(islice(chunks, 4)):
+        yield Edges.join(parts)
 
 
 def _keeping_together(chunks: Iterable[Edges], *keys: str) -> Iterator[Edges]:

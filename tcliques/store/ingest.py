@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 from typing import Literal
 
-from tcliques.edges import Edges, digest
+from tcliques.edges import digest
 from tcliques.errors import InputError, StoreError
 from tcliques.graph.intake import counted, joint_axis
 from tcliques.graph.names import numbering
@@ -95,7 +93,7 @@ def _add(graph: StoredGraph, staged: Staged, observer: Observer) -> None:
     changes: Ranges = []
     fingerprint = done = 0
     before = graph.outline
-    for chunk in _large(staged.chunks(numbers, graph.outline.axis)):
+    for chunk in staged.chunks(numbers, graph.outline.axis):
         whole = graph.origins.whole
         new = graph.add_edges(chunk)
         added = graph.origins.whole - whole if new is chunk else digest(chunk)
@@ -109,9 +107,3 @@ def _add(graph: StoredGraph, staged: Staged, observer: Observer) -> None:
     if graph.outline.edges > before.edges:
         for run in runs:
             run.note(changes)
-
-
-def _large(chunks: Iterator[Edges]) -> Iterator[Edges]:
-    """DuckDB spreads an insert over its threads only if it is large."""
-    while parts := list(islice(chunks, 4)):
-        yield Edges.join(parts)
