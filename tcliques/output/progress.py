@@ -117,7 +117,7 @@ class Display(Observer):
     def _print(self, text: Text) -> None:
         # A full or vanished stderr is no reason to give up the work.
         with self._lock, suppress(OSError):
-            self.console.print(text, soft_wrap=not self._animated)
+            self.console.print(text, soft_wrap=True)
 
     def _keep_drawing(self) -> None:
         while not self._closing.wait(REFRESH):

@@ -80,7 +80,9 @@ def test_each_command_has_help_and_examples_that_parse(name):
     command = COMMANDS[name]
     assert all(parameter.help for parameter in command.params)
     assert f"`{name}`" in (ROOT / "README.md").read_text()
-    examples = re.findall(rf"tcliques {name}\b(.*)", run(name, "--help").stdout)
+    examples = re.findall(
+        rf"tcliques {name}\b(.*)", run(name, "--help").stdout.split("Examples:")[1]
+    )
     assert examples
     for example in examples:
         command.make_context(name, shlex.split(example))
