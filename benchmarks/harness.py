@@ -21,12 +21,12 @@ class Timing:
     output: str
 
 
-def timed(command, stdin=os.devnull, keep_output=True):
+def timed(command, stdin=os.devnull, keep_output=True, cwd=None):
     """Wall time and peak resident memory. Output that is not kept is piped out and dropped."""
     with Path(stdin).open("rb") as source, tempfile.TemporaryFile() as errors:
         started = time.perf_counter()
         process = subprocess.Popen(
-            list(map(str, command)), stdin=source, stdout=subprocess.PIPE, stderr=errors
+            list(map(str, command)), stdin=source, stdout=subprocess.PIPE, stderr=errors, cwd=cwd
         )
         if not keep_output:
             subprocess.run(["cat"], stdin=process.stdout, stdout=subprocess.DEVNULL, check=True)

@@ -2,7 +2,8 @@
 
     python benchmarks/paper.py DATA [--only cliques,degeneracy,pivots,authors] [--authors COMMAND]
 
-COMMAND runs the authors' program, with {file} and {delta} filled in.
+COMMAND runs the authors' program, with {file} and {delta} filled in. It is run in a temporary
+folder, so give whole paths.
 """
 
 import argparse
@@ -140,7 +141,10 @@ def authors(arguments, store):
         text = as_tuv(arguments.data / file, store.parent)
         theirs = [word.format(file=text, delta=delta) for word in shlex.split(arguments.authors)]
         ours = ["find", text, "-d", delta, "--engine", "reference", "--count"]
-        jobs = {"theirs": partial(timed, theirs), "ours": partial(tcliques, *ours)}
+        jobs = {
+            "theirs": partial(timed, theirs, cwd=store.parent),  # it leaves logs where it runs
+            "ours": partial(tcliques, *ours),
+        }
         slow, fast = (timing.seconds for timing in in_turn(jobs, arguments.repeats).values())
         row(name_of(file), delta, slow, fast, slow / fast)
 
