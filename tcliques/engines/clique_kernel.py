@@ -47,8 +47,12 @@ from cython.cimports.tcliques.engines.alive_kernel import (
 from cython.cimports.tcliques.engines.lanes import (
     COLUMN_BITS,
     LANES,
+    WORD,
+    Narrowed,
+    Word,
     choose_lanes,
     insert_sorted,
+    lowest_bit,
     narrow_ages,
     score_pivots,
 )
@@ -63,16 +67,16 @@ BATCH_MEMBERS = cython.declare(cython.int, 1 << 20)
 # About as many table reads as take a twentieth of a second.
 PAUSE_AFTER = cython.declare(cython.longlong, 1 << 26)
 
-# `open` lists the `count` columns of P, the `branches` first. All that a node points to lies below
-# the end of that list, so its children take their room from there.
+# It has `count` candidates in P, and its branches still to take are the columns from `branch` up to
+# `last`. All that it points to lies below `last`, so its children take their room from there.
 Node = cython.struct(
     table=cython.p_int,
     vertices=cython.p_int,
     ages=cython.p_int,
-    open=cython.p_int,
+    branch=cython.p_int,
+    last=cython.p_int,
     width=cython.int,
     count=cython.int,
-    branches=cython.int,
     age=cython.int,
     size=cython.int,
 )
@@ -106,20 +110,9 @@ def is_open(age: cython.int) -> cython.bint:
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def lay_out(
-    node: cython.pointer[Node], free: cython.p_int, rows: cython.int, columns: cython.int
-) -> cython.void:
-    """Give the node a new tile at `free`, with the columns of P first and the padding empty."""
-    i: cython.int
-    node.width, node.count = (columns + LANES - 1) & -LANES, rows
-    node.table = free
-    node.vertices = node.table + rows * node.width
-    node.ages = node.vertices + node.width
-    node.open = node.ages + node.width
-    for i in range(rows):
-        node.open[i] = i
-    for i in range(columns, node.width):
-        node.ages[i] = 0
+def aligned(free: cython.p_int) -> cython.p_int:
+    """No vector should straddle two cache lines."""
+    return free + (-(cython.cast(cython.size_t, free) // 4) & (LANES - 1))
 
 
 @cython.cfunc
@@ -159,6 +152,7 @@ class Searcher:
     cells: cython.int[::1]  # the room of the nodes
     lists: vector[Candidate]  # the room of the wide nodes
     found: vector[Candidate]
+    open: Word[16]  # the columns of P, for the node being explored
     scores: cython.int[::1]
     order: cython.int[::1]
     prefixes: cython.int[:, ::1]  # row k holds the first k members of R in rising order
@@ -183,7 +177,7 @@ class Searcher:
         self.nodes.resize(largest + 1)
         columns = min(timeline.vertex_count, TILE) + LANES
         # The tiles on the stack halve in width, and each node adds two vectors.
-        self.cells = np.empty(4 * columns * (columns + LANES), np.int32)
+        self.cells = np.empty(4 * columns * (columns + 2 * LANES), np.int32)
         self.scores, self.order = np.empty((2, columns), np.int32)
         self.prefixes = np.empty((largest + 1, largest + 3 * LANES), np.int32)
         self.prefixes[0, LANES - 1], self.prefixes[0, LANES] = -1, INT_MAX
@@ -200,6 +194,8 @@ class Searcher:
         self.count = self.calls = self.work = 0
         with cython.nogil:
             self.run(stop)
+            if not self.count_only:
+                self.timeline.ages_to_times(cython.address(self.starts[0]), self.count, self.delta)
         position = Position(self.root, max(self.emitted, self.passed))
         if self.count_only:
             return Batch(self.count, self.calls), position
@@ -222,7 +218,9 @@ class Searcher:
                 self.branch_wide()
             else:
                 self.start_root()
-            while self.depth and not self.nodes[self.depth - 1].branches:
+            while (
+                self.depth and self.nodes[self.depth - 1].branch == self.nodes[self.depth - 1].last
+            ):
                 self.depth -= 1
             if not self.depth:
                 while (
@@ -290,7 +288,7 @@ class Searcher:
         if count > TILE:
             return self.stack_wide(count, size)
         node: cython.pointer[Node] = self.nodes.data()
-        lay_out(node, cython.address(self.cells[0]), rows, count)
+        self.lay_out(node, cython.address(self.cells[0]), rows, count)
         node.age, node.size = age, size
         next_open: cython.int = 0
         next_done: cython.int = rows
@@ -305,6 +303,26 @@ class Searcher:
             self.graph.fill_tile(node.table, node.width, node.vertices, rows, count)
             self.explore(node)
         return 0
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def lay_out(
+        self, node: cython.pointer[Node], free: cython.p_int, rows: cython.int, columns: cython.int
+    ) -> cython.void:
+        """Give the node a new tile at `free`, with the columns of P first and the padding empty."""
+        i: cython.int
+        node.width, node.count = (columns + LANES - 1) & -LANES, rows
+        node.table = aligned(free)
+        node.vertices = node.table + rows * node.width
+        node.ages = node.vertices + node.width
+        for i in range(columns, node.width):
+            node.ages[i] = 0
+        for i in range((node.width + WORD - 1) // WORD):
+            self.open[i] = -1 if i < rows // WORD else 0
+        if rows % WORD:
+            self.open[rows // WORD] = (cython.cast(Word, 1) << rows % WORD) - 1
 
     @cython.cfunc
     @cython.nogil
@@ -330,21 +348,16 @@ class Searcher:
         """Move the top node's next branch from P to X, and visit R with it added."""
         parent: cython.pointer[Node] = self.nodes.data() + self.depth - 1
         child: cython.pointer[Node] = parent + 1
-        c: cython.int = parent.open[0]
-        parent.open += 1
-        parent.count -= 1
-        parent.branches -= 1
+        c: cython.int = parent.branch[0]
+        parent.branch += 1
         child.table, child.vertices, child.width = parent.table, parent.vertices, parent.width
-        child.ages = parent.open + parent.count
-        child.open = child.ages + child.width
+        child.ages = aligned(parent.last)
         child.age, child.size = parent.ages[c], parent.size
-        row: cython.p_int = parent.table + c * parent.width
-        self.keep_linked(child, parent, row)
-        oldest: cython.int = self.join(child, parent.ages, c)
+        maximal: cython.bint = self.join(child, parent.ages, c)
         parent.ages[c] |= TAKEN
         self.calls += self.emitted >= self.passed
         self.work += 50
-        if oldest < child.age:
+        if maximal:
             self.report(child.age, child.size)
         if child.count:
             self.explore(child)
@@ -354,30 +367,22 @@ class Searcher:
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def join(self, node: cython.pointer[Node], ages: cython.p_int, c: cython.int) -> cython.int:
-        """Add column c to R. Returns the greatest age among the candidates that remain."""
+    def join(self, node: cython.pointer[Node], ages: cython.p_int, c: cython.int) -> cython.bint:
+        """Add column c to R, and say whether that makes R maximal."""
         self.add_member(node.size, node.vertices[c])
         node.size += 1
-        return narrow_ages(node.ages, ages, node.table + c * node.width, node.age, node.width)
+        return self.narrow(node, ages, node.table + c * node.width)
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def keep_linked(
-        self, node: cython.pointer[Node], parent: cython.pointer[Node], ages: cython.p_int
-    ) -> cython.void:
-        """The node's P is what `ages` leaves open of the parent's, which may be itself."""
-        i: cython.int
-        kept: cython.int = 0
-        before: cython.p_int = parent.open
-        after: cython.p_int = node.open
-        count: cython.int = parent.count
-        for i in range(count):
-            c: cython.int = before[i]
-            after[kept] = c
-            kept += is_open(ages[c])
-        node.count = kept
+    def narrow(
+        self, node: cython.pointer[Node], ages: cython.p_int, row: cython.p_int
+    ) -> cython.bint:
+        left: Narrowed = narrow_ages(node.ages, self.open, ages, row, node.age, node.width)
+        node.count = left.count
+        return left.maximal
 
     @cython.cfunc
     @cython.nogil
@@ -387,52 +392,72 @@ class Searcher:
         i: cython.int
         scores: cython.p_int = cython.address(self.scores[0])
         while node.count and node.size + node.count >= self.min_size:
-            if node.count >= 4 and node.width > NARROW:
+            if node.count >= 8 and node.width > NARROW:
                 self.shrink(node)
             if node.size + 2 < self.min_size and self.drop_poorly_linked(node):
                 continue
             self.work += node.count * node.width // 4
             best: cython.int = score_pivots(
-                scores, node.ages, node.table, node.width, node.open, node.count, node.age
+                scores, node.ages, node.table, node.width, self.open, node.age
             )
             if best >> COLUMN_BITS < 2:
                 return 0
             size: cython.int = node.size
-            oldest: cython.int = 0
+            maximal: cython.bint = False
             if best >> COLUMN_BITS == 2:
-                for i in range(node.count):
-                    c: cython.int = node.open[i]
-                    if scores[c] == 2:
-                        if node.ages[c] & TAKEN:
-                            return 0
-                        oldest = self.join(node, node.ages, c)
+                for i in range(self.list_open(node, 2)):
+                    c: cython.int = self.order[i]
+                    if node.ages[c] & TAKEN:
+                        return 0
+                    maximal = self.join(node, node.ages, c)
             if node.size == size:
-                self.stack(node, best & ((1 << COLUMN_BITS) - 1))
-                return 0
-            if oldest < node.age:
+                return self.stack(node, best & ((1 << COLUMN_BITS) - 1))
+            if maximal:
                 self.report(node.age, node.size)
-            self.keep_linked(node, node, node.ages)
         return 0
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def stack(self, node: cython.pointer[Node], pivot: cython.int) -> cython.void:
-        """Bring the candidates that `pivot` does not excuse to the front of P."""
-        i: cython.int
-        branches: cython.int = 0
-        p: cython.p_int = node.open
+    def list_open(self, node: cython.pointer[Node], most: cython.int) -> cython.int:
+        """Put the columns of P that score at `most` that into `order`, and count them."""
+        word: cython.int
+        c: cython.int
+        count: cython.int = 0
+        order: cython.p_int = cython.address(self.order[0])
+        scores: cython.p_int = cython.address(self.scores[0])
+        for word in range((node.width + WORD - 1) // WORD):
+            bits: Word = self.open[word]
+            while bits:
+                order[count] = c = word * WORD + lowest_bit(bits)
+                count += scores[c] <= most
+                bits &= bits - 1
+        return count
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def stack(self, node: cython.pointer[Node], pivot: cython.int) -> cython.int:
+        """The branches are the candidates of P that `pivot` does not excuse."""
+        word: cython.int
+        c: cython.int
         links: cython.p_int = node.table + pivot
-        width: cython.int = node.width
-        age: cython.int = node.ages[pivot]
-        for i in range(node.count):
-            c: cython.int = p[i]
-            p[i] = p[branches]
-            p[branches] = c
-            branches += min(age, links[c * width]) < node.ages[c]
-        node.branches = branches
+        ages: cython.p_int = node.ages
+        age: cython.int = ages[pivot]
+        width: cython.Py_ssize_t = node.width
+        last: cython.p_int = ages + width
+        node.branch = last
+        for word in range((width + WORD - 1) // WORD):
+            bits: Word = self.open[word]
+            while bits:
+                last[0] = c = word * WORD + lowest_bit(bits)
+                last += min(age, links[c * width]) < ages[c]
+                bits &= bits - 1
+        node.last = last
         self.depth += 1
+        return 0
 
     @cython.cfunc
     @cython.nogil
@@ -448,13 +473,11 @@ class Searcher:
         if 2 * ((columns + LANES - 1) & -LANES) > old.width:
             return
         order: cython.p_int = cython.address(self.order[0])
-        for i in range(old.count):
-            order[i] = old.open[i]
-        j = old.count
+        j = self.list_open(node, INT_MAX)
         for i in range(old.width):
             order[j] = i
             j += (old.ages[i] > TAKEN) & old.ages[i]
-        lay_out(node, old.open + old.count, old.count, columns)
+        self.lay_out(node, old.ages + old.width, old.count, columns)
         for j in range(columns):
             node.vertices[j], node.ages[j] = old.vertices[order[j]], old.ages[order[j]]
         for i in range(old.count):
@@ -478,11 +501,11 @@ class Searcher:
         # Among candidates of one age, to excuse is just to be linked.
         for i in range(width):
             alike[i] = 2
-        score_pivots(scores, alike, node.table, width, node.open, count, 2)
+        score_pivots(scores, alike, node.table, width, self.open, 2)
         most: cython.int = 2 * (node.size + 1 + count - self.min_size)
         for i in range(width):
-            node.ages[i] = 0 if scores[i] > most else node.ages[i]
-        self.keep_linked(node, node, node.ages)
+            alike[i] = 0 if scores[i] > most else node.ages[i]
+        self.narrow(node, node.ages, alike)
         self.work += count * width // 4
         return node.count < count
 
@@ -567,6 +590,6 @@ class Searcher:
             for i in range(0, size, 16):  # copies of one length need no branches
                 memcpy(out + i, self.prefix(size) + i, 16 * cython.sizeof(cython.int))
             self.offsets[self.count + 1] = self.offsets[self.count] + size
-            self.starts[self.count] = self.timeline.begin_of(age) - self.delta
+            self.starts[self.count] = age
             self.ends[self.count] = self.timeline.ends[self.root]
         self.count += 1

@@ -4,61 +4,120 @@
 // the widest that the processor has is chosen on loading, so one binary runs everywhere.
 #pragma once
 
-// Rows are padded to a multiple of LANES.
-static const int LANES = 16, COLUMN_BITS = 11;
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
 
-#define INLINE static inline __attribute__((always_inline))
+// Rows are padded to a multiple of LANES. A set of columns has a word for each WORD of them.
+static const int LANES = 16, WORD = 64, COLUMN_BITS = 11;
+typedef unsigned long long Word;
+
 #define AT(ints) (*(Lanes*)(ints))
 #define LEAST(a, b) ((a) < (b) ? (a) : (b))
 #define GREATEST(a, b) ((a) > (b) ? (a) : (b))
 
 static const int COLUMNS[LANES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 
+// A bit for each negative lane.
+template <int N>
+static inline Word signs(const int* lanes) {
+  Word bits = 0;
+  for (int lane = 0; lane < N; lane++) bits |= Word(lanes[lane] < 0) << lane;
+  return bits;
+}
+
+#ifdef __x86_64__
+#define AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
+#define AVX512 __attribute__((target("avx512f,avx512dq,bmi,bmi2,popcnt")))
+template <>
+inline Word signs<4>(const int* lanes) {
+  return _mm_movemask_ps(_mm_loadu_ps((const float*)lanes));
+}
+template <>
+AVX2 inline Word signs<8>(const int* lanes) {
+  return _mm256_movemask_ps(_mm256_loadu_ps((const float*)lanes));
+}
+template <>
+AVX512 inline Word signs<16>(const int* lanes) {
+  return _mm512_movepi32_mask(_mm512_loadu_si512(lanes));
+}
+#endif
+
+// `count` candidates are left in P, and R is `maximal` if none, in P or X, is as old as it.
+struct Narrowed {
+  int count, maximal;
+};
+
 template <int N>
 struct Loops {
   typedef int Lanes __attribute__((vector_size(4 * N), aligned(4), may_alias));
 
-  // The ages once a candidate with this `row` and `age` has joined R. TAKEN, the low bit, carries
-  // over from either side. Returns the greatest of them.
-  INLINE int narrow_ages(int* out, const int* ages, const int* row, int age, int width) {
-    Lanes oldest = {}, limit = oldest + age;
-    for (int i = 0; i < width; i += N) {
-      Lanes own = AT(ages + i), link = AT(row + i);
-      Lanes least = LEAST(own, link);
-      least = LEAST(least, limit);
-      oldest = GREATEST(oldest, least);
-      AT(out + i) = least | ((own | link) & 1);
+  // The ages, and the columns of P, once a candidate with this `row` and `age` has joined R.
+  // TAKEN, the low bit, carries over from either side.
+  static Narrowed narrow_ages(int* out, Word* open, const int* ages, const int* row, int age,
+                              int width) {
+    Lanes as_old = {}, limit = as_old + age;
+    int count = 0;
+    for (int first = 0; first < width; first += WORD) {
+      Word bits = 0;
+      for (int i = first; i < LEAST(width, first + WORD); i += N) {
+        Lanes own = AT(ages + i), link = AT(row + i), taken = (own | link) & 1;
+        Lanes least = LEAST(own, link);
+        least = LEAST(least, limit);
+        as_old |= least == limit;
+        AT(out + i) = least | taken;
+        Lanes in_p = (taken - 1) & -least;
+        bits |= signs<N>((int*)&in_p) << (i - first);
+      }
+      open[first / WORD] = bits;
+      count += __builtin_popcountll(bits);
     }
-    int result = 0;
-    for (int lane = 0; lane < N; lane++) result = GREATEST(result, ((int*)&oldest)[lane]);
-    return result;
+    return {count, !signs<N>((int*)&as_old)};
   }
 
-  // Scores every column as a pivot: twice the number of the `count` candidates in `open` that it
-  // does not excuse, plus 1 if it is younger than `age`. Returns the least score, shifted left by
+  // Scores every column as a pivot: twice the number of the candidates in `open` that it does not
+  // excuse, plus 1 if it is younger than `age`. Returns the least score, shifted left by
   // COLUMN_BITS, with its column in the low bits.
-  INLINE int score_pivots(int* scores, const int* ages, const int* table, int width,
-                          const int* open, int count, int age) {
+  static int score_pivots(int* scores, const int* ages, const int* table, int width,
+                          const Word* open, int age) {
     Lanes best = Lanes{} + 0x7fffffff;
-    for (int i = 0; i < width; i += N) {
-      Lanes own = AT(ages + i), missed = {};
-      for (int k = 0; k < count; k++) {
-        Lanes link = AT(table + open[k] * width + i);
-        missed -= LEAST(own, link) < ages[open[k]];
-      }
-      Lanes score = missed + missed - (own < age);
-      AT(scores + i) = score;
-      score = score << COLUMN_BITS | (AT(COLUMNS) + i);
-      best = LEAST(best, score);
+    for (int i = 0; i < width; i += 4 * LANES) {
+#define SCORE(n) score_columns<n * LANES / N>(best, i, scores, ages, table, width, open, age)
+      int groups = (width - i) / LANES;
+      groups == 1 ? SCORE(1) : groups == 2 ? SCORE(2) : groups == 3 ? SCORE(3) : SCORE(4);
     }
     int result = 0x7fffffff;
     for (int lane = 0; lane < N; lane++) result = LEAST(result, ((int*)&best)[lane]);
     return result;
   }
 
+  // Several vectors at once, so that the candidates are walked only once for all of them.
+  template <int VECTORS>
+  static void score_columns(Lanes& best, int first, int* scores, const int* ages, const int* table,
+                            int width, const Word* open, int age) {
+    Lanes missed[VECTORS];
+    for (int k = 0; k < VECTORS; k++) missed[k] = Lanes{};
+    for (long base = 0; base < width; base += WORD) {
+      for (Word bits = open[base / WORD]; bits; bits &= bits - 1) {
+        long c = base + __builtin_ctzll(bits);
+        for (int k = 0; k < VECTORS; k++) {
+          Lanes own = AT(ages + first + k * N), link = AT(table + c * width + first + k * N);
+          missed[k] -= LEAST(own, link) < ages[c];
+        }
+      }
+    }
+    for (int k = 0; k < VECTORS; k++) {
+      int i = first + k * N;
+      Lanes score = missed[k] + missed[k] - (AT(ages + i) < age);
+      AT(scores + i) = score;
+      score = score << COLUMN_BITS | (AT(COLUMNS) + i);
+      best = LEAST(best, score);
+    }
+  }
+
   // Copies a rising list of `size`, with `vertex` in its place. The list has -1 before it and the
   // largest int after it, and so will the copy, which may be written up to LANES further.
-  INLINE void insert_sorted(int* longer, const int* shorter, int size, int vertex) {
+  static void insert_sorted(int* longer, const int* shorter, int size, int vertex) {
     Lanes added = Lanes{} + vertex;
     for (int i = 0; i <= size + 1; i += N) {
       Lanes before = AT(shorter + i - 1), here = AT(shorter + i);
@@ -69,34 +128,39 @@ struct Loops {
   }
 };
 
-#define BUILD(N, target)                                                                         \
-  target static int narrow_##N(int* out, const int* ages, const int* row, int age, int width) {  \
-    return Loops<N>::narrow_ages(out, ages, row, age, width);                                    \
-  }                                                                                              \
-  target static int score_##N(int* scores, const int* ages, const int* table, int width,         \
-                              const int* open, int count, int age) {                             \
-    return Loops<N>::score_pivots(scores, ages, table, width, open, count, age);                 \
-  }                                                                                              \
-  target static void insert_##N(int* longer, const int* shorter, int size, int vertex) {         \
-    Loops<N>::insert_sorted(longer, shorter, size, vertex);                                      \
+// Flattening compiles the loops as part of the function, and so for its target.
+#define BUILD(N, target)                                                                        \
+  target __attribute__((flatten)) static Narrowed narrow_##N(                                   \
+      int* out, Word* open, const int* ages, const int* row, int age, int width) {              \
+    return Loops<N>::narrow_ages(out, open, ages, row, age, width);                             \
+  }                                                                                             \
+  target __attribute__((flatten)) static int score_##N(                                         \
+      int* scores, const int* ages, const int* table, int width, const Word* open, int age) {   \
+    return Loops<N>::score_pivots(scores, ages, table, width, open, age);                       \
+  }                                                                                             \
+  target __attribute__((flatten)) static void insert_##N(                                       \
+      int* longer, const int* shorter, int size, int vertex) {                                  \
+    Loops<N>::insert_sorted(longer, shorter, size, vertex);                                     \
   }
 
 BUILD(4, )
-static int (*narrow_ages)(int*, const int*, const int*, int, int) = narrow_4;
-static int (*score_pivots)(int*, const int*, const int*, int, const int*, int, int) = score_4;
-static void (*insert_sorted)(int*, const int*, int, int) = insert_4;
+static auto narrow_ages = narrow_4;
+static auto score_pivots = score_4;
+static auto insert_sorted = insert_4;
 
 #ifdef __x86_64__
-BUILD(8, __attribute__((target("avx2"))))
-BUILD(16, __attribute__((target("avx512f,avx512dq"))))
+BUILD(8, AVX2)
+BUILD(16, AVX512)
 #endif
 
 // Uses the widest vectors of at most `most` lanes, and says how wide they are.
 static int choose_lanes(int most) {
 #define CHOOSE(N) (narrow_ages = narrow_##N, score_pivots = score_##N, insert_sorted = insert_##N, N)
 #ifdef __x86_64__
-  if (most >= 16 && __builtin_cpu_supports("avx512dq")) return CHOOSE(16);
-  if (most >= 8 && __builtin_cpu_supports("avx2")) return CHOOSE(8);
+  if (__builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2")) {
+    if (most >= 16 && __builtin_cpu_supports("avx512dq")) return CHOOSE(16);
+    if (most >= 8 && __builtin_cpu_supports("avx2")) return CHOOSE(8);
+  }
 #endif
   return CHOOSE(4);
 }

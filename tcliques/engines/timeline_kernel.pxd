@@ -26,4 +26,4 @@ cdef class Timeline:
     cdef void rename(self, int* renamed) noexcept nogil
     cdef inline int new_name(self, int* renamed, int vertex) noexcept nogil
     cdef void find_lists(self) noexcept nogil
-    cdef long long begin_of(self, int age) noexcept nogil
+    cdef void ages_to_times(self, long long* ages, Py_ssize_t count, long long less) noexcept nogil

@@ -112,5 +112,10 @@ class Timeline:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def begin_of(self, age: cython.int) -> cython.longlong:
-        return self.begins[self.link_count - age // 2]
+    def ages_to_times(
+        self, ages: cython.p_longlong, count: cython.Py_ssize_t, less: cython.longlong
+    ) -> cython.void:
+        """Replace each age by its begin, `less` that much. In bulk, the cache misses overlap."""
+        i: cython.Py_ssize_t
+        for i in range(count):
+            ages[i] = self.begins[self.link_count - ages[i] // 2] - less
