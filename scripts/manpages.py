@@ -6,7 +6,7 @@ from pathlib import Path
 import typer
 
 from tcliques import __version__
-from tcliques.cli.app import app
+from tcliques.cli import app
 
 FOLDER = Path(__file__).parent.parent / "man"
 DATE = "2026-12-20"
@@ -78,7 +78,7 @@ def page(name, command, operands, sections, related):
 
 
 def pages():
-    program = typer.main.get_command(app)
+    program = typer.main.get_command(app.program())
     summaries = {name: sub.help.split("\n\n")[0] for name, sub in program.commands.items()}
     related = sorted(f"tcliques-{name}" for name in summaries)
     sections = entries("COMMANDS", summaries)

@@ -1,8 +1,10 @@
 """The `tcliques` program."""
 
+import atexit
 import gc
 import os
 import sys
+from contextlib import suppress
 
 
 class _WithoutPandas:
@@ -26,19 +28,31 @@ def _reuse_memory() -> None:
             mallopt(arena_max, 1)
 
 
+def _leave(status: list[int]) -> None:
+    """Everything is closed by now, and unloading the libraries piece by piece takes a while."""
+    if status:
+        with suppress(OSError):  # then Python reports it, on its own way out
+            if sys.stdout:
+                sys.stdout.flush()
+            os._exit(status[0])
+
+
 def main() -> None:
+    status: list[int] = []
+    atexit.register(_leave, status)  # first, so that it comes after the libraries' own clean-up
     _reuse_memory()
     sys.meta_path.insert(0, _WithoutPandas)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads would only spin
     gc.set_threshold(100_000)  # the libraries make that many objects as they load, and no garbage
     try:
-        from tcliques.cli.app import app
+        from tcliques.cli.app import program
 
-        app(prog_name="tcliques")
+        program(sys.argv[1:])(prog_name="tcliques")
     except KeyboardInterrupt:
         sys.exit(130)
-    finally:
-        gc.freeze()  # spares the collector a last pass over them
+    except SystemExit as leaving:
+        status += [leaving.code] if isinstance(leaving.code, int) else []
+        raise
 
 
 if __name__ == "__main__":

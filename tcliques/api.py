@@ -168,11 +168,23 @@ class Store:
 
         `on_batch` gets all of the run's cliques as they are stored, as in `Cliques.batches`.
         """
+        emit = None if on_batch is None else lambda page: on_batch(page.arrow())
+        return self._find(edges, delta, append, replace, emit, old_too=True, **options)
+
+    def _find(
+        self,
+        edges: object,
+        delta: Duration,
+        append: bool,
+        replace: bool,
+        emit: Callable[[Page], None] | None,
+        old_too: bool,
+        **options: Unpack[_Finding],
+    ) -> Run:
         if edges is None and (append or replace):
             raise UsageError("--append and --replace need input.", "Give a FILE, or drop them.")
         finder = _finder([] if edges is None else _sources(edges), self.path, delta, options)
-        emit = None if on_batch is None else lambda page: on_batch(page.arrow())
-        return finder.store(write_mode(append, replace), emit)
+        return finder.store(write_mode(append, replace), emit, old_too)
 
     def query(self, **filters: Unpack[_Filtering]) -> Cliques:
         """Stored cliques, of the latest run by default. `start` and `end` are --from and --to."""

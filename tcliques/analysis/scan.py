@@ -11,10 +11,11 @@ import pyarrow as pa
 
 from tcliques.analysis.slices import densest_slice
 from tcliques.analysis.statistics import resolution
-from tcliques.analysis.summary import Tally
+from tcliques.analysis.summary import Summary
 from tcliques.graph.model import Model, ModelOptions
 from tcliques.graph.source import Graph
 from tcliques.observer import Observer
+from tcliques.results import Namer, Page
 from tcliques.runs.advance import Advance, Limits
 from tcliques.runs.checkpoint import Checkpoint
 from tcliques.runs.request import SearchOptions
@@ -59,20 +60,20 @@ def scan(
         started = time.monotonic()
         degeneracy = _degeneracy(graph, model, started + budget / 2)
         limits = Limits(seconds=budget - (time.monotonic() - started))
-        parameters, tally, checkpoint = replace(base, model=model), Tally(), Checkpoint()
+        parameters, summary, checkpoint = replace(base, model=model), Summary(), Checkpoint()
         with search.open_engine(parameters, scratch.threads) as engine:
             advance = Advance(parameters, engine, scratch, observer)
             for batch, reached in advance.steps(graph, graph.outline, checkpoint, limits):
-                tally.add(batch)
+                summary.add(Page(1, batch, axis, Namer(graph.names)))
                 checkpoint = reached
         complete = not checkpoint.gaps and degeneracy is not None
         cut_off += [] if complete else [axis.length_text(model.delta)]
         yield pa.record_batch(
             {
                 "delta": axis.amounts([model.delta]),
-                "cliques": [tally.count],
-                "largest_size": pa.array([max(tally.sizes, default=None)], pa.int64()),
-                "longest_duration": axis.amounts([tally.longest_duration]),
+                "cliques": [summary.count],
+                "largest_size": pa.array([max(summary.sizes, default=None)], pa.int64()),
+                "longest_duration": axis.amounts([summary.longest_duration]),
                 "degeneracy": pa.array([degeneracy], pa.int64()),
                 "complete": [complete],
             }

@@ -1,36 +1,18 @@
 """The program and its list of commands."""
 
+from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from tcliques import __version__
-from tcliques.cli import (
-    degeneracy,
-    export,
-    find,
-    follow,
-    ingest,
-    neighbors,
-    plot,
-    query,
-    runs,
-    scan,
-    show,
-    sql,
-    stats,
-)
 from tcliques.cli.shell import examples, register
 
-app = typer.Typer(
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-    epilog=examples(
-        "tcliques find contacts.csv --delta 5m",
-        "tcliques query --min-size 5 --sort size --limit 10",
-    ),
+COMMANDS = (
+    *("find", "query", "show", "ingest", "follow", "runs"),
+    *("stats", "scan", "neighbors", "degeneracy"),
+    *("sql", "export", "plot"),
 )
 
 
@@ -40,7 +22,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def tcliques(
     version: Annotated[
         bool,
@@ -56,9 +37,19 @@ def tcliques(
     """
 
 
-for _module in (
-    *(find, query, show, ingest, follow, runs),
-    *(stats, scan, neighbors, degeneracy),
-    *(sql, export, plot),
-):
-    register(app, _module)
+def program(arguments: Sequence[str] = ()) -> typer.Typer:
+    """With just the command that `arguments` start with, if any: the others take time to set up."""
+    app = typer.Typer(
+        callback=tcliques,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+        epilog=examples(
+            "tcliques find contacts.csv --delta 5m",
+            "tcliques query --min-size 5 --sort size --limit 10",
+        ),
+    )
+    for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
+        register(app, import_module(f"tcliques.cli.{name}"))
+    return app

@@ -1,7 +1,7 @@
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -13,6 +13,10 @@ from tcliques.errors import StoreError, UsageError
 from tcliques.jobs.access import selected
 from tcliques.output.progress import Display
 from tcliques.store.queries import Filter
+
+if TYPE_CHECKING:
+    from tcliques.analysis.summary import Summary
+    from tcliques.results import Page
 
 EXAMPLES = (
     "tcliques find contacts.csv --delta 5m",
@@ -60,60 +64,61 @@ def find(
     wanted = options.keywords(linking, searching, reading, resources)
     wanted |= {"max_cliques": max_cliques, "timeout": timeout, "scheduler": scheduler}
     started = time.monotonic()
-    if count or no_store:
-        if writing.append or writing.replace:
-            raise UsageError(
-                "--append and --replace change the store; --count and --no-store do not.",
-                "Drop one or the other.",
-            )
-        cliques = tcliques.find(edges or store, delta, **wanted)
-        if count:
-            total = cliques.count()
-            display.stop()
-            print(total)
-        else:
-            _unstored(display, cliques, output, delta, started)
+    if (count or no_store) and (writing.append or writing.replace):
+        raise UsageError(
+            "--append and --replace change the store; --count and --no-store do not.",
+            "Drop one or the other.",
+        )
+    if count:
+        total = tcliques.find(edges or store, delta, **wanted).count()
+        display.stop()
+        print(total)
         return
+
+    from tcliques.analysis.summary import Summary
+
+    summary, run = Summary(), None
     with printer(display, output) as write:
-        on_batch = write if output.format else None
-        run = store.find(edges or None, delta=delta, on_batch=on_batch, **vars(writing), **wanted)
+
+        def emit(page: "Page") -> None:
+            if not display.quiet:
+                summary.add(page)
+            if output.format:
+                write(page.arrow())
+
+        if no_store:
+            for page in tcliques.find(edges or store, delta, **wanted)._pages():
+                emit(page)
+        else:
+            wanted |= {"emit": emit, "old_too": bool(output.format), **vars(writing)}
+            run = store._find(edges or None, delta, **wanted)
     if not display.quiet:
         with suppress(StoreError):  # the next writer may have the store by now
-            _summarise(display, db, run, delta, started)
-    if run.status != "finished":
+            _summarise(display, summary, db, run, delta, started)
+    if run and run.status != "finished":
         display.warning(f"Run {run.id} is unfinished. Repeat the command to carry on.")
 
 
-def _headline(count: int, delta: str, started: float) -> str:
-    seconds = time.monotonic() - started
-    return f"{count:,} maximal Δ-clique{'s' * (count != 1)} at Δ = {delta}, in {seconds:.1f} s"
-
-
-def _unstored(
-    display: Display, cliques: tcliques.Cliques, output: Output, delta: str, started: float
+def _summarise(
+    display: Display,
+    summary: "Summary",
+    db: Path,
+    run: tcliques.Run | None,
+    delta: str,
+    started: float,
 ) -> None:
-    from tcliques.analysis.summary import Tally, tallied
-    from tcliques.output.summary import print_summary
-
-    tally = Tally()
-    with printer(display, output) as write:
-        for page in cliques._pages():
-            tally.add(page.batch)
-            if output.format:
-                write(page.arrow())
-    if not display.quiet:
-        headline = f"{_headline(tally.count, delta, started)} (not stored)"
-        print_summary(display.console, headline, tallied(tally, page), [])
-
-
-def _summarise(display: Display, db: Path, run: tcliques.Run, delta: str, started: float) -> None:
     from tcliques.analysis.summary import stored
     from tcliques.output.summary import print_summary
 
-    display.phase("Summarising")
-    with selected(db, Filter(run=run.id), warn=False) as selection:
-        summary = stored(selection)
+    if run and summary.count < run.cliques:  # some were stored before
+        display.phase("Summarising")
+        with selected(db, Filter(run=run.id), warn=False) as selection:
+            summary = stored(selection)
     display.stop()
-    query = ["tcliques", "query", *["--db", str(db)] * (db != options.DEFAULT_DB)]
-    headline = f"{_headline(run.cliques, delta, started)} (run {run.id})"
-    print_summary(display.console, headline, summary, query)
+    count, seconds = summary.count, time.monotonic() - started
+    headline = f"{count:,} maximal Δ-clique{'s' * (count != 1)} at Δ = {delta}, in {seconds:.1f} s"
+    if run:
+        query = ["tcliques", "query", *["--db", str(db)] * (db != options.DEFAULT_DB)]
+        print_summary(display.console, f"{headline} (run {run.id})", summary, query)
+    else:
+        print_summary(display.console, f"{headline} (not stored)", summary, [])

@@ -93,8 +93,8 @@ class Finder:
                 f"The search was stopped after {next_id - 1:,} cliques, so there may be more."
             )
 
-    def store(self, mode: Mode, emit: Callable[[Page], None] | None = None) -> Run:
-        """Bring the stored run up to date. `emit` gets all of its cliques, old and new."""
+    def store(self, mode: Mode, emit: Callable[[Page], None] | None, old_too: bool) -> Run:
+        """Bring the stored run up to date. `emit` gets its new cliques, and maybe the `old_too`."""
         observer = self.observer
         with (
             self._scratch() as scratch,
@@ -104,9 +104,10 @@ class Finder:
             with graph.database.transaction():
                 run = run_for(graph.database, parameters, outline.axis)
                 self._announce(run, run.status, run.catch_up(outline))
-            if emit:
+            if emit and old_too:
                 for page in Selection(graph, Filter(run=run.id)).pages():
                     emit(page)
+            if emit:
                 axis, namer = parameters.model.shown_on(outline.axis), Namer(graph.names)
             with (
                 self._steps(graph, parameters, run.checkpoint, scratch) as (steps, limits),

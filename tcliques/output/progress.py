@@ -2,32 +2,27 @@
 
 from __future__ import annotations
 
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from time import monotonic
 from typing import TYPE_CHECKING, Self
-
-from rich.console import Console
-from rich.text import Text
 
 from tcliques.observer import Observer
 from tcliques.output.pace import Phase
 from tcliques.output.text import printable
 
 if TYPE_CHECKING:
+    from rich.console import Console
+
     from tcliques.output.bar import LiveLine
 
 # In seconds.
 REFRESH = 0.1
 BAR_DELAY = 0.4
 PLAIN_INTERVAL = 10.0
-
-
-class _Stderr(Console):
-    def on_broken_pipe(self) -> None:
-        """Fall silent. Rich would exit and discard stdout, whose reader may still be there."""
-        self.quiet = True
 
 
 class Display(Observer):
@@ -39,9 +34,7 @@ class Display(Observer):
 
     def __init__(self, quiet: bool = False) -> None:
         self.quiet = quiet
-        self.console: Console = _Stderr(stderr=True, markup=False, emoji=False, highlight=False)
-        # FORCE_COLOR makes rich take a log file for a terminal, so ask the file too.
-        self._animated = self.console.is_interactive and self.console.file.isatty()
+        self._terminal = bool(sys.stderr) and sys.stderr.isatty()
         self._lock = threading.RLock()
         self._closing = threading.Event()
         self._thread: threading.Thread | None = None
@@ -51,6 +44,23 @@ class Display(Observer):
         self._logged = ""
         self._due = 0.0
         self._pauses = 0
+
+    @cached_property
+    def console(self) -> Console:
+        """Loading rich takes a while, and plain lines off a terminal can do without it."""
+        from rich.console import Console
+
+        class Stderr(Console):
+            def on_broken_pipe(self) -> None:
+                """Rich would exit and discard stdout, whose reader may still be there."""
+                self.quiet = True
+
+        return Stderr(stderr=True, markup=False, emoji=False, highlight=False)
+
+    @property
+    def _animated(self) -> bool:
+        # FORCE_COLOR makes rich take a log file for a terminal, so ask the file too.
+        return self._terminal and self.console.is_interactive
 
     def __enter__(self) -> Self:
         if not self.quiet:
@@ -68,10 +78,10 @@ class Display(Observer):
 
     def notice(self, text: str) -> None:
         if not self.quiet:
-            self._print(Text(printable(text)))
+            self._print(printable(text))
 
     def warning(self, text: str) -> None:
-        self._print(Text.assemble(("Warning:", "bold yellow"), " ", printable(text)))
+        self._print(printable(text), "Warning: ")
 
     def phase(self, title: str, unit: str = "") -> None:
         with self._lock:
@@ -114,10 +124,15 @@ class Display(Observer):
             with suppress(OSError):
                 self._line.hide()
 
-    def _print(self, text: Text) -> None:
+    def _print(self, text: str, label: str = "") -> None:
         # A full or vanished stderr is no reason to give up the work.
         with self._lock, suppress(OSError):
-            self.console.print(text, soft_wrap=True)
+            if self._terminal:
+                from rich.text import Text
+
+                self.console.print(Text.assemble((label, "bold yellow"), text), soft_wrap=True)
+            elif sys.stderr:
+                sys.stderr.write(f"{label}{text}\n")
 
     def _keep_drawing(self) -> None:
         while not self._closing.wait(REFRESH):
@@ -149,5 +164,5 @@ class Display(Observer):
             line = f"{phase.title}: {', '.join(phase.figures(now))}"
         elif (line := printable(self._status or "")) == self._logged:
             return  # an idle stream does not fill the log
-        self._print(Text(line))
+        self._print(line)
         self._logged, self._due = line, now + PLAIN_INTERVAL

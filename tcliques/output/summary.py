@@ -24,7 +24,7 @@ def print_summary(console: Console, headline: str, summary: Summary, query: list
     """`query` starts the command to suggest, if there is a store to query."""
     console.print()
     console.print(Text(printable(headline), "bold"))
-    if not summary.sizes:
+    if not (summary.largest and summary.longest):
         return
     console.print()
     console.print(_histogram(summary.sizes, "#" if console.options.ascii_only else "█"))
@@ -74,7 +74,7 @@ def _histogram(sizes: dict[int, int], block: str) -> Table:
 def _bars(sizes: dict[int, int]) -> Iterator[tuple[str, int]]:
     least, most = min(sizes), max(sizes)
     if len(sizes) <= MOST_BARS:
-        yield from ((str(size), count) for size, count in sizes.items())
+        yield from ((str(size), count) for size, count in sorted(sizes.items()))
         return
     width = -(-(most - least + 1) // MOST_BARS)
     for low in range(least, most + 1, width):

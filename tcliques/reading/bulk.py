@@ -30,7 +30,7 @@ _QUERY = """
         $path, columns = {{{columns}}}, force_not_null = [{names}], delim = $delimiter,
         skip = $skip, quote = '"', escape = '"', comment = '', header = false, auto_detect = false,
         strict_mode = true, compression = 'none', hive_partitioning = false,
-        max_line_size = {longest}
+        max_line_size = {longest}, buffer_size = {buffer}
     )
 """
 
@@ -124,6 +124,8 @@ def _batches(
         columns=", ".join(f"c{n}: 'VARCHAR'" for n in range(grid.width)),
         names=", ".join(f"'c{n}'" for n in wanted),
         longest=MAX_LINE,
+        buffer=4
+        * MAX_LINE,  # a thread takes one at a time, so the default leaves small files to one
     )
     try:
         # A cursor of our own leaves the shared connection free while this result streams.

@@ -14,9 +14,9 @@ import typer
 from support import ROOT, run
 
 import tcliques
-from tcliques.cli.app import app
+from tcliques.cli.app import program
 
-COMMANDS = typer.main.get_command(app).commands
+COMMANDS = typer.main.get_command(program()).commands
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

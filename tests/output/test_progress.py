@@ -146,7 +146,7 @@ def test_a_closed_stderr_does_not_stop_the_work(stderr):
     with Display() as display:
         display.notice("one")
         display.warning("two")
-    assert attempts == ["one\n"]
+    assert attempts == ["one\n", "Warning: two\n"]
 
 
 def test_a_resumed_phase_is_measured_from_its_first_report():
