@@ -33,7 +33,7 @@ _aliases = itertools.count()
 class DuckDB(Database):
     """Attached to the job's one DuckDB instance, so that they share a memory budget."""
 
-    batch_bytes = 48 * 10**6
+    batch_bytes = 32 * 10**6
 
     greatest, least, divided_by, list_length = "greatest", "least", "//", "len"
     # Ids rise as rows are inserted, and DuckDB keeps that order without sorting.
