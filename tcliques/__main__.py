@@ -29,7 +29,10 @@ def _reuse_memory() -> None:
 
 
 def _leave(status: list[int]) -> None:
-    """Everything is closed by now, and unloading the libraries piece by piece takes a while."""
+    """Everything is closed by now, and unloading the libraries piece by piece takes a while.
+
+    Exit handlers from before `main` are skipped, so a tool that needs one should call `program`.
+    """
     if status:
         with suppress(OSError):  # then Python reports it, on its own way out
             if sys.stdout:

@@ -12,6 +12,7 @@
 static const int LANES = 16, WORD = 64, COLUMN_BITS = 11;
 typedef unsigned long long Word;
 
+#define INLINE static inline __attribute__((always_inline))
 #define AT(ints) (*(Lanes*)(ints))
 #define LEAST(a, b) ((a) < (b) ? (a) : (b))
 #define GREATEST(a, b) ((a) > (b) ? (a) : (b))
@@ -54,7 +55,7 @@ struct Loops {
 
   // The ages, and the columns of P, once a candidate with this `row` and `age` has joined R.
   // TAKEN, the low bit, carries over from either side.
-  static Narrowed narrow_ages(int* out, Word* open, const int* ages, const int* row, int age,
+  INLINE Narrowed narrow_ages(int* out, Word* open, const int* ages, const int* row, int age,
                               int width) {
     Lanes as_old = {}, limit = as_old + age;
     int count = 0;
@@ -78,7 +79,7 @@ struct Loops {
   // Scores every column as a pivot: twice the number of the candidates in `open` that it does not
   // excuse, plus 1 if it is younger than `age`. Returns the least score, shifted left by
   // COLUMN_BITS, with its column in the low bits.
-  static int score_pivots(int* scores, const int* ages, const int* table, int width,
+  INLINE int score_pivots(int* scores, const int* ages, const int* table, int width,
                           const Word* open, int age) {
     Lanes best = Lanes{} + 0x7fffffff;
     for (int i = 0; i < width; i += 4 * LANES) {
@@ -93,7 +94,7 @@ struct Loops {
 
   // Several vectors at once, so that the candidates are walked only once for all of them.
   template <int VECTORS>
-  static void score_columns(Lanes& best, int first, int* scores, const int* ages, const int* table,
+  INLINE void score_columns(Lanes& best, int first, int* scores, const int* ages, const int* table,
                             int width, const Word* open, int age) {
     Lanes missed[VECTORS];
     for (int k = 0; k < VECTORS; k++) missed[k] = Lanes{};
@@ -117,7 +118,7 @@ struct Loops {
 
   // Copies a rising list of `size`, with `vertex` in its place. The list has -1 before it and the
   // largest int after it, and so will the copy, which may be written up to LANES further.
-  static void insert_sorted(int* longer, const int* shorter, int size, int vertex) {
+  INLINE void insert_sorted(int* longer, const int* shorter, int size, int vertex) {
     Lanes added = Lanes{} + vertex;
     for (int i = 0; i <= size + 1; i += N) {
       Lanes before = AT(shorter + i - 1), here = AT(shorter + i);
@@ -128,19 +129,18 @@ struct Loops {
   }
 };
 
-// Flattening compiles the loops as part of the function, and so for its target.
-#define BUILD(N, target)                                                                        \
-  target __attribute__((flatten)) static Narrowed narrow_##N(                                   \
-      int* out, Word* open, const int* ages, const int* row, int age, int width) {              \
-    return Loops<N>::narrow_ages(out, open, ages, row, age, width);                             \
-  }                                                                                             \
-  target __attribute__((flatten)) static int score_##N(                                         \
-      int* scores, const int* ages, const int* table, int width, const Word* open, int age) {   \
-    return Loops<N>::score_pivots(scores, ages, table, width, open, age);                       \
-  }                                                                                             \
-  target __attribute__((flatten)) static void insert_##N(                                       \
-      int* longer, const int* shorter, int size, int vertex) {                                  \
-    Loops<N>::insert_sorted(longer, shorter, size, vertex);                                     \
+// Inlining compiles the loops as part of these functions, and so for their target.
+#define BUILD(N, target)                                                                         \
+  target static Narrowed narrow_##N(int* out, Word* open, const int* ages, const int* row,       \
+                                    int age, int width) {                                        \
+    return Loops<N>::narrow_ages(out, open, ages, row, age, width);                              \
+  }                                                                                              \
+  target static int score_##N(int* scores, const int* ages, const int* table, int width,         \
+                              const Word* open, int age) {                                       \
+    return Loops<N>::score_pivots(scores, ages, table, width, open, age);                        \
+  }                                                                                              \
+  target static void insert_##N(int* longer, const int* shorter, int size, int vertex) {         \
+    Loops<N>::insert_sorted(longer, shorter, size, vertex);                                      \
   }
 
 BUILD(4, )

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import os
+import re
 import shlex
 import subprocess
 from unittest.mock import patch
@@ -11,6 +12,7 @@ from oracle import triples
 from support import (
     PAPER,
     PAPER_CLIQUES,
+    ROOT,
     lines,
     multipartite,
     printed,
@@ -134,3 +136,16 @@ def test_without_the_kernel_the_reference_engine_stands_in():
         pytest.warns(UserWarning, match="compiled kernel was not built"),
     ):
         assert triples(tcliques.find(PAPER, 2)) == PAPER_CLIQUES
+
+
+def test_the_summary_is_the_same_however_the_run_got_there(db):
+    def summary(*arguments):
+        text = run("find", ROOT / "fixtures/office.csv", "-d", "5m", *arguments).stderr
+        return re.search(r"^787 maximal.*?\n(.*Longest.*?\n.*?\n)", text, re.M | re.S)[1]
+
+    unstored = summary("--no-store")
+    assert summary("--db", db) == unstored
+    assert summary("--db", db) == unstored  # nothing is left to search
+    run("runs", "--delete", 1, "--db", db)
+    run("find", "-d", "5m", "--max-cliques", 700, "--db", db)
+    assert summary("--db", db) == unstored

@@ -95,3 +95,10 @@ def test_min_size_prunes_the_search():
     large = store.find(delta=20, min_size=7)
     assert large.cliques == kept > 0
     assert large.calls < everything.calls / 2
+
+
+@pytest.mark.parametrize("candidates", [63, 64, 65, 128])
+def test_sets_of_candidates_that_fill_their_last_word(candidates):
+    rows = [(0, "a", "b")] + [(1, hub, f"v{n}") for hub in "ab" for n in range(candidates)]
+    rows += [(t + 1, u, v) for t, u, v in random_rows(5, candidates, 6 * candidates, 3)]
+    assert triples(tcliques.find(rows, 5)) == triples(tcliques.find(rows, 5, pivot="1G"))

@@ -23,7 +23,7 @@ ROWS = sorted(random_rows(8, 25, 3000, 1500))
 # The real program with small batches. It counts the lines of store code that it runs, and either
 # sends itself a signal at one of them or says how many there were.
 CRASHING = """
-import atexit, os, sys
+import os, sys
 import tcliques.graph.staging, tcliques.jobs.finding, tcliques.jobs.following
 from tcliques.__main__ import main
 tcliques.graph.staging.CHUNK = 500
@@ -40,9 +40,11 @@ def trace(frame, event, argument):
         os.kill(os.getpid(), number)
     return trace
 
-atexit.register(lambda: print(seen, file=sys.stderr))
 sys.settrace(trace)
-main()
+try:
+    main()
+finally:
+    print(seen, file=sys.stderr)
 """
 
 

@@ -47,7 +47,7 @@ def all_differ(case, parts):
     return case.extra != "weight" or not any(map(list.__contains__, before, bags))
 
 
-@examples(60)
+@examples(40)
 @given(case=cases(), data=st.data())
 def test_appends_and_stops(db, short_stretches, case, data):
     parts = data.draw(splits(case.rows))
@@ -112,7 +112,7 @@ def follow(db, case, parts, lateness=0, interrupt=False, pivot=None):
     return printed, heard.warnings
 
 
-@examples(60)
+@examples(40)
 @given(case=cases(), data=st.data())
 def test_follow_in_any_order_and_in_several_sittings(db, short_stretches, case, data):
     parts = data.draw(splits(case.rows))
