@@ -15,13 +15,11 @@ from tcliques.output.strings import (
     Memo,
     Pieces,
     change_where,
-    concatenate,
     holds,
     matching,
     or_else,
     rewrite,
     surround,
-    utf8,
 )
 from tcliques.output.text import UNSAFE, printable
 from tcliques.output.values import is_fixed_form, is_list, value_text
@@ -63,11 +61,11 @@ class DelimitedWriter(Writer):
         self._tell_if_guarded(cells)
         return self._delimiter.join(cells.to_pylist()) + "\n"
 
-    def _body(self, batch: pa.RecordBatch) -> pa.Buffer:
+    def _body(self, batch: pa.RecordBatch) -> Pieces:
         pieces: Pieces = []
         for index, column in enumerate(batch.columns):
             pieces += [*or_else(self._cells(index, column), self._null), self._delimiter]
-        return utf8(concatenate([*pieces[:-1], "\n"], len(batch)))
+        return [*pieces[:-1], "\n"]
 
     def _cells(self, index: int, column: pa.Array) -> Pieces:
         if is_fixed_form(column.type):

@@ -10,7 +10,7 @@ from tcliques.errors import UsageError
 from tcliques.observer import SILENT, Observer
 from tcliques.output.delimited import DelimitedWriter
 from tcliques.output.jsontext import JsonColumn, object_keys, object_pieces
-from tcliques.output.strings import concatenate, utf8
+from tcliques.output.strings import TEXT, Pieces
 from tcliques.output.writer import Writer
 
 __all__ = ["FORMATS", "Writer", "open_writer"]
@@ -57,12 +57,12 @@ class JsonLinesWriter(Writer):
         self._keys = object_keys(schema.names)
         self._columns = [JsonColumn() for _ in schema]
 
-    def _body(self, batch: pa.RecordBatch) -> bytes | pa.Buffer:
-        return self._objects(batch, "", "\n")
+    def _body(self, batch: pa.RecordBatch) -> Pieces:
+        return [*self._objects(batch), "\n"]
 
-    def _objects(self, batch: pa.RecordBatch, before: str, after: str) -> pa.Buffer:
+    def _objects(self, batch: pa.RecordBatch) -> Pieces:
         values = [own.pieces(data) for own, data in zip(self._columns, batch.columns, strict=True)]
-        return utf8(concatenate([before, *object_pieces(self._keys, values), after], len(batch)))
+        return object_pieces(self._keys, values)
 
 
 class JsonArrayWriter(JsonLinesWriter):
@@ -72,10 +72,12 @@ class JsonArrayWriter(JsonLinesWriter):
     terminal the progress bar would erase that line, so there the commas lead.
     """
 
-    def _body(self, batch: pa.RecordBatch) -> bytes | pa.Buffer:
+    def _body(self, batch: pa.RecordBatch) -> Pieces:
         before, after = (", ", "\n") if self._terminal else (",\n", "")
-        text = self._objects(batch, before, after)
-        return text if self.rows else b"[" + text[1:].to_pybytes()
+        if self.rows:
+            return [before, *self._objects(batch), after]
+        openings = pa.array(["[" + before[1:], *[before] * (len(batch) - 1)], TEXT)
+        return [openings, *self._objects(batch), after]
 
     def _footer(self) -> str:
         if not self.rows:

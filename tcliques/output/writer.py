@@ -12,12 +12,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tcliques.output.strings import Pieces, concatenate, utf8
 from tcliques.output.values import is_list
 from tcliques.overlap import prefetched
 
 # The values, list items included, that are turned into text at once. It bounds memory.
 SLICE_VALUES = 1 << 17
-_LONG_BATCH = 20_000  # rows that are worth spelling on one thread while another writes
+_LONG_BATCH = 20_000  # rows that are worth spelling on one thread while another joins and writes
 
 
 class Writer(ABC):
@@ -50,21 +51,22 @@ class Writer(ABC):
 
     def write(self, batch: pa.RecordBatch) -> None:
         self._begin()
-        for text in prefetched(self._bodies(batch), threads=1 + (len(batch) > _LONG_BATCH)):
-            self._put(text)
+        threads = 1 + (len(batch) > _LONG_BATCH)
+        for body, rows in prefetched(self._bodies(batch), threads):
+            self._put(body if isinstance(body, bytes) else utf8(concatenate(body, rows)))
         self._flush()
 
-    def _bodies(self, batch: pa.RecordBatch) -> Iterator[bytes | pa.Buffer]:
+    def _bodies(self, batch: pa.RecordBatch) -> Iterator[tuple[bytes | Pieces, int]]:
         for part in slices(batch):
-            text = self._body(part)
+            body = self._body(part)
             self.rows += len(part)
-            yield text
+            yield body, len(part)
 
     def _header(self) -> str:
         return ""
 
     @abstractmethod
-    def _body(self, batch: pa.RecordBatch) -> bytes | pa.Buffer:
+    def _body(self, batch: pa.RecordBatch) -> bytes | Pieces:
         """The text of one or more rows, which follow `self.rows` earlier ones."""
 
     def _footer(self) -> str:
