@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
-from itertools import islice, pairwise
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -41,6 +41,7 @@ class Staged:
         self.spilled = False
         self._scratch = scratch
         self._parts: list[Edges] = []
+        self._in_order = True  # as most input is, which spares the sort
         numbers = numbering()
         with (
             closing(read_rows(sources, options, scratch, self.account, observer)) as batches,
@@ -74,6 +75,7 @@ class Staged:
         axis = replace(axis, kind=kind, time_format=rows.axis.time_format or axis.time_format)
         edges = intake.rescaled(intake.to_edges(rows, numbers), rows.axis, axis)
         self.account.self_loops += len(rows) - len(edges)
+        self._in_order &= is_sorted(edges.t) and bool((edges.t[:1] >= self.outline.latest).all())
         self.outline = replace(self.outline, axis=axis).including(edges)
         self._parts.append(edges)
         held = sum(column.nbytes for part in self._parts for _, column in part.present())
@@ -120,9 +122,11 @@ class Staged:
             self.account.repeats += len(raw) - len(edges)
             return edges
 
-        if self.spilled:  # the sort is long, so it stays on the thread that hears Ctrl-C
+        if self.spilled and not self._in_order:
+            # The sort is long, so it stays on the thread that hears Ctrl-C.
             return _large(map(prepared, self._from_disk()))
-        return prefetched(_large(map(prepared, self._from_memory())), self._scratch.threads)
+        pieces = self._from_disk() if self.spilled else self._from_memory()
+        return prefetched(_large(map(prepared, pieces)), self._scratch.threads)
 
     def _numbered_in(self, numbers: Numbering) -> Ints:
         names = self._numbers.names(0)
@@ -132,17 +136,19 @@ class Staged:
 
     def _from_memory(self) -> Iterator[Edges]:
         parts = self._parts = [part for part in self._parts if len(part)]
-        in_order = all(a.t[-1] <= b.t[0] for a, b in pairwise(parts))
-        if not in_order or not all(is_sorted(part.t) for part in parts):
+        if not self._in_order:
             parts[:] = [Edges.join(parts)]
             parts[0] = parts[0].sorted_by(parts[0].t)
+            self._in_order = True
         pieces = (part[at : at + CHUNK] for part in parts for at in range(0, len(part), CHUNK))
         return _keeping_together(pieces, "t")
 
     def _from_disk(self) -> Iterator[Edges]:
+        keys = ("t",) if self._in_order else ("t", "u", "v")
+        order = "" if self._in_order else "ORDER BY t, u, v"  # DuckDB keeps the order of insertion
         with self._scratch.duckdb.cursor() as cursor:
-            batches = cursor.sql("FROM staged ORDER BY t, u, v").to_arrow_reader(CHUNK)
-            yield from _keeping_together(map(Edges.from_arrow, batches), "t", "u", "v")
+            batches = cursor.sql(f"FROM staged {order}").to_arrow_reader(CHUNK)
+            yield from _keeping_together(map(Edges.from_arrow, batches), *keys)
 
     def in_memory(self, by_name: bool) -> GraphInMemory:
         """Hand over edges that have not spilled. Merely counting cliques needs no `by_name`."""

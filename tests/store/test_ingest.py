@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 from oracle import triples
 from strategies import random_rows
-from support import PAPER, PAPER_CLIQUES, records
+from support import PAPER, PAPER_CLIQUES, records, write_csv
 
 import tcliques
 from tcliques.scratch import Scratch
@@ -166,3 +166,20 @@ def test_input_beyond_the_memory_budget_gives_the_same_cliques(db, monkeypatch, 
 def test_names_that_look_alike_stay_apart_with_a_warning(twin):
     with pytest.warns(UserWarning, match="look alike"):
         assert tcliques.find([(1, "x", "O'Neil Jr"), (1, "x", twin)], 0).count() == 2
+
+
+@pytest.mark.parametrize("files", [["early.csv", "late.csv"], ["late.csv", "early.csv"]])
+def test_spilled_files_that_are_each_in_order(files, monkeypatch):
+    """They share their middle rows, and the later one needs a finer step."""
+    rows = sorted(random_rows(6, 12, 900, 60))
+    middle = [row for row in rows if row[0] == 30]
+    write_csv("early.csv", [row for row in rows if row[0] <= 30])
+    write_csv("late.csv", middle + [(t + 0.5, u, v) for t, u, v in rows if t > 30])
+    expected = tcliques.find(files, 3).to_arrow()
+    monkeypatch.setattr("tcliques.graph.staging.CHUNK", 7)
+    monkeypatch.setattr("tcliques.graph.staging.SHARE_OF_MEMORY", 1e-9)
+    store = tcliques.Store()
+    store.find(files, delta=3)
+    assert store.query().to_arrow().equals(expected)
+    edges = {(t, *sorted(pair)) for t, *pair in rows if pair[0] != pair[1]}
+    assert records("sql", "SELECT count(*) AS n FROM edges") == [{"n": len(edges)}]
