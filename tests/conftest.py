@@ -14,8 +14,9 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True)
-def _own_folder(tmp_path, monkeypatch):
-    """No test sees the user's store, or leaves one behind."""
+def _own_folder(tmp_path, tmp_path_factory, monkeypatch):
+    """No test sees the user's store or leaves files behind, even from a killed process."""
+    monkeypatch.setenv("TMPDIR", str(tmp_path_factory.getbasetemp()))
     if os.environ.get("TCLIQUES_DATA"):
         monkeypatch.setenv("TCLIQUES_DATA", os.path.realpath(os.environ["TCLIQUES_DATA"]))
     monkeypatch.delenv("TCLIQUES_DB", raising=False)
