@@ -37,6 +37,7 @@ class Database(ABC):
     list_length: ClassVar[str]
     in_id_order: ClassVar[str]
     member_rows: ClassVar[str]  # one row per member of each clique in `chosen`
+    members_hash: ClassVar[str]  # equal for equal members, and cheap to group by
     clique_tables: ClassVar[tuple[str, ...]]
     edge_indexes: ClassVar[tuple[str, ...]] = ()
     member_names: ClassVar[str]

@@ -42,9 +42,11 @@ def _covered(selection: Selection, key: str, rows: str) -> str:
     greatest = selection.database.greatest
     uncounted = f"{greatest}(start_step, coalesce(reached, start_step))"
     return f"""
-        WITH chosen AS (SELECT start_step, end_step, members FROM {selection.source}),
+        WITH chosen AS (
+            SELECT id AS clique, start_step, end_step, members FROM {selection.source}),
         merged AS (
-            SELECT {key}, min(start_step) AS start_step, end_step, count(*) AS cliques
+            SELECT {key}, min(start_step) AS start_step, end_step, count(*) AS cliques,
+                min(clique) AS clique
             FROM ({rows}) GROUP BY {key}, end_step),
         swept AS (
             SELECT *, max(end_step) OVER (PARTITION BY {key} ORDER BY start_step, end_step
@@ -52,7 +54,7 @@ def _covered(selection: Selection, key: str, rows: str) -> str:
             FROM merged)
         SELECT {key}, CAST(sum(cliques) AS BIGINT) AS cliques,
             CAST(sum({greatest}(0, end_step - {uncounted})) AS BIGINT) AS duration,
-            min(start_step) AS first_step, max(end_step) AS last_step
+            min(start_step) AS first_step, max(end_step) AS last_step, min(clique) AS first_clique
         FROM swept GROUP BY {key}"""
 
 
@@ -68,10 +70,19 @@ def _by_vertex(selection: Selection) -> pa.Table:
 
 def _by_group(selection: Selection) -> pa.Table:
     keys = {"cliques": "-cliques", "duration": "-duration", "size": "-size"}
-    covered = _covered(selection, "members", "SELECT * FROM chosen")
-    rows = selection.database.table(
-        f"""SELECT *, {selection.database.list_length}(members) AS size FROM ({covered})
-        {_order(selection, "group", keys)}, first_step, members {selection.limit}"""
+    database, source = selection.database, selection.source
+    hashed = database.members_hash
+    # Most groups occur once and need no sweep. Equal hashes only send a few more through it.
+    recurring = _covered(
+        selection, "members", f"SELECT * FROM chosen WHERE {hashed} IN (SELECT * FROM repeated)"
+    )
+    rows = database.table(
+        f"""WITH repeated AS (SELECT {hashed} FROM {source} GROUP BY 1 HAVING count(*) > 1)
+        SELECT *, {database.list_length}(members) AS size FROM (
+            SELECT * FROM ({recurring}) UNION ALL
+            SELECT members, 1, end_step - start_step, start_step, end_step, id
+            FROM {source} AND {hashed} NOT IN (SELECT * FROM repeated))
+        {_order(selection, "group", keys)}, first_step, first_clique {selection.limit}"""
     )
     members = rows["members"].combine_chunks()
     offsets = np.append(0, np.cumsum(rows["size"].to_numpy())).astype(np.int32)

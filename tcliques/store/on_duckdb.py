@@ -38,7 +38,8 @@ class DuckDB(Database):
     greatest, least, divided_by, list_length = "greatest", "least", "//", "len"
     # Ids rise as rows are inserted, and DuckDB keeps that order without sorting.
     in_id_order = ""
-    member_rows = "SELECT unnest(members) AS vertex, start_step, end_step FROM chosen"
+    member_rows = "SELECT unnest(members) AS vertex, clique, start_step, end_step FROM chosen"
+    members_hash = "hash(members)"
     clique_tables = (
         """CREATE TABLE _cliques (run_id INTEGER, id BIGINT, start_step BIGINT, end_step BIGINT,
             size INTEGER, members INTEGER[])""",

@@ -37,7 +37,9 @@ class SQLite(Database):
 
     greatest, least, divided_by, list_length = "max", "min", "/", "json_array_length"
     in_id_order = "ORDER BY id"
-    member_rows = "SELECT value AS vertex, start_step, end_step FROM chosen, json_each(members)"
+    member_rows = """SELECT value AS vertex, clique, start_step, end_step
+        FROM chosen, json_each(members)"""
+    members_hash = "members"
     clique_tables = (
         f"PRAGMA application_id = {int.from_bytes(APPLICATION_ID)}",
         """CREATE TABLE _cliques (run_id INTEGER, id INTEGER, start_step INTEGER, end_step INTEGER,

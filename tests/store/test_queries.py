@@ -166,3 +166,10 @@ def test_queries_warn_of_a_partial_run(db):
     store.ingest([(20, "a", "b")], append=True)
     with pytest.warns(UserWarning, match="Run 1 is behind the edges"):
         assert store.query().count() == 1
+
+
+def test_tied_groups_come_in_the_order_of_their_cliques(db):
+    store = tcliques.Store(db)
+    store.find([(0, f"a{n}", f"b{n}") for n in range(30)], delta=1)
+    groups = store.aggregate("group")["members"].to_pylist()
+    assert groups == [list(clique.members) for clique in store.query()]
