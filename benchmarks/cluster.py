@@ -2,7 +2,7 @@
 
     python benchmarks/cluster.py FILE DELTA
 
-FILE holds lines of `t u v`. The cluster has a one-thread worker for each core.
+FILE is any edge file that needs no flags. The cluster has a one-thread worker for each core.
 """
 
 import logging
@@ -25,7 +25,7 @@ from tcliques.runs.request import Parameters, SearchOptions
 from tcliques.scratch import Scratch
 from tcliques.store.runs import run_for
 from pathlib import Path
-given = Input([sys.argv[1]], ReadOptions(columns="t,u,v"), Path(sys.argv[3]))
+given = Input([sys.argv[1]], ReadOptions(), Path(sys.argv[3]))
 model = ModelOptions(sys.argv[2])
 search = SearchOptions(max_cliques=int(sys.argv[4]))
 batches = [page.batch for page in Finder(given, model, search, SILENT).pages()]
@@ -39,7 +39,7 @@ print(int(run.cliques / seconds), int(sum(len(batch.members) for batch in batche
 
 
 def main(file, delta):
-    find = ["find", file, "--columns", "t,u,v", "--delta", delta]
+    find = ["find", file, "--delta", delta]
     local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
     with workspace() as folder:
         store = folder / "store.duckdb"

@@ -22,18 +22,25 @@ CONNECT_SECONDS = 10
 WORKER_SECONDS = 30  # how long a cluster may be without workers
 TASK_SECONDS = 0.5
 RESULT_BYTES = 32 * 10**6
+# A task sets up every link alive, however few its roots, so the search must outweigh that.
+SEARCH_OVER_SETUP = 3
+MOST_GROWTH = 64
 
 
-def search_part(stretch: Stretch, start: Position, stop: int) -> tuple[Batch, Position]:
-    """What a worker does with a task."""
-    searcher, began = CompiledSearch(stretch).searcher(), time.monotonic()
-    parts: list[Batch] = []
+def search_part(stretch: Stretch, start: Position, stop: int) -> tuple[Batch, Position, float]:
+    """What a worker does with a task, and how many times longer a task should be to pay its way."""
+    began = time.monotonic()
+    searcher = CompiledSearch(stretch).searcher()
+    batch, start = searcher.search(start, start.root + 1)  # this loads the links that are alive
+    ready, parts = time.monotonic(), [batch]
+    worthwhile = SEARCH_OVER_SETUP * (ready - began)
     while start.root < stop and sum(part.nbytes for part in parts) < RESULT_BYTES:
         batch, start = searcher.search(start, stop)
         parts.append(batch)
-        if time.monotonic() - began > 4 * TASK_SECONDS:
+        if time.monotonic() - ready > 4 * max(TASK_SECONDS, worthwhile):
             stop = min(stop, start.root + 1)  # taking up a root again means going over it again
-    return Batch.join(parts), start
+    growth = worthwhile / max(time.monotonic() - ready, 1e-6)
+    return Batch.join(parts), start, growth
 
 
 def _envelope() -> Callable[[str, bytes], str | bytes]:
@@ -79,9 +86,16 @@ class RemoteSearch:
         self.client, self._stretch = client, stretch
         self._ends = np.sort(stretch.links.end[stretch.links.end < stretch.frontier])
         self.roots = len(self._ends)
+        self.least_roots = 1
 
     def searcher(self) -> RemoteSearcher:
         return RemoteSearcher(self)
+
+    def resize(self, roots: int, growth: float) -> None:
+        if growth > MOST_GROWTH:  # too short a task to measure by
+            self.least_roots = max(self.least_roots, roots * MOST_GROWTH)
+        else:
+            self.least_roots = max(1, int(roots * growth))
 
     def task(self, start: Position, stop: int) -> tuple[bytes, int]:
         """Only the links alive at these roots, and by how much that shifts the roots' numbers."""
@@ -127,8 +141,9 @@ class RemoteSearcher:
         self._future = None
         if isinstance(result, str):
             raise _unfit("A worker", result)
-        batch, position = pickle.loads(result)
-        return batch, Position(position.root + self._shift, position.emitted)
+        batch, (root, emitted), growth = pickle.loads(result)
+        self._search.resize(root + self._shift - start.root, growth)
+        return batch, Position(root + self._shift, emitted)
 
     def _check_workers(self) -> None:
         waited = time.monotonic() - self._staffed
@@ -146,6 +161,7 @@ def on_cluster(address: str) -> Iterator[ClusterEngine]:
     if not address.strip():
         raise UsageError("--scheduler needs an address.", "Give one like tcp://HOST:8786.")
     try:
+        import dask
         from distributed import Client
     except ImportError:
         raise Error(
@@ -160,7 +176,8 @@ def on_cluster(address: str) -> Iterator[ClusterEngine]:
             f"No Dask scheduler answers at {address}: {failure}.",
             "Check the address, or start one with `dask scheduler`.",
         ) from None
-    with client:
+    # Links travel inside their task, since Dask cannot restore data scattered to a dead worker.
+    with client, dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}):
         try:
             client.wait_for_workers(1, timeout=CONNECT_SECONDS)
         except TimeoutError:

@@ -13,6 +13,8 @@ def kernel_is_built() -> bool:
 
 
 class CompiledSearch:
+    least_roots = 1
+
     def __init__(self, stretch: Stretch) -> None:
         from tcliques.engines.timeline_kernel import Timeline
 

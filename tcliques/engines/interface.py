@@ -96,6 +96,7 @@ class Search(Protocol):
     """A stretch made ready for searching, cut into `roots` independent pieces."""
 
     roots: int
+    least_roots: int  # the fewest that are worth a task, as far as is known
 
     def searcher(self) -> Searcher: ...
 

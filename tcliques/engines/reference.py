@@ -54,6 +54,8 @@ class ReferenceEngine:
 class ReferenceSearch:
     """The initial call, with R = (∅, T), P = V × {T} and X = ∅. Its branches are the roots."""
 
+    least_roots = 1
+
     def __init__(self, stretch: Stretch, strategy: Strategy) -> None:
         self.index = NeighborhoodIndex.from_links(stretch.links, stretch.delta)
         self.strategy = strategy

@@ -102,7 +102,7 @@ class _Board:
             while not self._closed:
                 if task := next((task for task in self._tasks if not task.claimed), None):
                     task.claimed = True
-                    self._split(task, task.first + self._task_size)
+                    self._split(task, task.first + max(self._task_size, self._search.least_roots))
                     return task
                 self._changed.wait()
         return None

@@ -6,6 +6,8 @@ import pickle
 import socket
 import subprocess
 import sys
+import time
+from concurrent.futures import Future
 from contextlib import ExitStack
 from dataclasses import replace
 
@@ -18,6 +20,7 @@ import tcliques
 from tcliques.engines import cluster
 from tcliques.engines.compiled import CompiledEngine
 from tcliques.engines.interface import Batch, Position
+from tcliques.engines.schedule import search_in_order
 
 ROWS = random_rows(1, 50, 20_000, 2000) + multipartite(9, t=900)
 
@@ -92,27 +95,48 @@ def test_it_gives_the_local_result_even_if_a_worker_dies(dask, monkeypatch):
     assert tcliques.find(ROWS, **remote).count() == len(local)
 
 
-def test_a_task_has_only_its_own_links_and_a_bounded_result(monkeypatch):
-    rows = [(t, u, v) for t in (0, 10, 20) for _, u, v in multipartite(13)]
+def first_stretch(rows, delta, monkeypatch):
     stretches = []
     prepare = CompiledEngine.prepare
     monkeypatch.setattr(
         CompiledEngine, "prepare", lambda e, s: stretches.append(s) or prepare(e, s)
     )
-    tcliques.find(rows, 0).count()
-    search = cluster.RemoteSearch(None, replace(stretches[0], count_only=False))
+    tcliques.find(rows, delta).count()
+    return replace(stretches[0], count_only=False)
+
+
+def test_a_task_has_only_its_own_links_and_a_bounded_result(monkeypatch):
+    rows = [(t, u, v) for t in (0, 10, 20) for _, u, v in multipartite(13)]
+    search = cluster.RemoteSearch(None, first_stretch(rows, 0, monkeypatch))
     third = search.roots // 3
     monkeypatch.setattr(cluster, "RESULT_BYTES", 10**6)
     position, parts = Position(third), []
     while position.root == third:
         task, shift = search.task(position, third + 1)
         assert set(pickle.loads(task)[0].links.end) == {10}
-        batch, (root, emitted) = cluster.search_part(*pickle.loads(task))
+        batch, (root, emitted), _ = cluster.search_part(*pickle.loads(task))
         position = Position(root + shift, emitted)
         parts.append(batch)
     assert len(parts) > 1
     members = Batch.join(parts).members.reshape(-1, 13)
     assert len(members) == len({row.tobytes() for row in members}) == 3**11
+
+
+def test_tasks_that_are_slow_to_set_up_do_not_shrink_to_single_roots(monkeypatch):
+    stretch = first_stretch([(t, f"a{t}", f"b{t}") for t in range(500)], 1000, monkeypatch)
+    build, tasks = cluster.CompiledSearch, []
+    monkeypatch.setattr(cluster, "CompiledSearch", lambda s: time.sleep(0.02) or build(s))
+
+    class InProcess:
+        def submit(self, job, *arguments, pure):
+            tasks.append(job)
+            (future := Future()).set_result(job(*arguments))
+            return future
+
+    engine = cluster.ClusterEngine(InProcess(), workers=2, task_seconds=0.01)
+    steps = search_in_order(engine, engine.prepare(stretch), 0, 10**6)
+    assert Batch.join([batch for batch, _ in steps]).end.tolist() == list(range(1000, 1500))
+    assert len(tasks) < 100
 
 
 @pytest.mark.parametrize(
