@@ -122,11 +122,10 @@ class Staged:
             self.account.repeats += len(raw) - len(edges)
             return edges
 
+        chunks = _large(map(prepared, self._from_disk() if self.spilled else self._from_memory()))
         if self.spilled and not self._in_order:
-            # The sort is long, so it stays on the thread that hears Ctrl-C.
-            return _large(map(prepared, self._from_disk()))
-        pieces = self._from_disk() if self.spilled else self._from_memory()
-        return prefetched(_large(map(prepared, pieces)), self._scratch.threads)
+            return chunks  # the sort is long, so it stays on the thread that hears Ctrl-C
+        return prefetched(chunks, self._scratch.threads)
 
     def _numbered_in(self, numbers: Numbering) -> Ints:
         names = self._numbers.names(0)
