@@ -62,7 +62,7 @@ def read_rows(
                         raise
                     postponed.append(source)
                     kept.enter_context(cleanup.pop_all())
-        session.follow_precedent = True
+        session.spellings.follow_precedent = True
         for source in postponed:
             yield from _read(source, session, empty)
     session.close()
