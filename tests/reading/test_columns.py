@@ -3,6 +3,8 @@ import random
 import pytest
 from reading.harness import read, refusal
 
+from tcliques.reading.columns.roles import Request, columns_flag, parse_columns
+
 
 @pytest.mark.parametrize(
     "header",
@@ -133,3 +135,23 @@ def test_a_title_that_passes_for_an_edge_is_pointed_out(file):
 )
 def test_senseless_options(options, wanted):
     assert wanted in refusal([(1, "a", "b")], **options)
+
+
+@pytest.mark.parametrize(
+    "given", ["t=a,u=b,place=none", "t=a,Place = None,u=b", {"t": "a", "u": "b", "place": None}]
+)
+def test_one_place_is_no_column(given):
+    assert parse_columns(given) == Request(names={"t": "a", "u": "b"}, one_place=True)
+
+
+def test_roles_at_one_place_are_printed_as_they_are_typed():
+    roles = {"t": 2, "u": 0}
+    assert columns_flag(roles, ["who", "x", "when"]) == "--columns t=when,u=who,place=none"
+    assert columns_flag(roles) == "--columns u,_,t,place=none"
+    assert parse_columns("u,_,t,place=none") == Request(roles, one_place=True)
+    assert "do not go together" in refusal([(1, "a", "b")], columns="t,u,v,place=none")
+
+
+def test_a_column_headed_none_is_still_a_place(file):
+    result = read(file("t,u,none\n1,a,hall\n"), columns="t=t,u=u,place=none")
+    assert result.edges == [("1", "a", "hall")]

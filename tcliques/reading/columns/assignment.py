@@ -86,7 +86,9 @@ class Assigner:
             free = [n for n in range(len(self.profiles)) if n not in named.values()]
             if timesets := [n for n in free if timeset_of(self.sample.columns[n][:50])]:
                 named["t"] = timesets[0]
-        if named.keys() & {"place", "members"}:
+        if self.request.one_place and (headed := self.header.called("none")):
+            named["place"] = headed[0]
+        if named.keys() & {"place", "members"} or self.request.one_place:
             return self._one_sided(named)
         if {"t", "u", "v"} <= named.keys():
             return named

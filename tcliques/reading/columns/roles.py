@@ -7,6 +7,7 @@ import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, count
 
 from tcliques.core.choices import ColumnRoles
 from tcliques.core.errors import InputError, UsageError
@@ -17,6 +18,7 @@ Roles = dict[str, int]
 EXTRAS = ("weight", "end", "duration")
 _ROLES = ("t", "u", "v", "place", "members", "cc", *EXTRAS, "clock")
 _ATTRIBUTE = re.compile(r"[uv]\.\w[\w -]*")
+_ONE_PLACE = re.compile(r"place\s*=\s*none", re.IGNORECASE)
 _ALIASES = {
     "time": "t",
     "source": "u",
@@ -44,14 +46,19 @@ class Undecided(InputError):
 
 @dataclass(frozen=True)
 class Request:
-    """What --columns says: all the roles by position, any of them by header, or nothing."""
+    """What --columns says: all the roles by position, any of them by header, or nothing.
+
+    With `one_place` it says place=none, and the roles have a `u` but neither `v` nor `place`. A
+    source that really has a column headed `none` gets that column as its `place` instead.
+    """
 
     positions: Roles = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)
+    one_place: bool = False
 
     @property
     def least_width(self) -> int:
-        return 2 if "members" in self.positions or "members" in self.names else 3
+        return 2 if self.one_place or "members" in {*self.positions, *self.names} else 3
 
 
 def parse_columns(given: ColumnRoles | None) -> Request:
@@ -61,33 +68,40 @@ def parse_columns(given: ColumnRoles | None) -> Request:
     """
     if given is None:
         return Request()
+    items = [item.strip() for item in _items(given)]
+    text = ",".join(items)
+    spelled = [_role(item.partition("=")[0].strip()) for item in items]
+    _check([role for role, item in zip(spelled, items, strict=True) if item != "_"], text)
+    one_place = any(map(_ONE_PLACE.fullmatch, items))
+    roles = _numbered_copies([role for role in spelled if not (one_place and role == "place")])
+    items = [item for item in items if not _ONE_PLACE.fullmatch(item)]
+    if all("=" in item for item in items) and (items or one_place):
+        headers = [item.partition("=")[2].strip() for item in items]
+        return Request(names=dict(zip(roles, headers, strict=True)), one_place=one_place)
+    if any("=" in item for item in items):
+        raise UsageError(f"--columns {text!r} mixes positions and headers.", _HINT)
+    needed = "t" if "members" in roles else "tu" if "place" in spelled else "tuv"
+    if missing := [role for role in needed if role not in roles]:
+        raise UsageError(f"--columns {text!r} lacks {' and '.join(missing)}.", _HINT)
+    return Request({role: n for n, role in enumerate(roles) if role != "_"}, one_place=one_place)
+
+
+def _items(given: ColumnRoles) -> list[str]:
     if isinstance(given, str):
-        items = next(csv.reader([" ".join(given.splitlines())]), [])
-    elif isinstance(given, Mapping):
-        items = [
+        return next(csv.reader([" ".join(given.splitlines())]), [])
+    if isinstance(given, Mapping):
+        return [
             f"{role}={'+'.join(map(str, header)) if isinstance(header, list | tuple) else header}"
             for role, header in given.items()
         ]
-    elif isinstance(given, Iterable):
-        items = ["_" if role is None else str(role) for role in given]
-    else:
-        raise UsageError(f"--columns {given!r} does not name roles.", _HINT)
-    items = [item.strip() for item in items]
-    text = ",".join(items)
-    named = ["=" in item for item in items]
-    if any(named) and not all(named):
-        raise UsageError(f"--columns {text!r} mixes positions and headers.", _HINT)
-    roles = [_role(item.partition("=")[0].strip()) for item in items]
-    _check([role for role in roles if role != "_" or any(named)], text)
-    for count, n in enumerate([n for n, role in enumerate(roles) if role == "cc"][1:], 2):
-        roles[n] = f"cc{count}"
-    if any(named):
-        headers = [item.partition("=")[2].strip() for item in items]
-        return Request(names=dict(zip(roles, headers, strict=True)))
-    needed = "t" if "members" in roles else "tu" if "place" in roles else "tuv"
-    if missing := [role for role in needed if role not in roles]:
-        raise UsageError(f"--columns {text!r} lacks {' and '.join(missing)}.", _HINT)
-    return Request(positions={role: n for n, role in enumerate(roles) if role != "_"})
+    if isinstance(given, Iterable):
+        return ["_" if role is None else str(role) for role in given]
+    raise UsageError(f"--columns {given!r} does not name roles.", _HINT)
+
+
+def _numbered_copies(roles: list[str]) -> list[str]:
+    copies = chain(["cc"], (f"cc{n}" for n in count(2)))
+    return [next(copies) if role == "cc" else role for role in roles]
 
 
 def _role(spelled: str) -> str:
@@ -139,6 +153,8 @@ def columns_flag(roles: Mapping[str, int], header: Sequence[str] | None = None) 
         items = [f"{_spelled(role)}={'+'.join(names)}" for role, names in parts.items()]
     else:
         items = [by_place.get(n, "_") for n in range(max(by_place) + 1)]
+    if "u" in roles and not roles.keys() & {"v", "place"}:
+        items.append("place=none")
     return f"--columns {shlex.quote(','.join(items))}"
 
 
