@@ -30,6 +30,8 @@ _ENDLESS = r"(?i)^\s*(na|n/a|#n/a|nan|nat|null|none|\+?inf(inity)?)?\s*$"
 _HOURS = re.compile(r"(\d{1,9}):([0-5]\d):([0-5]\d(?:\.\d{1,18})?)", re.ASCII)
 _LISTS = "Lists can be in v, cc, members and place, unless attributes describe them."
 _ENCODING = "Name the encoding, as in --encoding cp1251 (or cp1250, gbk, shift_jis, cp949…)."
+_NAME_THE_ZONE = "Add --zone with the full name of that zone, in the form Europe/Paris."
+_CHECK_THE_ZONE = "Check --zone, or write an offset such as +01:00 in place of the abbreviation."
 
 
 @dataclass(frozen=True)
@@ -189,16 +191,24 @@ class _Batch:
         expected = f"spelled {spelling}" if patterns.is_pattern(spelling) else "a date"
         remedy = "Give its spelling, as in --time-format '%d/%m/%Y %H:%M'."
         self._parse(role, values, expected, remedy)
-        if zone := self.timeline.zone:
-            values, moved = in_zone(values, zone)
-            cause = f"the {_NOUNS[role]} {{}} was skipped when the clocks of {zone} went forward"
-            self._flag(moved > 0, role, cause, "Check --zone.")
-            self.timeline.doubled += int((moved < 0).sum())
-            return values
+        if self.timeline.zone:
+            return self._in_zone(role, values, self.timeline.zone)
+        cause = f"the {_NOUNS[role]} {{}} has a zone abbreviation, and no --zone says whose it is"
+        self._flag(values.flaw == Flaw.ABBREVIATED, role, cause, _NAME_THE_ZONE)
         zoned = self.style.kind == "zoned"
         cause = "has no zone, but others have" if zoned else "has a zone, but others have none"
         remedy = "Give every time a zone, or none."
         self._flag(values.zoned != zoned, role, f"the {_NOUNS[role]} {{}} {cause}", remedy)
+        return values
+
+    def _in_zone(self, role: str, values: Exact, zone: str) -> Exact:
+        values, moved = in_zone(values, zone)
+        time = f"the {_NOUNS[role]} {{}}"
+        cause = f"{time} was skipped when the clocks of {zone} went forward"
+        self._flag(moved > 0, role, cause, "Check --zone.")
+        cause = f"{time} has a zone abbreviation that {zone} does not use at that time"
+        self._flag(values.flaw == Flaw.ABBREVIATED, role, cause, _CHECK_THE_ZONE)
+        self.timeline.doubled += int((moved < 0).sum())
         return values
 
     def _ends(self, starts: Exact) -> Exact:

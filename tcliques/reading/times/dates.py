@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 import pyarrow as pa
 
@@ -10,7 +12,15 @@ from tcliques.core.build import kernel, pc
 from tcliques.core.timeaxis import DAY, UNITS_PER_SECOND
 from tcliques.reading import buffers
 from tcliques.reading.times import patterns
-from tcliques.reading.times.numbers import DIGITS, POWERS, SCALE, Exact, Flaw, parse_numbers
+from tcliques.reading.times.numbers import (
+    DIGITS,
+    POWERS,
+    SCALE,
+    Exact,
+    Flaw,
+    abbreviation_code,
+    parse_numbers,
+)
 
 _EXCEL_1970 = 25569
 _EXCEL_DAYS = (61, 2958465)  # from March 1900, as spreadsheets invent a leap day before, to 9999
@@ -41,7 +51,8 @@ def parse_dates(column: pa.StringArray, spelling: str | None) -> Exact:
         return _by_patterns(column, spelling)
     values = Exact.of(np.zeros(len(column), np.int64))
     text, offsets, _ = buffers.laid_out(column)
-    if loops("parse_dates", text, offsets, len(column), *(part for _, part in values.present())):
+    outputs = values.whole, values.part, values.flaw, values.timed, values.zoned
+    if loops("parse_dates", text, offsets, len(column), *outputs):
         left = values.flaw > 0
         values.put(left, _by_patterns(buffers.pick(column, left), spelling))
     return values
@@ -92,11 +103,11 @@ class _Parts:
             values[given] = buffers.to_ints(buffers.pick(self.groups[name], given).cast(pa.int64()))
         return values
 
-    def look_up(self, name: str, meanings: dict[str, int]) -> Ints:
+    def look_up(self, name: str, meaning: Callable[[str], int | None]) -> Ints:
         if name not in self.groups:
             return np.zeros(self.count, np.int64)
         words, places = buffers.distinct(self.groups[name])
-        return np.array([meanings.get(word.lower(), 0) for word in words.to_pylist()])[places]
+        return np.array([meaning(word.lower()) or 0 for word in words.to_pylist()])[places]
 
 
 def _assemble(parts: _Parts, spelling: str | None) -> Exact:
@@ -105,11 +116,13 @@ def _assemble(parts: _Parts, spelling: str | None) -> Exact:
     seconds, real_time = _time_of_day(parts)
     zone_hour, zone_minute = parts.number("zone_hour"), parts.number("zone_minute")
     offset = zone_hour * 3600 + zone_minute * 60 + parts.number("zone_second")
-    offset *= parts.look_up("sign", {"+": 1, "-": -1})
+    offset *= parts.look_up("sign", {"+": 1, "-": -1}.get)
     fraction = parts.number("fraction") * POWERS[DIGITS - parts.size("fraction")]
     values = Exact.of(days * DAY + seconds - offset, fraction)
     values.timed[:] = parts.size("hour") + parts.size("minute") + parts.size("second") > 0
     values.zoned[:] = parts.size("zone") > 0
+    values.abbreviation[:] = parts.look_up("abbreviation", abbreviation_code)
+    values.flaw[values.abbreviation > 0] = Flaw.ABBREVIATED
     values.flaw[~(real_day & real_time & (zone_hour < 24) & (zone_minute < 60))] = Flaw.IMPOSSIBLE
     if "first" in parts.groups and not patterns.order_of(spelling):
         values.flaw[month != day] = Flaw.AMBIGUOUS
@@ -120,7 +133,7 @@ def _calendar_fields(parts: _Parts, order: str | None) -> tuple[Ints, Ints, Ints
     year, short = parts.number("year", 1970), parts.size("year") == 2
     if "first" not in parts.groups:
         named = "name" in parts.groups
-        month = parts.look_up("name", patterns.MONTHS) if named else parts.number("month", 1)
+        month = parts.look_up("name", patterns.MONTHS.get) if named else parts.number("month", 1)
         day = parts.number("day", 1)
     elif order == patterns.YEAR_FIRST:
         year, month, day = parts.number("first"), parts.number("middle"), year
@@ -149,7 +162,7 @@ def _days(year: Ints, month: Ints, day: Ints, ordinal: Ints) -> tuple[Ints, Mask
 def _time_of_day(parts: _Parts) -> tuple[Ints, Mask]:
     """Seconds since midnight, and whether a clock shows such a time. 24:00 ends the day."""
     hour, minute, second = (parts.number(name) for name in ("hour", "minute", "second"))
-    half = parts.look_up("half", {"a": 1, "p": 2})
+    half = parts.look_up("half", {"a": 1, "p": 2}.get)
     real = (minute < 60) & (second <= 60) & ((half == 0) | (hour <= 12))
     hour = np.where(half > 0, hour % 12 + 12 * (half - 1), hour)
     seconds = hour * 3600 + minute * 60 + second

@@ -55,6 +55,8 @@ def time_style(evidence: Evidence, given: str | None) -> tuple[Kind, str | None]
             f"If all are on one day, add {_clock_flags(values)}. If the date has a column, "
             "name both, as in --columns t,clock,u,v.",
         )
+    if not patterns.is_pattern(given) and given != patterns.NUMBER and (months := _months(values)):
+        return "date", months
     dates = [parts for value in values if (parts := patterns.match_date(value, given))]
     numbers = sum(map(patterns.is_time, values)) - len(dates) if dates else len(values)
     if given == patterns.NUMBER:
@@ -70,11 +72,21 @@ def time_style(evidence: Evidence, given: str | None) -> tuple[Kind, str | None]
     return "zoned" if is_zoned else "date", given or _order(evidence, dates)
 
 
+def _months(values: list[str]) -> str | None:
+    """The pattern of a column that mostly gives a year and a month alone."""
+    for pattern, count in Counter(filter(None, map(patterns.month_pattern, values))).most_common(1):
+        if 2 * count > sum(map(patterns.is_time, values)):
+            return pattern
+    return None
+
+
 def _clock_flags(values: list[str]) -> str:
     """The flags under which these times of day are read."""
     found = [match for value in values if (match := patterns.CLOCK.fullmatch(value))]
     first = found[0]
-    pattern = "%H:%M" + (":%S" if first["second"] else "")
+    pattern = f"%H{first[0][first.end('hour')]}%M"
+    if first["second"]:
+        pattern += first[0][first.end("minute")] + "%S"
     if first["fraction"]:
         pattern += first[0][first.start("fraction") - 1] + "%f"
     if first["half"]:
@@ -84,7 +96,8 @@ def _clock_flags(values: list[str]) -> str:
     if first["zone"]:
         pattern += " %z" if first[0][first.start("zone") - 1].isspace() else "%z"
     fine = any(len((match["fraction"] or "").rstrip("0")) > 6 for match in found)
-    return f"--time-format '{pattern}'" + " --resolution 1us" * fine
+    zone = " --zone NAME" if first["abbreviation"] else ""
+    return f"--time-format '{pattern}'{zone}" + " --resolution 1us" * fine
 
 
 def _disguised_dates(evidence: Evidence, values: list[str]) -> str | None:

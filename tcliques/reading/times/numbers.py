@@ -31,6 +31,7 @@ class Flaw(IntEnum):
     TOO_LARGE = 3
     AMBIGUOUS = 4
     IMPOSSIBLE = 5  # shaped like a date, but not in the calendar
+    ABBREVIATED = 6  # has a zone abbreviation, such as CET, that no zone has settled
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Exact(Columns):
     flaw: Ints
     timed: Mask  # spelled with a time of day
     zoned: Mask
+    abbreviation: Ints  # the `abbreviation_code` of a zone such as CET, or 0
 
     @classmethod
     def of(cls, whole: Ints, part: Ints | None = None) -> Exact:
@@ -50,7 +52,8 @@ class Exact(Columns):
         flaw = np.zeros(count, np.int8)
         if count and (whole.max() >= LIMIT or whole.min() <= -LIMIT):
             flaw[(whole >= LIMIT) | (whole <= -LIMIT)] = Flaw.TOO_LARGE
-        return cls(whole, part, flaw, np.zeros(count, np.bool_), np.zeros(count, np.bool_))
+        timed, zoned = np.zeros((2, count), np.bool_)
+        return cls(whole, part, flaw, timed, zoned, np.zeros(count, np.int32))
 
     @classmethod
     def unreadable(cls, count: int) -> Exact:
@@ -71,6 +74,11 @@ class Exact(Columns):
     def before(self, other: Exact) -> Mask:
         earlier: Mask = (self.whole == other.whole) & (self.part < other.part)
         return earlier | (self.whole < other.whole)
+
+
+def abbreviation_code(letters: str) -> int:
+    """A number for each word of up to five letters, and 0 for anything else."""
+    return int(letters, 36) if letters.isalpha() and len(letters) <= 5 else 0
 
 
 def parse_numbers(

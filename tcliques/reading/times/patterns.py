@@ -35,15 +35,17 @@ _DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _HALF = r"(?P<half>[ap])\.?m\.?"
 _FRACTION = r"(?:[.,](?P<fraction>\d{1,18}))?"
+_ABBREVIATION = "(?-i:[A-Z]{2,5}|ChST)"
 _ZONE = (
     r"(?P<zone>(?:z|utc|ut|gmt)?(?:(?P<sign>[+-])(?P<zone_hour>\d{1,2})"
     r"(?::?(?P<zone_minute>\d\d)(?::(?P<zone_second>\d\d))?)?"
-    r"(?: utc|\[[\w/+-]+\]| \([\w ]+\))?)?)"
+    rf"(?: utc| {_ABBREVIATION}|\[[\w/+-]+\]| \([\w ]+\))?)?|(?P<abbreviation>{_ABBREVIATION}))"
 )
-_TIME = (
-    rf"(?P<hour>\d{{1,2}})(?:[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d){_FRACTION})?)?"
-    rf"(?:{_GAP}*{_HALF})?{_GAP}*{_ZONE}"
+_TIME_OF_DAY = (
+    rf"(?P<hour>\d{{1,2}})(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d){_FRACTION})?)?"
+    rf"(?:{_GAP}*{_HALF})?"
 )
+_TIME = rf"{_TIME_OF_DAY}{_GAP}*{_ZONE}"
 _THEN_TIME = rf"(?:(?:[t_:]|,?{_GAP}+(?:at +)?){_TIME})?"
 _YEAR_MONTH_DAY = rf"(?P<year>\d{{4}})[-/.年](?P<month>\d{{1,2}})[-/.月]{_DAY}日?{_THEN_TIME}"
 _EITHER_ORDER = (
@@ -56,9 +58,12 @@ _DATES = (
     rf"{_WEEKDAY}{_MONTH}[-/ ]+{_DAY}[-/, ]+{_YEAR}{_THEN_TIME}",
     rf"(?P<year>\d{{4}})[-/ ]{_MONTH}[-/ ]{_DAY}{_THEN_TIME}",
     rf"{_WEEKDAY}{_MONTH} +{_DAY} +{_TIME} +(?P<year>\d{{4}})",
+    rf"{_WEEKDAY}{_MONTH} +{_DAY} +{_TIME_OF_DAY} +(?P<year>\d{{4}}) +{_ZONE}",  # git's default
     r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)[t_ ](?P<hour>\d\d):?(?P<minute>\d\d)"
     rf"(?::?(?P<second>\d\d){_FRACTION})?{_ZONE}",
 )
+# These are spellings of whole columns. Among full dates, 2024-01 is a cell that was cut short.
+MONTH_SPELLINGS = ("%Y-%m", "%Y/%m", "%m/%Y", "%b %Y", "%b-%Y")
 _DIRECTIVES = {
     "Y": r"(?P<year>\d{4})",
     "y": r"(?P<year>\d\d)",
@@ -83,12 +88,15 @@ _SYNONYMS = {"e": "%d", "B": "%b", "h": "%b", "A": "%a", "I": "%H", "Z": "%z"} |
 }
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
 _TWO_NUMBERS = re.compile(r"\d\D+\d")
+_MONTH_ALONE = re.compile(
+    r"(?:19|20)\d\d[-/](?:0[1-9]|1[0-2])|(?:(?:0[1-9]|1[0-2])/|[A-Za-z.]{3,9}[ -])(?:19|20)\d\d"
+)
 _GROUPED = {
     POINT: re.compile(r"[+-]?[1-9]\d{0,2}(?:[, '’]\d{3})+(?:\.\d+)?", re.ASCII),
     COMMA: re.compile(r"[+-]?[1-9]\d{0,2}(?:[. '’]\d{3})+(?:,\d+)?", re.ASCII),
 }
 _COMPACT = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
-CLOCK = re.compile(rf"(?=\d{{1,2}}:\d\d){_TIME}", re.ASCII | re.IGNORECASE)
+CLOCK = re.compile(rf"(?=\d{{1,2}}[:h]\d\d){_TIME}", re.ASCII | re.IGNORECASE)
 
 
 def is_pattern(spelling: str | None) -> bool:
@@ -155,7 +163,9 @@ def order_of(spelling: str | None) -> str | None:
 
 
 def match_date(text: str, spelling: str | None = None) -> dict[str, str] | None:
-    """The parts of something that is shaped like a date."""
+    """The parts of something that is shaped like a date. A year and month alone has no "day"."""
+    if not is_pattern(spelling):
+        spelling = month_pattern(text) or spelling
     if is_pattern(spelling) or (
         6 <= len(text) <= 80 and _TWO_NUMBERS.search(text) and not _PLAIN.fullmatch(text)
     ):
@@ -163,6 +173,17 @@ def match_date(text: str, spelling: str | None = None) -> dict[str, str] | None:
             if found := pattern.fullmatch(text):
                 return found.groupdict("")
     return None
+
+
+def month_pattern(text: str) -> str | None:
+    """The pattern under which the text is a month from 1900 to 2099, with no day.
+
+    >>> month_pattern("2024-01"), month_pattern("May 2024"), month_pattern("2024-25")
+    ('%Y-%m', '%b %Y', None)
+    """
+    if not _MONTH_ALONE.fullmatch(text):
+        return None
+    return next((p for p in MONTH_SPELLINGS if date_patterns(p)[0].fullmatch(text)), None)
 
 
 def compact_pattern(text: str) -> str | None:

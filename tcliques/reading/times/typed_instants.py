@@ -49,7 +49,9 @@ def parse_instant(
     elif numbers:
         seconds = _number_seconds(text, numbers[0], axis, typed)
     else:
-        seconds = _date_seconds(text, _order(text, spelling), axis, typed)
+        if flag == "--to" and _is_month(text, axis):
+            raise UsageError(f"{typed} could mean the start or the end of that month.", _ISO_HINT)
+        seconds = _date_seconds(text, _spelling_of(text, spelling), axis, typed)
     seconds -= Fraction(axis.origin or 0)
     return seconds * axis.units_per_second(magnitude, flag) / Fraction(axis.step)
 
@@ -57,8 +59,13 @@ def parse_instant(
 def is_bare_date(value: Instant, axis: TimeAxis) -> bool:
     text = str(value).strip()
     if parts := patterns.match_date(text, axis.time_format) or patterns.match_date(text):
-        return not parts.get("hour")
+        return not parts.get("hour") and not _is_month(text, axis)
     return axis.dated and patterns.compact_pattern(text) == "%Y%m%d"
+
+
+def _is_month(text: str, axis: TimeAxis) -> bool:
+    """Whether the text is a whole month, while the data tells its days apart."""
+    return bool(patterns.month_pattern(text)) and axis.time_format not in patterns.MONTH_SPELLINGS
 
 
 def parse_day(value: Instant, axis: TimeAxis, magnitude: int) -> tuple[Fraction, Fraction]:
@@ -85,7 +92,7 @@ def placed(axis: TimeAxis, origin: Instant | None, zone: str | None) -> TimeAxis
         zoned = bool((patterns.match_date(text) or {}).get("zone"))
         zone = zone or axis.zone or ("UTC" if zoned else None)
         dates = TimeAxis("zoned" if zone else "datetime", zone=zone)
-        seconds = _date_seconds(text, _order(text, None), dates, f"--origin {str(origin)!r}")
+        seconds = _date_seconds(text, _spelling_of(text, None), dates, f"--origin {str(origin)!r}")
         axis = replace(axis, origin=plain(seconds), zone=zone)
         if not axis.calendar or not axis.calendar[1]:
             raise UsageError("--origin needs steps of a nanosecond or more.", "Add --resolution.")
@@ -104,8 +111,10 @@ def placed(axis: TimeAxis, origin: Instant | None, zone: str | None) -> TimeAxis
     )
 
 
-def _order(text: str, spelling: str | None) -> str | None:
-    """The data's order of day and month, or else the only one that the text allows."""
+def _spelling_of(text: str, spelling: str | None) -> str | None:
+    """The data's order of day and month, or else the only reading that the text allows."""
+    if months := patterns.month_pattern(text):
+        return months
     parts = patterns.match_date(text) or {}
     if (order := patterns.order_of(spelling)) or "first" not in parts:
         return order
@@ -134,15 +143,20 @@ def _date_seconds(text: str, spelling: str | None, axis: TimeAxis, typed: str) -
     from tcliques.reading.times.zones import in_zone
 
     parsed = parse_dates(texts([text]), spelling)
+    if axis.zone:
+        parsed, _ = in_zone(parsed, axis.zone)
     if parsed.flaw[0] == Flaw.AMBIGUOUS:
         raise UsageError(f"{typed} could have the day or the month first.", _ISO_HINT)
-    if parsed.flaw[0]:
-        hint = _ISO_HINT if axis.dated else "Give a number as in the data, 19h, or 2024-01-31."
-        raise UsageError(f"{typed} is not a time.", hint)
-    if axis.zone and not parsed.zoned[0]:
-        parsed, _ = in_zone(parsed, axis.zone)
-    elif parsed.zoned[0] and (axis.kind in ("date", "datetime") or (axis.origin and not axis.zone)):
+    if parsed.zoned[0] and not axis.zone and axis.kind != "zoned" and axis.shown_as_dates:
         raise UsageError(
             f"{typed} has a time zone, but the times in the data have none.", "Leave the zone out."
         )
+    if parsed.flaw[0] == Flaw.ABBREVIATED:
+        raise UsageError(
+            f"{typed} has a zone abbreviation that {axis.zone or 'UTC'} does not use at that time.",
+            "Write an offset such as +01:00 in its place.",
+        )
+    if parsed.flaw[0]:
+        hint = _ISO_HINT if axis.dated else "Give a number as in the data, 19h, or 2024-01-31."
+        raise UsageError(f"{typed} is not a time.", hint)
     return int(parsed.whole[0]) + Fraction(int(parsed.part[0]), SCALE)
