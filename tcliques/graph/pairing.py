@@ -1,4 +1,4 @@
-"""From sightings and stays to contacts.
+"""Turns sightings and stays into contacts.
 
 Two vertices that are seen at one place at most `together` apart have a contact at the later time.
 Two stays give one from the later start to the earlier end, or just an instant if they do not
@@ -14,6 +14,7 @@ import weakref
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from heapq import heappop, heappush
 
 import numpy as np
 import pyarrow as pa
@@ -27,13 +28,15 @@ from tcliques.graph.intake import oriented
 from tcliques.graph.names import Numbering, name_order, numbering
 from tcliques.reading import buffers
 from tcliques.reading.bad_rows import quoted
-from tcliques.reading.rows import MOST_TOGETHER
+from tcliques.reading.rows import MOST_TOGETHER, ONE_PLACE
 
 CONTACTS_AT_ONCE = 1 << 18
+# For each vertex at a place, and whether its rows are fresh: a heap of their ends.
+Present = dict[tuple[int, bool], list[int]]
 
 
 class Labels:
-    """The names in sightings. One becomes a vertex only with its first contact."""
+    """Numbers the names in sightings. One becomes a vertex only with its first contact."""
 
     def __init__(self, known: pa.StringArray | None = None) -> None:
         self.numbers = numbering(known)
@@ -47,7 +50,7 @@ class Labels:
         return self._names
 
     def among_vertices(self, contacts: Edges, vertices: Numbering) -> Edges:
-        """With the numbers of `vertices`, which must be the same table each time."""
+        """Renumbers the contacts by `vertices`, which must be the same table each time."""
         if missing := len(self.numbers) - len(self._vertices):
             self._vertices = np.append(self._vertices, np.full(missing, -1, np.int32))
         u, v = self._vertices.take(contacts.u), self._vertices.take(contacts.v)
@@ -60,11 +63,11 @@ class Labels:
 
 
 class Pairing:
-    """Those who are present at each place. Rows must come in time order."""
+    """Remembers who is present at each place. Rows must come in time order."""
 
     def __init__(self, together: int) -> None:
         self._together = together
-        self._present: dict[int, list[tuple[int, int, bool]]] = defaultdict(list)
+        self._present: dict[int, Present] = defaultdict(dict)
         self._loops = kernel("graph.pairing")
         if self._loops:
             self._loops("new_places", address := np.zeros(1, np.int64))
@@ -72,7 +75,7 @@ class Pairing:
             weakref.finalize(self, self._loops, "free_places", self._places).atexit = False
 
     def contacts(self, seen: Edges, fresh: Mask | None = None) -> Iterator[tuple[Edges, Ints]]:
-        """Contacts between labels, with the later row of each. One of the two is `fresh`."""
+        """Gives contacts between labels, with the later row of each. One row must be `fresh`."""
         fresh = np.ones(len(seen), np.bool_) if fresh is None else fresh
         pieces = self._compiled if self._loops else self._plainly
         for rows, others, ends in pieces(seen, fresh):
@@ -98,40 +101,42 @@ class Pairing:
 
     def _plainly(self, seen: Edges, fresh: Mask) -> Iterator[tuple[Ints, Ints, Ints]]:
         found: list[tuple[int, int, int]] = []
-        for row, (t, (until, vertex, new), here) in enumerate(self._arrivals(seen, fresh)):
+        for row, (t, until, vertex, new, here) in enumerate(self._arrivals(seen, fresh)):
             found += (
                 (row, other, max(t, min(until, end)))
-                for end, other, its_new in here
+                for (other, its_new), its_ends in here.items()
                 if other != vertex and (new or its_new)
+                for end in its_ends
             )
             if len(found) >= CONTACTS_AT_ONCE or row == len(seen) - 1:
                 rows, others, ends = np.array(found, np.int64).reshape(-1, 3).T
                 yield rows, int32s(others), int64s(ends)
                 found = []
 
-    def _arrivals(
-        self, seen: Edges, fresh: Mask
-    ) -> Iterator[tuple[int, tuple[int, int, bool], list[tuple[int, int, bool]]]]:
-        """Each row's time, the row as one who is present, and all who are there with it."""
+    def _arrivals(self, seen: Edges, fresh: Mask) -> Iterator[tuple[int, int, int, bool, Present]]:
+        """Gives each row's time, end, vertex and freshness, and all who are then at its place."""
         columns = (column.tolist() for column in (*_laid_out(seen), fresh))
         for t, until, vertex, place, new in zip(*columns, strict=True):
-            here = self._present[place] = [
-                one
-                for one in self._present[place]
-                if t - one[0] <= self._together
-                and (seen.until is not None or one[1:] != (vertex, new))
-            ]
-            here.append((until, vertex, new))
-            yield t, here[-1], here
+            here = self._present[place]
+            for who, ends in list(here.items()):
+                while ends and t - ends[0] > self._together:
+                    heappop(ends)
+                if not ends:
+                    del here[who]
+            if seen.until is None:
+                here[vertex, new] = [until]
+            else:
+                heappush(here.setdefault((vertex, new), []), until)
+            yield t, until, vertex, new, here
 
     def first_crowded(self, seen: Edges) -> int | None:
-        """The first row with which too many are together. It makes no contacts."""
+        """Finds the first row with which too many are together. It makes no contacts."""
         if self._loops:
-            rule = self._together, seen.until is not None, MOST_TOGETHER
+            rule = self._together, MOST_TOGETHER
             row = self._loops("first_crowded", self._places, *_laid_out(seen), len(seen), *rule)
             return row if row < len(seen) else None
-        for row, (_, _, here) in enumerate(self._arrivals(seen, np.ones(len(seen), np.bool_))):
-            if len(here) > MOST_TOGETHER and len({one[1] for one in here}) > MOST_TOGETHER:
+        for row, (*_, here) in enumerate(self._arrivals(seen, np.ones(len(seen), np.bool_))):
+            if len(here) > MOST_TOGETHER:
                 return row
         return None
 
@@ -146,9 +151,11 @@ def refuse_crowds(chunks: Iterable[Edges], together: int, labels: Labels, axis: 
     for seen in chunks if len(labels.numbers) > MOST_TOGETHER else ():
         if (row := pairing.first_crowded(seen)) is not None:
             place = labels.names[int(seen.v[row])].as_py()
+            remedy = f"Leave that place out with --where {quoted(f'COLUMN!={place}')}"
+            if place == ONE_PLACE and (seen.v == seen.v[row]).all():
+                remedy = "Give a column the role place"
             raise InputError(
                 f"More than {MOST_TOGETHER:,} vertices are together at the place {quoted(place)} "
                 f"at {axis.text(int(seen.t[row]))}, and every two of them would have a contact.",
-                f"Leave that place out with --where {quoted(f'COLUMN!={place}')}, or give a "
-                "shorter --together.",
+                f"{remedy}, or give a shorter --together.",
             )

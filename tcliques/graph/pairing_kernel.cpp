@@ -2,6 +2,9 @@
 //
 // Invariant: before a row at time t, its place holds every earlier stay that ended no more than
 // `together` before t. Of a vertex's sightings the latest is enough, as they give the same contacts.
+// A vertex's stays are kept together, so a row passes over all of its own vertex's in one step.
+#include <functional>
+#include <memory>
 #include <unordered_map>
 
 #include "kernel.h"
@@ -9,9 +12,10 @@
 namespace {
 
 struct Present {
-  i64 until;
+  i64 until;  // the latest end
   i32 vertex;
   bool fresh;
+  std::unique_ptr<std::vector<i64>> sooner;  // the ends of its other stays, as a min-heap
 };
 
 struct Places {
@@ -24,6 +28,15 @@ void drop_gone(std::vector<Present>& here, i64 now, i64 together) {
   here.erase(std::remove_if(here.begin(), here.end(), gone), here.end());
 }
 
+// Forgets those of a vertex's stays that are over, and counts the rest.
+i64 stays_left(Present& one, i64 now, i64 together) {
+  if (!one.sooner) return 1;
+  auto& ends = *one.sooner;
+  for (; !ends.empty() && now - ends.front() > together; ends.pop_back())
+    std::pop_heap(ends.begin(), ends.end(), std::greater<>());
+  return 1 + ends.size();
+}
+
 // Most links and hashtags are never seen again, so places that have emptied are forgotten.
 void tidy(Places& places, i64 now, i64 together) {
   for (auto place = places.at.begin(); place != places.at.end();) {
@@ -33,22 +46,26 @@ void tidy(Places& places, i64 now, i64 together) {
   places.tidy_beyond = 2 * places.at.size() + 1024;
 }
 
-void enter(std::vector<Present>& here, Present who, bool stays) {
-  if (!stays)
-    for (Present& one : here)
-      if (one.vertex == who.vertex && one.fresh == who.fresh) {
-        one.until = who.until;
-        return;
-      }
-  here.push_back(who);
+std::vector<Present>& present(Places& places, i32 place, i64 now, i64 together) {
+  if (places.at.size() > places.tidy_beyond) tidy(places, now, together);
+  auto& here = places.at[place];
+  drop_gone(here, now, together);
+  return here;
 }
 
-bool has_more_vertices(const std::vector<Present>& here, size_t most) {
-  if (here.size() <= most) return false;
-  std::vector<i32> vertices;
-  for (const Present& one : here) vertices.push_back(one.vertex);
-  std::sort(vertices.begin(), vertices.end());
-  return size_t(std::unique(vertices.begin(), vertices.end()) - vertices.begin()) > most;
+// Unless `every_end` counts, a vertex keeps only its latest.
+void enter(std::vector<Present>& here, i64 until, i32 vertex, bool fresh, bool every_end) {
+  for (Present& one : here) {
+    if (one.vertex != vertex || one.fresh != fresh) continue;
+    if (every_end) {
+      if (!one.sooner) one.sooner = std::make_unique<std::vector<i64>>();
+      one.sooner->push_back(std::min(one.until, until));
+      std::push_heap(one.sooner->begin(), one.sooner->end(), std::greater<>());
+    }
+    one.until = std::max(one.until, until);
+    return;
+  }
+  here.push_back({until, vertex, fresh, nullptr});
 }
 
 }  // namespace
@@ -65,13 +82,11 @@ KERNEL free_places(Places* places) {
 
 // The first row with which more than `most` vertices are together, or else `count`.
 KERNEL first_crowded(Places* places, const i64* t, const i64* until, const i32* vertex,
-                     const i32* place, i64 count, i64 together, i64 stays, i64 most) try {
+                     const i32* place, i64 count, i64 together, i64 most) try {
   for (i64 row = 0; row < count; row++) {
-    if (places->at.size() > places->tidy_beyond) tidy(*places, t[row], together);
-    auto& here = places->at[place[row]];
-    drop_gone(here, t[row], together);
-    enter(here, {until[row], vertex[row], true}, stays);
-    if (has_more_vertices(here, most)) return row;
+    auto& here = present(*places, place[row], t[row], together);
+    enter(here, until[row], vertex[row], true, false);
+    if (i64(here.size()) > most) return row;
   }
   return count;
 } OR_NO_MEMORY
@@ -83,22 +98,30 @@ KERNEL pair_up(Places* places, const i64* t, const i64* until, const i32* vertex
                i32* others, i64* ends, i64* made) try {
   i64 size = 0, row = 0;
   for (made[1] = 0; row < count; row++) {
-    if (places->at.size() > places->tidy_beyond) tidy(*places, t[row], together);
-    auto& here = places->at[place[row]];
-    drop_gone(here, t[row], together);
-    if (size + i64(here.size()) > room) {
-      made[1] = here.size();
+    auto& here = present(*places, place[row], t[row], together);
+    const i32 who = vertex[row];
+    const bool is_fresh = fresh[row];
+    auto meets = [=](const Present& one) { return one.vertex != who && (one.fresh || is_fresh); };
+    i64 needed = here.size();
+    if (stays)
+      for (Present& one : here) needed += (stays_left(one, t[row], together) - 1) * meets(one);
+    if (size + needed > room) {
+      made[1] = needed;
       break;
     }
-    Present who{until[row], vertex[row], bool(fresh[row])};
-    for (const Present& one : here) {
-      if (one.vertex == who.vertex || !(one.fresh || who.fresh)) continue;
+    auto add = [&](i32 other, i64 end) {
       rows[size] = row;
-      others[size] = one.vertex;
-      if (stays) ends[size] = std::max(t[row], std::min(who.until, one.until));
+      others[size] = other;
+      if (stays) ends[size] = std::max(t[row], std::min(until[row], end));
       size++;
+    };
+    for (const Present& one : here) {
+      if (!meets(one)) continue;
+      add(one.vertex, one.until);
+      if (one.sooner)
+        for (const i64 end : *one.sooner) add(one.vertex, end);
     }
-    enter(here, who, stays);
+    enter(here, until[row], who, is_fresh, stays);
   }
   made[0] = size;
   return row;
