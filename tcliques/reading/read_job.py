@@ -158,10 +158,12 @@ def _check_shape_options(options: ReadOptions, request: Request) -> None:
         raise UsageError(f"--ends cannot be {options.ends!r}.", "Give closed or open.")
     if options.together is not None:
         parse_duration(options.together, "--together")
-        if "place" not in request.positions and "place" not in request.names:
+        placed = "place" in request.positions or "place" in request.names
+        if not (placed or request.one_place):
             raise UsageError(
                 "--together is for sightings and stays, but no column has the role place.",
-                "Name it, as in --columns t=time,u=tag,place=station.",
+                "Name it, as in --columns t=time,u=tag,place=station, or give place=none if all "
+                "rows are at one place.",
             )
 
 

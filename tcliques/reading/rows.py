@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 BATCH_ROWS = 500_000
 MOST_TOGETHER = 10_000  # vertices at one place, or in one list of members
+ONE_PLACE = "none"  # the place of every row under place=none
 
 
 @dataclass(frozen=True)

@@ -123,7 +123,7 @@ def is_list_role(role: str) -> bool:
 
 def listing_of(source: str, sample: Mapping[str, Sequence[str]], split: str | None) -> Listing:
     """What the `sample` of each role shows, or a stop where it could be lists or names."""
-    if split == NO_SPLIT:
+    if split == NO_SPLIT or not any(map(is_list_role, sample)):
         return Listing()
     senders = set(sample.get("u", ()))
     cells = [cell for role in sample if is_list_role(role) for cell in dict.fromkeys(sample[role])]

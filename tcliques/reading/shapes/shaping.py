@@ -13,7 +13,7 @@ from tcliques.core.build import pc
 from tcliques.reading import buffers
 from tcliques.reading.bad_rows import Fault, Ledger, faulty, quoted
 from tcliques.reading.buffers import ITEM
-from tcliques.reading.rows import MOST_TOGETHER, Rows
+from tcliques.reading.rows import MOST_TOGETHER, ONE_PLACE, Rows
 from tcliques.reading.shapes import lists, timesets
 from tcliques.reading.shapes.conditions import Condition, Test
 from tcliques.reading.shapes.contacts import Manner, Style, convert
@@ -61,9 +61,17 @@ class Shaping:
         self._origins: Ints | None = None
         if shape.conditions:
             ledger.report.filtered += self._pass_over(self._failing())
-        self._listed = self._mark_lists()
-        self._placed, self._grouped = "place" in cells, "members" in cells
-        if self._placed:
+        self._grouped = "members" in cells
+        self._placed = not self._grouped and "v" not in cells
+        if self._placed and "place" not in cells:
+            everywhere = np.zeros(len(self.cells["t"]), np.int64)
+            self.cells["v"], self._listed = (
+                buffers.pick(buffers.texts([ONE_PLACE]), everywhere),
+                False,
+            )
+        else:
+            self._listed = self._mark_lists()
+        if "place" in cells:
             nowhere = buffers.lengths(buffers.trimmed(self.cells["v"])) == 0
             if self._listed:
                 nowhere = ~buffers.matches(self.cells["v"], rf"[^\s{ITEM}]")

@@ -175,6 +175,37 @@ def test_a_crowd_is_refused_by_its_place():
         list(tcliques.find(rows, 0, columns="t,u,place", together=2))
 
 
+@pytest.mark.parametrize("stays", [False, True])
+def test_all_rows_at_one_place(db, stays):
+    rows = sorted((t, u, "none", *end) for t, u, _, *end in made_up(4, stays))
+    bare = [(t, u, *end) for t, u, _, *end in rows]
+    path = write_csv("in.csv", bare[20:], ("when", "who", "left")[: 2 + stays])
+    named = "t=when,u=who,place=none" + ",end=left" * stays
+    store = tcliques.Store(db)
+    store.ingest(path, columns=named, together=1, split="o")
+    store.ingest(bare[:20], columns="t,u" + ",end" * stays + ",place=none", append=True)
+    assert edges_in(store) == by_definition(rows, 1)
+    followed = tcliques.follow(path, 2, columns=named, together=1)
+    assert plain(followed) == cliques_by_definition(rows[20:], 1, 2)
+
+
+def test_a_crowd_at_the_only_place_is_not_told_to_leave_it_out():
+    with pytest.raises(tcliques.Error, match="Give a column the role place"):
+        list(tcliques.find([(1, n) for n in range(10_001)], 0, columns="t,u,place=none"))
+
+
+@pytest.mark.parametrize("compiled", [True, False])
+def test_each_overlapping_stay_of_a_vertex_gives_its_own_contact(compiled, without_kernels):
+    if not compiled:
+        without_kernels()
+    rows = [(n, "a", "X", 10_001 + n * 7 % 50) for n in range(10_001)] + [
+        (10_030, "b", "X", 10_040)
+    ]
+    store = tcliques.Store("s.sqlite")
+    store.ingest(rows, columns=roles(True))
+    assert edges_in(store) == {(10_030, "a", "b", end) for end in range(10_030, 10_041)}
+
+
 def test_the_notice_accounts_for_every_row():
     rows = [
         (1, "a", "X"),
