@@ -103,6 +103,10 @@ class TimeAxis:
 
     Numbers with an `origin`, in seconds since 1970, are shown as dates. Those are of a `zone` if
     there is one, as are zoned dates, which are otherwise of UTC.
+
+    Local days differ in length, so times that were rounded to them are kept as readings of the
+    `clocks` of their zone, and have no `zone`. If they came as numbers, `zero` is the moment that
+    the input's 0 stood for, in seconds since 1970.
     """
 
     kind: Kind = "number"
@@ -111,6 +115,8 @@ class TimeAxis:
     time_format: str | None = field(default=None, compare=False)
     origin: str | None = field(default=None, compare=False)
     zone: str | None = field(default=None, compare=False)
+    clocks: str | None = field(default=None, compare=False)
+    zero: str | None = field(default=None, compare=False)
 
     @property
     def dated(self) -> bool:
