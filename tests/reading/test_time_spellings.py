@@ -134,3 +134,43 @@ def test_abbreviations_in_patterns_conditions_and_origins():
     late = read(rows, time_format="%F %R %Z", zone="Europe/Rome", where="1>2024-10-27 02:45 CEST")
     assert late.times == ["2024-10-27T02:30:00+01:00"]
     assert placed(TimeAxis(), "1970-01-01 01:00 CET", "Europe/Rome").origin == "0"
+
+
+MONTHLY = [f"{year:02}/{month:02}/01" for year in range(10, 25) for month in range(1, 13)]
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        ["23/12/01", "24/01/01"],
+        ["24/02/01", "23/12/01", "24/01/01"],
+        MONTHLY,
+        sorted(MONTHLY, key=lambda date: date[::-1]),
+        ["19/01/01", "20/01/01", "21/01/01"],
+        ["22/03/31", "22/06/30", "23/03/31", "23/06/30", "24/03/31"],
+        ["11/05/03", "12/06/02", "13/07/01"],
+    ],
+    ids=["two", "three", "years of months", "shuffled", "yearly", "quarterly", "from 2011"],
+)
+def test_dates_that_may_have_the_year_first_are_a_stop(dates):
+    assert "--time-format day-first or --time-format year-first" in refusal(at(*dates))
+    assert read(at(*dates), time_format="year-first").times[0] == f"20{dates[0].replace('/', '-')}"
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        ["13/01/24", "14/01/24"],
+        ["14/02/24", "13/01/24", "29/01/24"],
+        ["15/01/24", "16/02/24", "15/03/24", "15/04/24"],
+        [f"{day:02}/{month:02}/01" for day in range(1, 29) for month in range(1, 13)],
+        [f"{day}/{month:02}/24" for month in (5, 6, 5) for day in range(10, 20)],
+    ],
+    ids=["two days", "shuffled", "mid-month", "2001", "two trips"],
+)
+def test_short_dates_that_plainly_have_the_day_first_are_read(dates):
+    assert read(at(*dates)).axis.time_format == "day-first"
+
+
+def test_monthly_rows_do_not_land_in_2001():
+    assert "--time-format year-first" in refusal(INPUTS.parent / "cells" / "monthly.csv")

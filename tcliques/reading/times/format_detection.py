@@ -20,6 +20,7 @@ from tcliques.reading.times import patterns
 from tcliques.reading.times.patterns import COMMA, DAY_FIRST, MONTH_FIRST, POINT
 
 _SERIAL_DAYS = (20000, 80000)  # 1954 to 2119
+_DAYS_OF_MONTHLY_DATA = {1, 15, 28, 29, 30, 31}
 _DATE_PART = r"^[A-Za-z., ]*(?P<date>\d{1,2}(?:[-/]|\. ?)\d{1,2}(?:[-/]|\. ?)\d{2,4})"
 
 
@@ -145,7 +146,7 @@ def _order(evidence: Evidence, dates: list[dict[str, str]]) -> str | None:
         return None
     parts = (telling or open_dates)[0]
     example = parts["mark"].join(parts[name] for name in ("first", "middle", "year"))
-    rival = patterns.YEAR_FIRST if int(parts["first"]) > 12 else MONTH_FIRST
+    rival = patterns.YEAR_FIRST if any(int(p["first"]) > 12 for p in open_dates) else MONTH_FIRST
     raise Undecided(
         f"{evidence.source}: dates such as {quoted(example)} could have the day or the "
         f"{rival.removesuffix('-first')} first.",
@@ -164,10 +165,37 @@ def _order_shown(dates: list[dict[str, str]]) -> str | None:
 
 
 def _could_be_year_first(dates: list[dict[str, str]]) -> bool:
-    """24/01/05 may be in 2024. Days vary more than years do, which mostly tells."""
+    """Whether dates such as 24/01/05 may be of 2024, going by how they are spread and ordered."""
     if any(len(p["year"]) == 4 or int(p["year"]) > 31 or len(p["first"]) == 1 for p in dates):
         return False
-    return len({p["first"] for p in dates}) <= len({p["year"] for p in dates})
+    forward = [(int(p["first"]), int(p["middle"]), int(p["year"])) for p in dates]
+    backward = [date[::-1] for date in forward]
+    firsts, lasts = {date[0] for date in forward}, {date[2] for date in forward}
+    yearly = {date[1:] for date in forward} in ({(1, 1)}, {(12, 31)})
+    if yearly or len(firsts) <= len(lasts):  # days vary more than years do
+        return True
+    if _in_order(backward) and not _in_order(forward):
+        return False
+    # Dates that all fall on the 24th are unlikely, unless their order speaks for it.
+    plausible = len(lasts) > 1 or lasts <= _DAYS_OF_MONTHLY_DATA or _in_order(forward)
+    return (plausible and _bunched(forward)) or _span(forward) < _span(backward)
+
+
+def _bunched(dates: list[tuple[int, int, int]]) -> bool:
+    """Whether the first parts lie too close together to be the days of several months."""
+    count, width = len(set(dates)), max(dates)[0] - min(dates)[0] + 1
+    months = {date[1:] for date in dates}
+    return len(months) > 1 and width < 28 and count * (width / 31) ** (count - 1) < 0.05
+
+
+def _in_order(dates: list[tuple[int, int, int]]) -> bool:
+    return sorted(dates) in (dates, dates[::-1])
+
+
+def _span(dates: list[tuple[int, int, int]]) -> int:
+    """Roughly the days from the first to the last of these years, months and days."""
+    days = [372 * ((year - 69) % 100) + 31 * month + day for year, month, day in dates]
+    return max(days) - min(days)
 
 
 def _open_dates_so_far(columns: Iterable[pa.Array]) -> Iterator[list[dict[str, str]]]:
