@@ -143,6 +143,7 @@ def joint_axis(held: Outline, new: Outline) -> TimeAxis:
             "Give --columns the same roles as before, or use another --db.",
         )
     old, axis = held.axis, new.axis
+    _check_clocks(old, axis)
     if _KINDS[old.kind] != _KINDS[axis.kind]:
         raise InputError(
             f"The store's times are {_KINDS[old.kind]}, but the input's are {_KINDS[axis.kind]}.",
@@ -166,6 +167,25 @@ def joint_axis(held: Outline, new: Outline) -> TimeAxis:
         origin=axis.origin or old.origin,
         zone=axis.zone or old.zone,
     )
+
+
+def _check_clocks(old: TimeAxis, new: TimeAxis) -> None:
+    """Times rounded on the clocks of a zone go only with their like, or with dates of no zone."""
+    if (old.clocks, old.zero) == (new.clocks, new.zero) or old.dated != new.dated:
+        return
+    if not old.clocks:
+        raise InputError(
+            f"--resolution rounds the input on the clocks of {new.clocks}, but the store's times "
+            "were not rounded on them.",
+            "Load all the edges again with --replace, or use another --db.",
+        )
+    if new.clocks or new.kind in ("zoned", "number"):
+        origin = "" if old.dated else ", and the same --origin as before"
+        raise InputError(
+            f"The store's times were rounded on the clocks of {old.clocks}, but the input's are "
+            "not rounded in the same way.",
+            f"Give --zone {old.clocks!r} --resolution {old.length_text(1)}{origin}.",
+        )
 
 
 def rescaled(edges: Edges, old: TimeAxis, new: TimeAxis) -> Edges:

@@ -21,6 +21,7 @@ from tcliques.reading.rows import Rows
 from tcliques.reading.sources.typed_values import as_names, as_text, name_type_of
 from tcliques.reading.times import patterns
 from tcliques.reading.times.dates import from_temporal, parse_dates
+from tcliques.reading.times.local_steps import LocalSteps
 from tcliques.reading.times.numbers import SCALE, Exact, Flaw, parse_numbers
 from tcliques.reading.times.steps import Timeline, to_steps
 from tcliques.reading.times.zones import in_zone
@@ -88,17 +89,13 @@ class _Batch:
             times["duration"] = times["t"].plus(self._durations(times["t"]))
         for role, values in times.items():
             self._check_fineness(role, values)
-        axis = self.timeline.fit([values[self._good()] for values in times.values()])
-        steps = []
-        for role, values in times.items():
-            column, outside = to_steps(values, axis)
-            self._flag(outside, role, _out_of_range(role), _range_remedy(axis))
-            steps.append(column)
+        fitted = self.timeline.fit([values[self._good()] for values in times.values()])
+        axis, steps = self._steps(times, fitted)
         good = self._good()
         if (origins := self.manner.origins) is not None:
             good = ~np.isin(origins, origins[~good])
         if good.any():
-            self.timeline.axis, self.timeline.begun = axis, True
+            self.timeline.axis, self.timeline.begun = fitted, True
         kept = slice(None) if good.all() else good
         return Rows(
             axis,
@@ -113,6 +110,33 @@ class _Batch:
             self.manner.placed,
             endless=None if self.endless is None else self.endless[kept],
         )
+
+    def _steps(self, times: dict[str, Exact], axis: TimeAxis) -> tuple[TimeAxis, list[Ints]]:
+        """The axis of the rows, and the steps of their starts and of any ends."""
+        if self.timeline.zone and self.timeline.resolution is not None:
+            local = LocalSteps(axis, self.timeline.zone)
+            self._check_local(times, local)
+            axis, times = local.axis, {role: local.placed(each) for role, each in times.items()}
+        steps = []
+        for role, values in times.items():
+            column, outside = to_steps(values, axis)
+            self._flag(outside, role, _out_of_range(role), _range_remedy(axis))
+            steps.append(column)
+        if axis.clocks and len(steps) > 1:  # the clocks may have gone back during a contact
+            steps[1] = np.maximum(*steps)
+        return axis, steps
+
+    def _check_local(self, times: dict[str, Exact], local: LocalSteps) -> None:
+        for role, values in times.items():
+            if misfits := local.misfits(values):
+                rows, step = misfits
+                cause = (
+                    f"--resolution {self.timeline.resolution} cannot round the {_NOUNS[role]} {{}} "
+                    f"on the clocks of {self.timeline.zone}, as its steps do not line up with them"
+                )
+                self._flag(
+                    rows, role, cause, f"Give --resolution {step}, whose steps do.", fatal=True
+                )
 
     def _attributes(
         self, names: Mapping[str, pa.StringArray], good: Mask

@@ -10,7 +10,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from tcliques.core.errors import UsageError
-from tcliques.core.timeaxis import Instant, TimeAxis, plain, zone_named
+from tcliques.core.timeaxis import UNITS_PER_SECOND, Instant, TimeAxis, plain, zone_named
 from tcliques.reading.times import patterns
 
 # From 1973 on, seconds since 1970 are too many to be a year or a date, and too few to be
@@ -39,9 +39,10 @@ def parse_instant(
     if not axis.dated and len(numbers) > 1:
         raise UsageError(f"{typed} can be read as two numbers.", "Write it without the comma.")
     if not axis.dated and numbers:
-        return Fraction(numbers[0]) / Fraction(axis.step)
+        return _counted(Fraction(numbers[0]) / Fraction(axis.step), axis)
     if not axis.dated and re.fullmatch(r"-?(\d[\d.]* *(min|[mun]s|[wdhms]) *)+", text):
-        return axis.length(text.lstrip("-"), flag, magnitude) * (-1 if text[0] == "-" else 1)
+        length = axis.length(text.lstrip("-"), flag, magnitude)
+        return _counted(-length if text[0] == "-" else length, axis)
     if isinstance(value, date):
         seconds = _date_seconds(text, None, axis, typed)
     elif patterns.is_pattern(spelling) and patterns.match_date(text, spelling):
@@ -54,6 +55,24 @@ def parse_instant(
         seconds = _date_seconds(text, _spelling_of(text, spelling), axis, typed)
     seconds -= Fraction(axis.origin or 0)
     return seconds * axis.units_per_second(magnitude, flag) / Fraction(axis.step)
+
+
+def _counted(steps: Fraction, axis: TimeAxis) -> Fraction:
+    """The time that lies that many steps after the input's 0."""
+    if axis.zero is None:
+        return steps
+    step = Fraction(axis.step) / UNITS_PER_SECOND[axis.unit or "s"]
+    reading = _on_clocks(Fraction(axis.zero) + steps * step, axis)
+    return (reading - Fraction(axis.origin or 0)) / step
+
+
+def _on_clocks(seconds: Fraction, axis: TimeAxis) -> Fraction:
+    """Seconds since 1970 in UTC, as the axis counts them."""
+    if not axis.clocks:
+        return seconds
+    from tcliques.reading.times.zones import offset_at
+
+    return seconds + offset_at(math.floor(seconds), axis.clocks)
 
 
 def is_bare_date(value: Instant, axis: TimeAxis) -> bool:
@@ -84,6 +103,9 @@ def placed(axis: TimeAxis, origin: Instant | None, zone: str | None) -> TimeAxis
     """The axis with --origin and --zone, as far as they are given."""
     if zone is not None:
         zone_named(zone)
+    if axis.clocks and not (axis.dated and origin is not None):
+        _check_unmoved(axis, origin, zone)
+        return axis
     if origin is not None and axis.dated:
         raise UsageError("--origin turns numbers into dates, but these are dates.", "Drop it.")
     if origin is not None:
@@ -111,6 +133,18 @@ def placed(axis: TimeAxis, origin: Instant | None, zone: str | None) -> TimeAxis
     )
 
 
+def _check_unmoved(axis: TimeAxis, origin: Instant | None, zone: str | None) -> None:
+    """Times that were rounded on the clocks of a zone cannot be given another zone or origin."""
+    zero = axis.zero if origin is None else placed(TimeAxis(), origin, axis.clocks).origin
+    if zone not in (None, axis.clocks) or zero != axis.zero:
+        flag = "--origin" if zone in (None, axis.clocks) else "--zone"
+        raise UsageError(
+            f"The stored times were rounded on the clocks of {axis.clocks}, so they cannot be "
+            f"shown with another {flag}.",
+            "Drop it, or load the edges again with --replace.",
+        )
+
+
 def _spelling_of(text: str, spelling: str | None) -> str | None:
     """The data's order of day and month, or else the only reading that the text allows."""
     if months := patterns.month_pattern(text):
@@ -130,7 +164,7 @@ def _number_seconds(text: str, number: Decimal, axis: TimeAxis, typed: str) -> F
     if pattern and not could_be_seconds:
         return _date_seconds(text, pattern, axis, typed)
     if could_be_seconds and not pattern:
-        return Fraction(number)
+        return _on_clocks(Fraction(number), axis)
     if axis.time_format == patterns.EXCEL and 10**4 <= number < 10**5:
         return _date_seconds(text, patterns.EXCEL, axis, typed)
     raise UsageError(f"{typed} is a bare number, but the times in the data are dates.", _ISO_HINT)
@@ -143,20 +177,22 @@ def _date_seconds(text: str, spelling: str | None, axis: TimeAxis, typed: str) -
     from tcliques.reading.times.zones import in_zone
 
     parsed = parse_dates(texts([text]), spelling)
-    if axis.zone:
-        parsed, _ = in_zone(parsed, axis.zone)
+    zone = axis.zone or (axis.clocks if parsed.zoned[0] else None)
+    if zone:
+        parsed, _ = in_zone(parsed, zone)
     if parsed.flaw[0] == Flaw.AMBIGUOUS:
         raise UsageError(f"{typed} could have the day or the month first.", _ISO_HINT)
-    if parsed.zoned[0] and not axis.zone and axis.kind != "zoned" and axis.shown_as_dates:
+    if parsed.zoned[0] and not zone and axis.kind != "zoned" and axis.shown_as_dates:
         raise UsageError(
             f"{typed} has a time zone, but the times in the data have none.", "Leave the zone out."
         )
     if parsed.flaw[0] == Flaw.ABBREVIATED:
         raise UsageError(
-            f"{typed} has a zone abbreviation that {axis.zone or 'UTC'} does not use at that time.",
+            f"{typed} has a zone abbreviation that {zone or 'UTC'} does not use at that time.",
             "Write an offset such as +01:00 in its place.",
         )
     if parsed.flaw[0]:
         hint = _ISO_HINT if axis.dated else "Give a number as in the data, 19h, or 2024-01-31."
         raise UsageError(f"{typed} is not a time.", hint)
-    return int(parsed.whole[0]) + Fraction(int(parsed.part[0]), SCALE)
+    seconds = int(parsed.whole[0]) + Fraction(int(parsed.part[0]), SCALE)
+    return _on_clocks(seconds, axis) if zone else seconds

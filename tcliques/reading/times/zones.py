@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
+from functools import cache
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from tcliques.core.timeaxis import DAY, zone_named
 from tcliques.reading.times.numbers import Exact, Flaw, abbreviation_code
 
 _EPOCH, _SECOND = datetime(1970, 1, 1), timedelta(seconds=1)
-_YEARS = -62135596800 + 2 * DAY, 253402300799 - 2 * DAY
+_YEARS = -62135596800 + 2 * DAY, 253402300799 - 3 * DAY
 
 
 def in_zone(times: Exact, name: str) -> tuple[Exact, Ints]:
@@ -46,6 +47,24 @@ def in_zone(times: Exact, name: str) -> tuple[Exact, Ints]:
         abbreviation=np.zeros_like(times.abbreviation),
     )
     return placed, moved
+
+
+def offset_at(second: int, name: str) -> int:
+    """How many seconds the zone's clocks are ahead of UTC at a time."""
+    moment = _EPOCH + min(max(second, _YEARS[0]), _YEARS[1]) * _SECOND
+    return _offset(moment.replace(tzinfo=UTC).astimezone(zone_named(name)))
+
+
+def offsets_at(seconds: Ints, name: str) -> Ints:
+    offsets: Ints = _of_each(seconds, lambda second: [offset_at(second, name)], 1)[0]
+    return offsets
+
+
+@cache
+def usual_offsets(name: str) -> frozenset[int]:
+    """The offsets that the zone had in the winters and summers from 2000 to 2025."""
+    zone, years = zone_named(name), range(2000, 2026)
+    return frozenset(_offset(datetime(y, m, 15, tzinfo=zone)) for y in years for m in (1, 7))
 
 
 def _offset(moment: datetime) -> int:
