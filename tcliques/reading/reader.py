@@ -7,18 +7,22 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
+from typing import TYPE_CHECKING
 
 from tcliques.core.errors import InputError
 from tcliques.core.observer import SILENT, Observer
 from tcliques.reading.columns.roles import Undecided
 from tcliques.reading.read_job import Session
 from tcliques.reading.rows import ReadOptions, ReadReport, Rows
-from tcliques.reading.sources.byte_stream import ByteStream
+from tcliques.reading.sources.byte_stream import ByteStream, archive_and_member
 from tcliques.reading.sources.descriptors import display_name
 from tcliques.reading.sources.lookahead import Lookahead
 from tcliques.reading.sources.parquet import read_parquet
 from tcliques.reading.sources.tables import as_table, read_table, read_tuples
 from tcliques.reading.text.textfile import read_text
+
+if TYPE_CHECKING:
+    from tcliques.reading.sources.archives import Member
 
 
 @dataclass(frozen=True)
@@ -50,15 +54,16 @@ def read_rows(
     empty: list[str] = []
     with ExitStack() as kept:
         postponed = []
-        for given in sources:
+        inputs = [each for given in sources for each in _expanded(given, kept)]
+        for given, member in inputs:
             with ExitStack() as cleanup:
-                source = _open(given, session, cleanup)
+                source = _open(given, member, session, cleanup)
                 names.append(source.name)
                 report.sources.append(source.name)
                 try:
                     yield from _read(source, session, empty)
                 except Undecided:
-                    if len(sources) == 1 or not source.repeatable:
+                    if len(inputs) == 1 or not source.repeatable:
                         raise
                     postponed.append(source)
                     kept.enter_context(cleanup.pop_all())
@@ -72,15 +77,33 @@ def read_rows(
         observer.warning(f"{name} has no edges.")
 
 
-def _open(given: object, session: Session, cleanup: ExitStack) -> _Source:
+def _expanded(given: object, cleanup: ExitStack) -> list[tuple[object, Member | None]]:
+    """The source itself, or for ARCHIVE.zip:*.csv the archive with each file that matches."""
+    if not isinstance(given, str | os.PathLike):
+        return [(given, None)]
+    path, wanted = archive_and_member(os.fsdecode(given))
+    if wanted is None or not os.path.isfile(path):  # noqa: PTH113 (it never raises)
+        return [(given, None)]
+    import zipfile
+
+    from tcliques.reading.sources import archives
+
+    if not zipfile.is_zipfile(path):  # opening it will say what it is
+        return [(given, None)]
+    with archives.reading_zip(name := display_name(path)):
+        archive = cleanup.enter_context(zipfile.ZipFile(path))
+    return [(path, member) for member in archives.members(archive, name, wanted)]
+
+
+def _open(given: object, member: Member | None, session: Session, cleanup: ExitStack) -> _Source:
     observer = session.observer
     if isinstance(given, str | os.PathLike):
         path = os.fsdecode(given)
         observer.phase(f"Reading {display_name(path)}", "rows")
         tick = partial(observer.progress, None, session.report.rows)
-        stream = cleanup.enter_context(
-            closing(ByteStream(path, session.encoding, sheet=session.options.sheet))
-        )
+        sheet = session.options.sheet
+        stream = ByteStream(path, session.encoding, sheet=sheet, member=member, one_of_many=True)
+        cleanup.callback(stream.close)
         ahead = cleanup.enter_context(closing(Lookahead(stream, tick)))
         if stream.parquet:
             return _Source(

@@ -66,7 +66,8 @@ class Spellings:
         mark = next((m for m in (self.given, spelling) if m in patterns.MARKS), None)
         if amounts and self.given not in patterns.MARKS:
             mark = decimal_mark(replace(self.evidence(sample, amounts), precedent=mark)) or mark
-        return Style(kind, spelling, mark)
+        lengths = sum(bool(patterns.LENGTH.match(cell)) for cell in evidence.sample)
+        return Style(kind, spelling, mark, 2 * lengths > sum(map(bool, evidence.sample)))
 
     def watch_points(
         self, source: str, delimiter: str | None, style: Style, cells: Mapping[str, pa.Array]

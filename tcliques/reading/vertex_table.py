@@ -16,7 +16,7 @@ from tcliques.reading.bad_rows import quoted
 from tcliques.reading.sources.byte_stream import ByteStream
 from tcliques.reading.sources.encodings import LineBuffer, as_utf8, checked_encoding
 from tcliques.reading.sources.tables import as_table
-from tcliques.reading.sources.typed_values import as_names, value_text
+from tcliques.reading.sources.typed_values import ERROR_MARK, as_names, value_text
 from tcliques.reading.text.dialects import NAMES, Dialect, checked_delimiter, is_idle
 
 
@@ -30,12 +30,15 @@ class VertexTable:
     western: str = ""  # a line that was taken for Windows-1252
 
 
-def read_vertex_table(source: Any, delimiter: str | None, encoding: str | None) -> VertexTable:
+def read_vertex_table(
+    source: Any, delimiter: str | None, encoding: str | None, sheet: str | int | None = None
+) -> VertexTable:
     if isinstance(source, str | os.PathLike):
-        with closing(ByteStream(os.fsdecode(source), checked_encoding(encoding))) as stream:
+        stream = ByteStream(os.fsdecode(source), checked_encoding(encoding), sheet=sheet)
+        with closing(stream):
             data = b"".join(stream.chunks)
         if not stream.parquet:
-            return _from_text(stream, data, checked_delimiter(delimiter))
+            return _from_text(stream, data, stream.delimiter or checked_delimiter(delimiter))
         import pyarrow.parquet as pq
 
         try:
@@ -44,6 +47,8 @@ def read_vertex_table(source: Any, delimiter: str | None, encoding: str | None) 
             raise InputError(
                 f"{stream.name} is a damaged Parquet file.", "Export it again."
             ) from None
+    elif sheet is not None:
+        raise UsageError("Only a workbook has sheets.", "Drop --sheet.")
     if table := as_table(source):
         width = len(table.header or table.sample)
         rows = [
@@ -84,7 +89,7 @@ def _from_text(stream: ByteStream, data: bytes, delimiter: str | None) -> Vertex
 
     rows = []
     for cells, line, _ in Dialect(delimiter or max(NAMES, key=merit)).records(lines, True):
-        place = f"line {line + 1}"
+        place = f"line {stream.row_of(line + 1)}"
         if not cells or buffers.UNDECODED in lines[line] or "\0" in lines[line]:
             fault = "is in an unknown encoding" if cells else "has a quote that is not closed"
             raise InputError(
@@ -92,5 +97,10 @@ def _from_text(stream: ByteStream, data: bytes, delimiter: str | None) -> Vertex
                 "Name the encoding, as in --encoding cp1251." if cells else "Close it.",
             )
         if not is_idle(lines[line]):
-            rows.append((place, list(map(_clean, cells))))
+            rows.append((place, list(map(_sheet_cell if stream.form else _clean, cells))))
     return VertexTable(stream.name, rows, western=western)
+
+
+def _sheet_cell(cell: str) -> str:
+    """A spreadsheet's error gives no value, and text that was wrapped is one line."""
+    return "" if cell.startswith(ERROR_MARK) else _clean(cell.replace("\n", " "))

@@ -7,8 +7,11 @@ import shlex
 import zipfile
 
 import pytest
-from reading.harness import INPUTS, read, refusal
+from reading.harness import INPUTS, follow, read, refusal
 from support import ROOT, run
+
+import tcliques
+from tcliques.core.errors import InputError
 
 EDGES = b"t,u,v\n1,a,b\n"
 VISITS = ROOT / "fixtures" / "shapes" / "visits.xlsx"
@@ -44,6 +47,60 @@ def test_several_files_are_listed_and_one_can_be_named(file):
     assert read(shlex.split(message.split("as in ")[1])[0].rstrip(",")).times == ["1"]
     assert read(f"{path}:two.csv").times == read(f"{path}:in/two.csv").times == ["2"]
     assert "no file 'three.csv'" in refusal(f"{path}:three.csv")
+
+
+@pytest.mark.parametrize(
+    "name", ["citation_edges.csv", "citation-net.txt", "license_plates.csv", "CHANGELOG.csv"]
+)
+def test_data_that_is_named_like_a_paper_is_not_passed_over(file, name):
+    papers = dict.fromkeys(["CITATION.cff", "LICENSE-MIT", "licence.txt", "readme_first.txt"], "x")
+    message = refusal(file(zipped(papers | {name: EDGES, "other.csv": EDGES}), "a.zip"))
+    assert f"several files: {name!r}, 'other.csv'." in message
+
+
+def test_two_networks_are_listed_and_not_offered_as_one():
+    message = refusal(ROOT / "fixtures" / "cells" / "citations.zip")
+    assert "'citation_edges.csv', 'coauthor_edges.csv'" in message
+    assert "*" not in message
+
+
+def test_a_pattern_reads_every_file_that_matches(tmp_path):
+    daily = ROOT / "fixtures" / "columns" / "daily.zip"
+    assert shlex.split(refusal(daily))[-1] == f"{daily}:*.csv."
+    result = read(f"{daily}:*.csv")
+    assert result.times == ["1", "2", "3"]
+    assert result.report.sources == [f"{daily}:day{n}.csv" for n in (1, 2, 3)]
+    assert read(f"{daily}:day[13].csv").times == ["1", "3"]
+    assert "no file '*.txt'" in refusal(f"{daily}:*.txt")
+    assert len(list(tcliques.find(f"{daily}:*.csv", 0, time_model="continuous"))) == 3
+    for given in (daily, f"{daily}:*.csv"):  # a stream is one file
+        with pytest.raises(InputError, match=r"Name one[^*]*$"):
+            follow(given)
+
+
+def test_files_under_a_pattern_are_read_as_if_each_were_named(file):
+    files = {
+        "in/2024-02.txt": b"t,u,v\n13/02/2024,a,b\n",
+        "in/2024-01.txt": gzip.compress(b"t,u,v\n01/02/2024,a,b\n"),
+        "README.txt": "x",
+        "in/._2024-01.txt": "x",
+    }
+    assert read(f"{file(zipped(files), 'a.zip')}:*.txt").times == ["2024-02-13", "2024-02-01"]
+    path = file(zipped(files | {"people.txt": "ann,nurse"}), "b.zip")
+    assert shlex.split(refusal(path))[-1] == f"{path}:in/*.txt."
+    path = file(zipped({"a[1].csv": EDGES, "a1.csv": EDGES + b"x,a,b\n"}), "c.zip")
+    assert read(f"{path}:a[1].csv").times == ["1"]
+    assert "c.zip:a1.csv, line 3" in refusal(f"{path}:a*")
+
+
+def test_a_member_is_not_offered_where_none_can_be_named(file):
+    assert "Unpack the archive" in refusal(file(zipped({"1.csv": EDGES, "2.csv": EDGES}), "a.dat"))
+    assert "not a zip archive" in refusal(f"{file(EDGES, 'a.zip')}:*.csv")
+
+
+def test_a_mailbox_is_called_one(file):
+    assert "is a mailbox" in refusal(ROOT / "fixtures" / "columns" / "mail.mbox")
+    assert read(file("From To Time\na b 1\n")).edges == [("1", "a", "b")]
 
 
 def test_damage(file):

@@ -18,7 +18,7 @@ from tcliques.core.timeaxis import LIMIT, UNITS_PER_SECOND, Kind, TimeAxis, pars
 from tcliques.reading import buffers
 from tcliques.reading.bad_rows import Fault, faulty
 from tcliques.reading.rows import Rows
-from tcliques.reading.sources.typed_values import as_names, as_text, name_type_of
+from tcliques.reading.sources.typed_values import ERROR_MARK, as_names, as_text, name_type_of
 from tcliques.reading.times import patterns
 from tcliques.reading.times.dates import from_temporal, parse_dates
 from tcliques.reading.times.local_steps import LocalSteps
@@ -31,6 +31,7 @@ _ENDLESS = r"(?i)^\s*(na|n/a|#n/a|nan|nat|null|none|\+?inf(inity)?)?\s*$"
 _HOURS = re.compile(r"(\d{1,9}):([0-5]\d):([0-5]\d(?:\.\d{1,18})?)", re.ASCII)
 _LISTS = "Lists can be in v, cc, members and place, unless attributes describe them."
 _ENCODING = "Name the encoding, as in --encoding cp1251 (or cp1250, gbk, shift_jis, cp949…)."
+_RECALCULATE = "Open the workbook, mend any error that it shows, and save it again."
 _NAME_THE_ZONE = "Add --zone with the full name of that zone, in the form Europe/Paris."
 _CHECK_THE_ZONE = "Check --zone, or write an offset such as +01:00 in place of the abbreviation."
 
@@ -42,6 +43,7 @@ class Style:
     kind: Kind = "number"
     spelling: str | None = None
     amounts: str | None = None
+    lengths: bool = False  # whether the times are typed lengths that became text
 
 
 @dataclass(frozen=True)
@@ -169,6 +171,8 @@ class _Batch:
         least, greatest = buffers.byte_range(text)
         if least == 0:
             self._flag(buffers.matches(text, r"\x00"), role, f"the {noun} {{}} has a NUL byte")
+        if greatest >= ERROR_MARK.encode()[0]:
+            self._check_errors(role, noun, text)
         if greatest >= buffers.UNDECODED.encode()[0]:
             undecoded = buffers.to_mask(pc.match_substring(text, buffers.UNDECODED))
             self._flag(undecoded, role, f"the {noun} {{}} is in an unknown encoding", _ENCODING)
@@ -177,6 +181,10 @@ class _Batch:
                 self._flag(listed, role, f"{role} is the list {{}}, not one {noun}", _LISTS)
         return text
 
+    def _check_errors(self, role: str, noun: str, text: pa.StringArray) -> None:
+        cause = f"the {noun} {{}} is a spreadsheet's error, or a formula with no stored value"
+        self._flag(buffers.to_mask(pc.starts_with(text, ERROR_MARK)), role, cause, _RECALCULATE)
+
     def _parse(self, role: str, values: Exact, expected: str, remedy: str = "") -> Exact:
         """Flags what could not be parsed."""
         column, noun = self.cells[role], _NOUNS[role]
@@ -184,8 +192,9 @@ class _Batch:
             self._flag(buffers.to_mask(column.is_null()), role, f"the {noun} is missing")
         if not values.flaw.any():
             return values
-        empty = buffers.lengths(buffers.trimmed(as_text(column))) == 0
-        self._flag(empty, role, f"the {noun} is missing")
+        text = buffers.trimmed(as_text(column))
+        self._flag(buffers.lengths(text) == 0, role, f"the {noun} is missing")
+        self._check_errors(role, noun, text)
         if self.style.kind != "number" and role in ("t", "end"):
             choice = "Add --time-format day-first or --time-format month-first."
         else:
@@ -205,6 +214,9 @@ class _Batch:
         if pa.types.is_duration(column.type):
             per_second = UNITS_PER_SECOND[self.timeline.take_unit(column.type.unit)]
             return self._parse(role, _in_unit(column, per_second), "a number")
+        if self.style.lengths:
+            per_second = UNITS_PER_SECOND[self.timeline.take_unit("s")]
+            return self._parse(role, _lengths(as_text(column), per_second), "a length of time")
         if self.style.kind == "number":
             remedy = "If the whole column is misread, add --columns or --time-format."
             return self._parse(role, _numbers(column, spelling), "a number", remedy)
@@ -312,6 +324,16 @@ def _in_unit(lengths: pa.Array, per_second: int) -> Exact:
         return Exact.of(whole, rest * (SCALE * per_second // own))
     reach = LIMIT // (per_second // own) + 1  # too large to store, but short of overflow
     return Exact.of(np.clip(ticks, -reach, reach) * (per_second // own))
+
+
+def _lengths(text: pa.StringArray, per_second: int) -> Exact:
+    """Typed lengths that became text, counted in a unit of which `per_second` make a second."""
+    digits = pc.utf8_slice_codeunits(text, 0, -2)
+    unread = ~buffers.matches(text, patterns.LENGTH.pattern)
+    ticks = buffers.from_ints(parse_numbers(buffers.blanked(digits, unread), None).whole)
+    values = _in_unit(ticks.view(pa.duration("us")), per_second)
+    values.flaw[unread] = Flaw.UNREADABLE
+    return values
 
 
 def _seconds(text: str) -> Fraction | None:

@@ -11,12 +11,16 @@ from collections.abc import Generator, Iterator
 from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from tcliques.core.errors import InputError
 from tcliques.reading.sources import compression, descriptors
 from tcliques.reading.sources.encodings import Recoder, encoding_of
 from tcliques.reading.sources.signatures import is_parquet, is_zip, refuse_foreign
+
+if TYPE_CHECKING:
+    from tcliques.reading.sources.archives import Member
+    from tcliques.reading.sources.workbooks import Sheet
 
 _HEAD = 4096
 _MAGIC = 10  # enough bytes to know every kind of compression by
@@ -24,11 +28,20 @@ _DEEPEST_PACKING = 3
 _ZIP_IN_MEMORY = 64 * 2**20
 
 
+def archive_and_member(source: str) -> tuple[str, str | None]:
+    """The two halves of ARCHIVE.zip:NAME, unless a file has that very name."""
+    within = re.fullmatch(r"(?is)(.+?\.zip):(.+)", source)
+    return (within[1], within[2]) if within and not os.path.lexists(source) else (source, None)
+
+
 class ByteStream:
     """An empty chunk means that nothing came within `patience` seconds.
 
     The other attributes are settled by the first chunk that is not empty. A `live` stream gives
     that out as soon as it can. With `watch`, the end of a file is only a pause.
+
+    `member` is a file of the archive `source` that has been looked up already. `one_of_many` says
+    that the caller could read several, so that a stop may offer a pattern for them.
     """
 
     def __init__(
@@ -38,12 +51,12 @@ class ByteStream:
         live: bool = False,
         watch: bool = False,
         sheet: str | int | None = None,
+        member: Member | None = None,
+        one_of_many: bool = False,
     ) -> None:
-        self._sheet, self._member = sheet, None
-        if (within := re.fullmatch(r"(?is)(.+?\.zip):(.+)", source)) and not os.path.lexists(
-            source
-        ):
-            source, self._member = within.groups()
+        source, self._member_name = archive_and_member(source)
+        self._sheet_name, self._member, self._one_of_many = sheet, member, one_of_many
+        self._sheet: Sheet | None = None
         self._opened = ExitStack()
         self.form: str | None = None  # what the text was made from, if it was a workbook
         self.delimiter: str | None = None
@@ -67,6 +80,10 @@ class ByteStream:
         self._opened.close()
         os.close(self.descriptor)
 
+    def row_of(self, line: int) -> int:
+        """The number by which the user knows a line. A row of a sheet may take several lines."""
+        return self._sheet.row_of(line) if self._sheet else line
+
     def _raw(self) -> Iterator[bytes]:
         while True:
             data = descriptors.read_ready(self.descriptor, self.patience, self.name)
@@ -89,7 +106,8 @@ class ByteStream:
         time.sleep(max(0, min(self.patience, 0.05)))
 
     def _decoded(self) -> Generator[bytes, None, None]:
-        head, chunks = yield from self._peek(self._raw())
+        chunks = self._unpacked(self._member) if self._member else self._raw()
+        head, chunks = yield from self._peek(chunks)
         for _ in range(_DEEPEST_PACKING):
             if packing := compression.packing_of(head):
                 self.in_place = False
@@ -99,9 +117,9 @@ class ByteStream:
             elif is_zip(head):
                 chunks = yield from self._unzipped(chunks)
                 head, chunks = yield from self._peek(chunks)
-        if self._member is not None:
+        if self._member_name is not None:
             raise InputError(f"{self.name} is not a zip archive.", "Give its name alone.")
-        if self._sheet is not None and not self.form:
+        if self._sheet_name is not None and not self.form:
             raise InputError(
                 f"{self.name} is not a workbook, so it has no sheets.", "Drop --sheet."
             )
@@ -126,15 +144,23 @@ class ByteStream:
         file = yield from self._seekable(chunks)
         with archives.reading_zip(self.name):
             archive = self._opened.enter_context(zipfile.ZipFile(file))
-        self.in_place, self.size = False, None
         if workbooks.is_workbook(archive):
-            sheet, text = workbooks.sheet_as_text(archive, file, self.name, self._sheet)
-            self.form, self.delimiter, self.encoding = f"the sheet {sheet!r}", ",", "utf-8"
-            return text
-        entry = archives.data_file(archive, self.name, self._member)
-        self.name = descriptors.display_name(f"{self.name}:{entry.filename}")
-        self.size, self.taken, self._member = entry.file_size or None, 0, None
-        return map(self._counted, archives.unpacked(archive, entry, self.name))
+            self._sheet = sheet = workbooks.Sheet(archive, file, self.name, self._sheet_name)
+            self.form, self.delimiter, self.encoding = f"the sheet {sheet.name!r}", ",", "utf-8"
+            self.in_place, self.size = False, None
+            return sheet.text()
+        found = archives.members(archive, self.name, self._member_name)
+        if len(found) > 1:
+            raise archives.several_files(found, self.name, self._one_of_many)
+        return self._unpacked(found[0])
+
+    def _unpacked(self, member: Member) -> Iterator[bytes]:
+        from tcliques.reading.sources import archives
+
+        self.name = descriptors.display_name(f"{self.name}:{member.entry.filename}")
+        self.size, self.taken = member.entry.file_size or None, 0
+        self.in_place, self._member_name = False, None
+        return map(self._counted, archives.unpacked(member.archive, member.entry, self.name))
 
     def _counted(self, data: bytes) -> bytes:
         self.taken += len(data)

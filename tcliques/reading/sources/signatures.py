@@ -20,6 +20,11 @@ _FOREIGN = (
     (rb"\x89HDF|\x93NUMPY|MATLAB \d\.\d MAT", "an HDF5, NumPy or MATLAB file", _AS_CSV),
     (rb"(?i)\s*<(!doctype html|html)", "a web page", "Download the data file that it links to."),
     (rb"\s*<(\?xml|gexf|graphml)", "an XML file", _AS_CSV),
+    (
+        rb"From \S+ [^\n]*\d:\d\d[^\n]*\n[A-Za-z][\w-]*: ",
+        "a mailbox (mbox)",
+        "Export its mail as CSV, with columns for the date, the sender and the recipients.",
+    ),
     (rb"version https://git-lfs", "a Git LFS pointer", "Fetch the data with git lfs pull."),
 )
 

@@ -14,6 +14,7 @@ import pyarrow as pa
 from tcliques.core.build import pc
 from tcliques.reading import buffers
 
+ERROR_MARK = "⚠#"  # stands for the # of a spreadsheet's error, so that it is no name
 _ZERO = buffers.from_ints(np.zeros(1, np.int64))[0]
 
 

@@ -1,23 +1,28 @@
-"""A sheet of an xlsx or ods workbook, as comma-separated text with a line for each row."""
+"""A sheet of an xlsx or ods workbook, as comma-separated text."""
 
 from __future__ import annotations
 
+import io
 import re
 import zipfile
+from bisect import bisect_left
 from collections.abc import Iterator
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from itertools import islice
 from typing import IO, Any
+from xml.etree.ElementTree import ParseError
 
 from tcliques.core.errors import InputError
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.sources import archives
-from tcliques.reading.sources.typed_values import value_text
+from tcliques.reading.sources.sheet_xml import MOST_CELLS, Survey, survey_ods, survey_xlsx
+from tcliques.reading.sources.typed_values import ERROR_MARK, value_text
 
 MOST_UNPACKED = 512 * 2**20
-MOST_CELLS = 50_000_000
 _AS_CSV = "Save the sheet as CSV."
 _ROWS_AT_ONCE = 10_000
+_TIMELIKE = re.compile(r"^-?\d|\d\d")
+_ELAPSED = re.compile(r"(-?)(?:PT)?(\d{1,9})[H:](\d\d?)[M:](\d\d?(?:\.\d+)?)S?")
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
@@ -25,76 +30,98 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
     return "xl/workbook.xml" in names or {"mimetype", "content.xml"} <= names
 
 
-def sheet_as_text(
-    archive: zipfile.ZipFile, file: IO[bytes], name: str, wanted: str | int | None
-) -> tuple[str, Iterator[bytes]]:
-    """The name of the sheet, and its text."""
-    from python_calamine import CalamineError, CalamineWorkbook
+class Sheet:
+    """The sheet that is `wanted`, or else the only one that holds data."""
 
-    _check_size(archive, name)
-    try:
-        file.seek(0)
-        book = CalamineWorkbook.from_filelike(file)
-        sheet = _chosen(book, name, wanted)
-    except CalamineError as error:
-        raise InputError(
-            f"{name} is a damaged workbook: {quoted(str(error), 100)}.", _AS_CSV
-        ) from None
-    return sheet.name, _lines(sheet)
+    def __init__(
+        self, archive: zipfile.ZipFile, file: IO[bytes], name: str, wanted: str | int | None
+    ) -> None:
+        from python_calamine import CalamineError, CalamineWorkbook
+
+        _check_size(archive, name)
+        try:
+            surveys, changed = _surveyed(archive, name)
+            file = _copy_with(changed, archive, name) if changed else file
+            file.seek(0)
+            self._cells = _chosen(CalamineWorkbook.from_filelike(file), name, wanted)
+        except (CalamineError, ParseError, KeyError) as error:
+            raise InputError(
+                f"{name} is a damaged workbook: {quoted(str(error), 100)}.", _AS_CSV
+            ) from None
+        self.name: str = self._cells.name
+        self._survey = survey = surveys.get(self.name, Survey())
+        if survey.too_large:
+            raise InputError(
+                f"The sheet {quoted(self.name)} of {name} spans {survey.rows:,} rows and "
+                f"{survey.columns:,} columns, and the limit is {MOST_CELLS:,} cells.",
+                "Clear the stray cells far from the data, or save the sheet as CSV.",
+            )
+        self._breaks: list[int] = []  # the lines that end inside a cell
+
+    def row_of(self, line: int) -> int:
+        """The number of the row that a line of the text belongs to."""
+        return line - bisect_left(self._breaks, line)
+
+    def text(self) -> Iterator[bytes]:
+        records = self._records()
+        while some := list(islice(records, _ROWS_AT_ONCE)):
+            yield "".join(some).encode()
+
+    def _records(self) -> Iterator[str]:
+        for number, row in enumerate(self._rows(), 1):
+            record = ",".join(map(_cell, row))
+            if ERROR_MARK in record and sum(value != "" for value in row) == 1:
+                record = ""  # a formula that was copied down past the data
+            elif "\n" in record and not any(_TIMELIKE.search(str(value)) for value in row):
+                record = record.replace("\n", " ")  # a header, whose words were wrapped to fit
+            elif "\n" in record:
+                line = number + len(self._breaks)
+                self._breaks += range(line, line + record.count("\n"))
+            yield record + "\n"
+
+    def _rows(self) -> Iterator[list[Any]]:
+        """A merged cell gives its value to each of its rows that holds anything."""
+        if self._cells.start is None:
+            return
+        left, width = self._cells.start[1], self._cells.width
+        lengths = [n - left for n in self._survey.lengths if 0 <= n - left < width]
+        merged: dict[int, tuple[int, Any]] = {}  # by column: the row after the last, and the value
+        for number, row in enumerate(self._cells.iter_rows()):
+            for column in lengths:
+                row[column] = _as_length(row[column])
+            if merged:
+                merged = {column: cell for column, cell in merged.items() if number < cell[0]}
+                if any(value != "" for value in row):
+                    for column, (_, value) in merged.items():
+                        row[column] = value
+            for column, height in self._survey.merged.get(number, ()):
+                if 0 <= column - left < width:
+                    merged[column - left] = number + height, row[column - left]
+            yield row
 
 
 def _check_size(archive: zipfile.ZipFile, name: str) -> None:
-    """A sheet is held in memory as a full grid, however few of its cells are filled."""
     if (size := sum(entry.file_size for entry in archive.infolist())) > MOST_UNPACKED:
         raise InputError(
             f"{name} unpacks to {size / 2**20:,.0f} MiB, and the limit for a workbook is "
             f"{MOST_UNPACKED // 2**20} MiB.",
             _AS_CSV,
         )
-    for entry in archive.infolist():
-        if entry.filename.startswith("xl/worksheets/") or entry.filename == "content.xml":
-            extents = _ods_extents if entry.filename == "content.xml" else _xlsx_extents
-            for rows, columns in extents(_whole_tags(archives.unpacked(archive, entry, name))):
-                if rows * columns > MOST_CELLS:
-                    raise InputError(
-                        f"A sheet of {name} spans {rows:,} rows and {columns:,} columns, and the "
-                        f"limit is {MOST_CELLS:,} cells.",
-                        "Clear the stray cells far from the data, or save the sheet as CSV.",
-                    )
 
 
-def _whole_tags(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    rest = b""
-    for chunk in chunks:
-        data, _, rest = (rest[-4096:] + chunk).rpartition(b">")
-        yield data + b">"
+def _surveyed(archive: zipfile.ZipFile, name: str) -> tuple[dict[str, Survey], dict[str, bytes]]:
+    def read(part: str) -> bytes:
+        return b"".join(archives.unpacked(archive, archive.getinfo(part), name))
+
+    parts = archive.namelist()
+    return survey_xlsx(read, parts) if "xl/workbook.xml" in parts else survey_ods(read)
 
 
-def _xlsx_extents(pieces: Iterator[bytes]) -> Iterator[tuple[int, int]]:
-    """The rows and columns that are spanned so far. Rows come in order."""
-    rows, columns = 0, 26
-    for data in pieces:
-        for letters in set(re.findall(rb' r="([A-Z]{2,7})\d+"[^>/]*>', data)):
-            columns = max(columns, sum((c - 64) * 26**n for n, c in enumerate(letters[::-1])))
-        numbers = re.findall(rb' r="[A-Z]*(\d{1,12})"[^>/]*><[vfi]', data[-65536:])
-        yield (rows := max([rows, *map(int, numbers)])), columns
-
-
-def _ods_extents(pieces: Iterator[bytes]) -> Iterator[tuple[int, int]]:
-    """One tag may stand for any number of like rows or cells."""
-    rows = column = columns = 0
-    for data in pieces:
-        for kind, rest in re.findall(rb"<table:(?:covered-)?table(|-row|-cell)([ />][^>]*)", data):
-            found = re.search(rb'-repeated="(\d{1,18})"', rest) if b"-repeated" in rest else None
-            count = int(found[1]) if found else 1
-            if kind == b"-cell":
-                column += count
-                if b"value-type" in rest:
-                    yield rows, (columns := max(columns, column))
-            elif kind:
-                rows, column = rows + count, 0
-            else:
-                rows = columns = 0
+def _copy_with(changed: dict[str, bytes], archive: zipfile.ZipFile, name: str) -> IO[bytes]:
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as copy, archives.reading_zip(name):
+        for part in dict.fromkeys(archive.namelist()):
+            copy.writestr(part, changed.pop(part) if part in changed else archive.read(part))
+    return file
 
 
 def _chosen(book: Any, name: str, wanted: str | int | None) -> Any:
@@ -121,18 +148,17 @@ def _chosen(book: Any, name: str, wanted: str | int | None) -> Any:
     )
 
 
-def _lines(sheet: Any) -> Iterator[bytes]:
-    if sheet.start is None:
-        return
-    rows = sheet.iter_rows()
-    while some := list(islice(rows, _ROWS_AT_ONCE)):
-        yield "".join(",".join(map(_cell, row)) + "\n" for row in some).encode()
+def _as_length(value: object) -> object:
+    """An ods gives a length as a time of day, or from 24 hours on as text such as PT30H00M00S."""
+    if not (found := _ELAPSED.fullmatch(str(value))):
+        return value
+    length = timedelta(hours=int(found[2]), minutes=int(found[3]), seconds=float(found[4]))
+    return -length if found[1] else length
 
 
 def _cell(value: object) -> str:
     if isinstance(value, str):
-        # A line break would put the numbers of lines out of step with those of the rows.
-        text = " ".join(value.splitlines()).replace('"', '""')
+        text = "\n".join(value.splitlines()).strip("\n").replace('"', '""')
         return f'"{text}"' if text.strip() else ""
     if isinstance(value, datetime | time):
         return value.isoformat()

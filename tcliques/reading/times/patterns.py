@@ -96,6 +96,8 @@ _GROUPED = {
     COMMA: re.compile(r"[+-]?[1-9]\d{0,2}(?:[. '’]\d{3})+(?:,\d+)?", re.ASCII),
 }
 _COMPACT = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+# A typed length of time, such as a spreadsheet's 30:00:00, as it is handed on in text.
+LENGTH = re.compile(r"^-?\d{1,18}us$", re.ASCII)
 CLOCK = re.compile(rf"(?=\d{{1,2}}[:h]\d\d){_TIME}", re.ASCII | re.IGNORECASE)
 
 
@@ -232,8 +234,8 @@ def number_readings(text: str, spelling: str | None = None) -> list[Decimal]:
 
 
 def is_time(text: str, spelling: str | None = None) -> bool:
-    """Whether the text is a number or a date in any spelling that could apply."""
-    if text.isdecimal():
+    """Whether the text is a number, a typed length or a date in any spelling that could apply."""
+    if text.isdecimal() or LENGTH.match(text):
         return True
     if len(text) > 24 and text.isalnum() and not is_pattern(spelling):  # a hash, as many names are
         return False
