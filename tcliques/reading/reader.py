@@ -40,7 +40,7 @@ def read_rows(
     report: ReadReport,
     observer: Observer = SILENT,
 ) -> Generator[Rows, None, None]:
-    """The good rows of paths ("-" is standard input), tables and iterables of tuples.
+    """Yields the good rows of paths ("-" is standard input), tables and iterables of tuples.
 
     No batch is empty. A file that cannot settle its own columns or order of day and month is put
     off until the others are read, and then takes their reading if that is one of its own.
@@ -78,7 +78,7 @@ def read_rows(
 
 
 def _expanded(given: object, cleanup: ExitStack) -> list[tuple[object, Member | None]]:
-    """The source itself, or for ARCHIVE.zip:*.csv the archive with each file that matches."""
+    """Returns the source itself, or for ARCHIVE.zip:*.csv the archive with each match."""
     if not isinstance(given, str | os.PathLike):
         return [(given, None)]
     path, wanted = archive_and_member(os.fsdecode(given))

@@ -90,7 +90,7 @@ class Spellings:
 
 
 def _joined_spelling(evidence: Evidence) -> str | None:
-    """The pattern for a time in columns such as year, month and day. None for a usual date."""
+    """Returns the pattern of a time in columns such as year and month, or None for a date."""
     if any(map(patterns.match_date, evidence.sample[:50])):
         return None
     if any(found := [re.fullmatch(r"\d{4}( \d\d?){1,5}", cell) for cell in evidence.sample[:50]]):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -13,14 +12,14 @@ import pyarrow as pa
 
 from tcliques.core.arrays import Ints, Mask
 from tcliques.core.build import pc
-from tcliques.core.errors import UsageError
-from tcliques.core.timeaxis import LIMIT, UNITS_PER_SECOND, Kind, TimeAxis, parse_duration
+from tcliques.core.timeaxis import UNITS_PER_SECOND, Kind, TimeAxis
 from tcliques.reading import buffers
 from tcliques.reading.bad_rows import Fault, faulty
 from tcliques.reading.rows import Rows
 from tcliques.reading.sources.typed_values import ERROR_MARK, as_names, as_text, name_type_of
 from tcliques.reading.times import patterns
 from tcliques.reading.times.dates import from_temporal, parse_dates
+from tcliques.reading.times.lengths import in_unit, parse_lengths, seconds_in
 from tcliques.reading.times.local_steps import LocalSteps
 from tcliques.reading.times.numbers import SCALE, Exact, Flaw, parse_numbers
 from tcliques.reading.times.steps import Timeline, to_steps
@@ -28,7 +27,6 @@ from tcliques.reading.times.zones import in_zone
 
 _NOUNS = {"t": "time", "end": "end", "duration": "duration", "weight": "weight"}
 _ENDLESS = r"(?i)^\s*(na|n/a|#n/a|nan|nat|null|none|\+?inf(inity)?)?\s*$"
-_HOURS = re.compile(r"(\d{1,9}):([0-5]\d):([0-5]\d(?:\.\d{1,18})?)", re.ASCII)
 _LISTS = "Lists can be in v, cc, members and place, unless attributes describe them."
 _ENCODING = "Name the encoding, as in --encoding cp1251 (or cp1250, gbk, shift_jis, cp949…)."
 _RECALCULATE = "Open the workbook, mend any error that it shows, and save it again."
@@ -38,7 +36,7 @@ _CHECK_THE_ZONE = "Check --zone, or write an offset such as +01:00 in place of t
 
 @dataclass(frozen=True)
 class Style:
-    """How a source spells its times, and the decimal mark of its weights or durations."""
+    """A style is how a source spells its times, with the decimal mark of its amounts."""
 
     kind: Kind = "number"
     spelling: str | None = None
@@ -48,7 +46,7 @@ class Style:
 
 @dataclass(frozen=True)
 class Manner:
-    """What the cells of one batch may hold."""
+    """A manner says what the cells of one batch may hold."""
 
     lists: Sequence[str] = ()  # the roles that may be lists
     placed: bool = False
@@ -63,7 +61,7 @@ def convert(
     known: Sequence[Fault],
     manner: Manner,
 ) -> tuple[Rows, list[Fault]]:
-    """The good rows, and the faults of the others. `cells` has a column for each role."""
+    """Returns the good rows, and the faults of the others. `cells` has a column for each role."""
     batch = _Batch(dict(cells), style, timeline, list(known), manner)
     return batch.rows(), batch.faults
 
@@ -114,7 +112,7 @@ class _Batch:
         )
 
     def _steps(self, times: dict[str, Exact], axis: TimeAxis) -> tuple[TimeAxis, list[Ints]]:
-        """The axis of the rows, and the steps of their starts and of any ends."""
+        """Returns the axis of the rows, and the steps of their starts and of any ends."""
         if self.timeline.zone and self.timeline.resolution is not None:
             local = LocalSteps(axis, self.timeline.zone)
             self._check_local(times, local)
@@ -213,10 +211,10 @@ class _Batch:
         column, spelling = self.cells[role], self.style.spelling
         if pa.types.is_duration(column.type):
             per_second = UNITS_PER_SECOND[self.timeline.take_unit(column.type.unit)]
-            return self._parse(role, _in_unit(column, per_second), "a number")
+            return self._parse(role, in_unit(column, per_second), "a number")
         if self.style.lengths:
             per_second = UNITS_PER_SECOND[self.timeline.take_unit("s")]
-            return self._parse(role, _lengths(as_text(column), per_second), "a length of time")
+            return self._parse(role, parse_lengths(as_text(column), per_second), "a length of time")
         if self.style.kind == "number":
             remedy = "If the whole column is misread, add --columns or --time-format."
             return self._parse(role, _numbers(column, spelling), "a number", remedy)
@@ -273,7 +271,7 @@ class _Batch:
         def readings(text: str) -> Sequence[Decimal | Fraction]:
             if numbers := patterns.number_readings(text, self.style.amounts):
                 return numbers
-            seconds = _seconds(text)
+            seconds = seconds_in(text)
             if seconds is None:
                 return []
             return [seconds * units.units_per_second(magnitude, f"The duration {text}")]
@@ -314,40 +312,6 @@ def _numbers(column: pa.Array, spelling: str | None) -> Exact:
     if pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):
         spelling = patterns.POINT
     return parse_numbers(as_text(column), spelling)
-
-
-def _in_unit(lengths: pa.Array, per_second: int) -> Exact:
-    """A column of durations, counted in a unit of which `per_second` make a second."""
-    ticks, own = buffers.to_ints(lengths), UNITS_PER_SECOND[lengths.type.unit]
-    if own >= per_second:
-        whole, rest = np.divmod(ticks, own // per_second)
-        return Exact.of(whole, rest * (SCALE * per_second // own))
-    reach = LIMIT // (per_second // own) + 1  # too large to store, but short of overflow
-    return Exact.of(np.clip(ticks, -reach, reach) * (per_second // own))
-
-
-def _lengths(text: pa.StringArray, per_second: int) -> Exact:
-    """Typed lengths that became text, counted in a unit of which `per_second` make a second."""
-    digits = pc.utf8_slice_codeunits(text, 0, -2)
-    unread = ~buffers.matches(text, patterns.LENGTH.pattern)
-    ticks = buffers.from_ints(parse_numbers(buffers.blanked(digits, unread), None).whole)
-    values = _in_unit(ticks.view(pa.duration("us")), per_second)
-    values.flaw[unread] = Flaw.UNREADABLE
-    return values
-
-
-def _seconds(text: str) -> Fraction | None:
-    """The seconds in a length such as 90s or 0:01:30."""
-    if text.startswith("-") and not text.startswith("--"):
-        seconds = _seconds(text[1:])
-        return None if seconds is None else -seconds
-    if found := _HOURS.fullmatch(text):
-        return int(found[1]) * 3600 + int(found[2]) * 60 + Fraction(found[3])
-    try:
-        amount, in_seconds = parse_duration(text[:100], "")
-    except UsageError:
-        return None
-    return amount if in_seconds and len(text) <= 100 else None
 
 
 def _out_of_range(role: str) -> str:

@@ -51,7 +51,7 @@ def reading_zip(name: str) -> Iterator[None]:
 
 
 def members(archive: zipfile.ZipFile, name: str, wanted: str | None) -> list[Member]:
-    """The files that a name or a pattern such as *.csv stands for, or with neither the data files.
+    """Returns the files that a name or a pattern stands for, or with neither the data files.
 
     A pattern passes over a README and the like. There is at least one, and they are in name order.
     """
@@ -105,7 +105,7 @@ def _fits(path: str, pattern: str) -> bool:
 
 
 def _series(names: list[str]) -> str | None:
-    """A pattern for just those files whose names differ only in their numbers, if most do."""
+    """Returns a pattern for the files whose names differ only in their numbers, if most do."""
     shapes = {name: re.sub(r"\d(?:[\d_-]*\d)?", "*", name) for name in names}
     ((shape, count),) = Counter(shapes.values()).most_common(1)
     if 2 * count <= len(names) or not shape.isprintable():
@@ -123,7 +123,7 @@ def _is_shown(entry: zipfile.ZipInfo) -> bool:
 
 
 def unpacked(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, name: str) -> Iterator[bytes]:
-    """The bytes of a file, which are never more than the archive declares."""
+    """Yields the bytes of a file, which are never more than the archive declares."""
     if entry.file_size > MOST_UNPACKED:
         raise InputError(
             f"{name} unpacks to {entry.file_size / 2**30:,.1f} GiB, and the limit is "

@@ -29,7 +29,7 @@ _ZIP_IN_MEMORY = 64 * 2**20
 
 
 def archive_and_member(source: str) -> tuple[str, str | None]:
-    """The two halves of ARCHIVE.zip:NAME, unless a file has that very name."""
+    """Returns the two halves of ARCHIVE.zip:NAME, unless a file has that very name."""
     within = re.fullmatch(r"(?is)(.+?\.zip):(.+)", source)
     return (within[1], within[2]) if within and not os.path.lexists(source) else (source, None)
 
@@ -81,7 +81,10 @@ class ByteStream:
         os.close(self.descriptor)
 
     def row_of(self, line: int) -> int:
-        """The number by which the user knows a line. A row of a sheet may take several lines."""
+        """Returns the number by which the user knows a line.
+
+        A row of a sheet may take several lines.
+        """
         return self._sheet.row_of(line) if self._sheet else line
 
     def _raw(self) -> Iterator[bytes]:
@@ -185,7 +188,7 @@ class ByteStream:
     def _peek(
         self, chunks: Iterator[bytes]
     ) -> Generator[bytes, None, tuple[bytes, Iterator[bytes]]]:
-        """The first bytes, and the stream with them put back."""
+        """Returns the first bytes, and the stream with them put back."""
         head = b""
         for data in chunks:
             head += data

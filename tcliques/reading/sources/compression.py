@@ -14,7 +14,7 @@ _PIECE = 2**20
 
 
 class _Gzip:
-    """zlib's decompressor, with the interface of the other three."""
+    """Gives zlib's decompressor the interface of the other three."""
 
     def __init__(self) -> None:
         self._zlib = zlib.decompressobj(wbits=31)

@@ -22,7 +22,10 @@ def display_name(source: str) -> str:
 
 
 def open_descriptor(source: str) -> int:
-    """A descriptor for the caller to close. Opening never waits, even for a pipe's writer."""
+    """Returns a descriptor for the caller to close.
+
+    Opening never waits, even for a pipe's writer.
+    """
     # Opening /dev/fd/N anew would miss the end of a named pipe whose writer has gone.
     inherited = re.fullmatch(r"/dev/fd/(\d{1,9})", source)
     try:
@@ -47,7 +50,7 @@ def open_descriptor(source: str) -> int:
 
 
 def read_ready(descriptor: int, seconds: float, name: str) -> bytes | None:
-    """Some bytes: none at the end of the input, and None if nothing came in time."""
+    """Returns some bytes, no bytes at the end of the input, and None if nothing came in time."""
     poller = select.poll()
     poller.register(descriptor, select.POLLIN)
     try:

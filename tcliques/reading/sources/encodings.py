@@ -42,7 +42,7 @@ def checked_encoding(name: str | None) -> str | None:
 
 
 def encoding_of(head: bytes, given: str | None) -> str | None:
-    """The encoding that a byte-order mark, the user or the pattern of NULs gives, if any."""
+    """Returns the encoding that a byte-order mark, the user or the pattern of NULs gives."""
     for mark, encoding in _BOMS:
         if head.startswith(mark):
             return encoding
@@ -66,7 +66,7 @@ class Recoder:
 
 
 def as_utf8(lines: bytes, guess: bool) -> tuple[bytes, str]:
-    """Valid UTF-8, and the first line that was taken for Windows-1252, if `guess` allows that.
+    """Returns valid UTF-8, and the first line taken for Windows-1252, if `guess` allows that.
 
     Lines are judged one by one, since files in different encodings get joined. Bytes that fit
     neither become `UNDECODED`, which makes a bad row only if it is in a column that is read.

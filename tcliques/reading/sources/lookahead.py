@@ -47,7 +47,7 @@ class Lookahead:
         return self.file.read(count)
 
     def chunks(self, size: int = CHUNK, keep: bool = False) -> Iterator[tuple[bytes, float | None]]:
-        """All of it, with the share that is done. Unless `keep`, this can be done only once."""
+        """Yields the whole stream, with the share that is done. Unless `keep`, it does so once."""
         position, total = 0, self.stream.size
         while data := self.read_at(position, size):
             position += len(data)

@@ -58,7 +58,7 @@ _ODS_STUB = (
 
 @dataclass
 class Survey:
-    """What one sheet holds besides its values. Rows and columns are counted from 0."""
+    """A survey tells what a sheet holds besides its values. Rows and columns count from 0."""
 
     rows: int = 0
     columns: int = 0
@@ -75,7 +75,7 @@ class Survey:
 
 
 def survey_xlsx(read: Reader, parts: list[str]) -> tuple[dict[str, Survey], dict[str, bytes]]:
-    """The survey of each sheet by its name, and the parts of the file that had to be changed."""
+    """Returns the survey of each sheet by name, and the parts of the file that were changed."""
     surveys, changed = {}, {}
     for name, part in _xlsx_sheets(read, parts).items():
         xml = read(part)
@@ -87,7 +87,7 @@ def survey_xlsx(read: Reader, parts: list[str]) -> tuple[dict[str, Survey], dict
 
 
 def _xlsx_sheets(read: Reader, parts: list[str]) -> dict[str, str]:
-    """The part of the file that holds each sheet."""
+    """Returns the part of the file that holds each sheet."""
     relations = ElementTree.fromstring(read("xl/_rels/workbook.xml.rels"))
     targets = {relation.get("Id"): relation.get("Target", "") for relation in relations}
     spelled = {part.lower(): part for part in parts}
@@ -135,12 +135,12 @@ def _xlsx_with_errors(xml: bytes) -> bytes:
 
 
 def _error_text(error: bytes) -> bytes:
-    """Nothing for #N/A, which is how a spreadsheet says that a value is missing."""
+    """Returns nothing for #N/A, which is how a spreadsheet says that a value is missing."""
     return b"" if error == b"#N/A" else ERROR_MARK.encode() + error.removeprefix(b"#")
 
 
 def survey_ods(read: Reader) -> tuple[dict[str, Survey], dict[str, bytes]]:
-    """The survey of each sheet by its name, and the parts of the file that had to be changed."""
+    """Returns the survey of each sheet by name, and the parts of the file that were changed."""
     surveys = {}
 
     def mend(sheet: re.Match[bytes]) -> bytes:

@@ -39,7 +39,7 @@ class Table:
 
 
 def read_table(table: Table, session: Session) -> Iterator[tuple[Rows, float | None]]:
-    """Each batch of rows, with the share of the table that is done."""
+    """Yields each batch of rows, with the share of the table that is done."""
     if not table.sample or not len(table.sample[0]):
         return
     check_width(table.name, len(table.sample))
@@ -65,7 +65,7 @@ def _row_namer(name: str, before: int) -> Callable[[int], str]:
 
 
 def _spread(count: int) -> Any:
-    """The first rows, and others from all over."""
+    """Returns the first rows, and others from all over."""
     first = min(count, SAMPLE_ROWS // 10)
     return np.concatenate([np.arange(first), np.arange(first, count, count // SAMPLE_ROWS + 1)])
 
@@ -87,7 +87,10 @@ def _decoded(column: pa.Array) -> pa.Array:
 
 
 def as_table(source: Any) -> Table | None:
-    """The source as a table, if it is one. Neither pandas nor Polars is imported to tell."""
+    """Returns the source as a table, if it is one.
+
+    Neither pandas nor Polars is imported to tell.
+    """
     if hasattr(source, "collect_schema") and hasattr(source, "collect"):  # a Polars LazyFrame
         source = source.collect()
     if hasattr(source, "iloc") and hasattr(source, "columns"):
@@ -114,7 +117,7 @@ def _arrow_table(table: pa.Table) -> Table:
 
 
 def _gathered(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-    """Small batches joined into ones that are worth a pass through the pipeline."""
+    """Joins small batches into ones that are worth a pass through the pipeline."""
     parts, rows, size = [], 0, 0
     for batch in batches:
         parts.append(batch)

@@ -19,7 +19,7 @@ _ZERO = buffers.from_ints(np.zeros(1, np.int64))[0]
 
 
 def value_text(value: object) -> str:
-    """Empty for a missing value. A float is its shortest decimal spelling.
+    """Spells a value. A missing one is empty, and a float has its shortest decimal spelling.
 
     >>> [value_text(value) for value in (7, 7.0, 0.1, None, float("nan"), timedelta(minutes=1))]
     ['7', '7', '0.1', '', '', '60000000us']
@@ -45,7 +45,7 @@ def value_text(value: object) -> str:
 
 
 def text_column(values: Sequence[object]) -> pa.Array:
-    """Strings, except that whole numbers and lengths of time keep their type."""
+    """Makes a column of strings, except that whole numbers and lengths keep their type."""
     kinds = set(map(type, values))
     if kinds == {int} and abs(max(values, key=abs)) < 2**63:  # type: ignore[arg-type]
         return buffers.from_ints(np.array(values, np.int64))
@@ -62,7 +62,7 @@ def _texts(values: Sequence[object]) -> pa.StringArray:
 
 
 def as_text(column: pa.Array) -> pa.StringArray:
-    """Any Arrow column as strings, with nulls empty. A list has `ITEM` before each item."""
+    """Turns any Arrow column into strings, with nulls empty. A list has `ITEM` before each item."""
     kind = column.type
     if kind == pa.string():
         return buffers.without_nulls(column)
@@ -100,7 +100,7 @@ def name_type_of(*columns: pa.Array) -> str | None:
 
 
 def common_type(*types: str | None) -> str | None:
-    """The type of number that holds names of all these types. None stands for text.
+    """Returns the type of number that holds names of all these types. None stands for text.
 
     >>> common_type("int32", "uint8"), common_type("int64", "double"), common_type("int8", None)
     ('int64', 'double', None)
@@ -113,7 +113,7 @@ def common_type(*types: str | None) -> str | None:
 
 
 def as_names(column: pa.Array) -> pa.StringArray:
-    """Trimmed and composed (NFC). Plain ASCII is passed on untouched."""
+    """Trims and composes (NFC) the text of a column. Plain ASCII is passed on untouched."""
     names = as_text(column)
     least, greatest = buffers.byte_range(names)
     if least <= ord(" ") or greatest >= 128:

@@ -31,7 +31,7 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
 
 
 class Sheet:
-    """The sheet that is `wanted`, or else the only one that holds data."""
+    """Reads the sheet that is `wanted`, or else the only one that holds data."""
 
     def __init__(
         self, archive: zipfile.ZipFile, file: IO[bytes], name: str, wanted: str | int | None
@@ -59,7 +59,7 @@ class Sheet:
         self._breaks: list[int] = []  # the lines that end inside a cell
 
     def row_of(self, line: int) -> int:
-        """The number of the row that a line of the text belongs to."""
+        """Returns the number of the row that a line of the text belongs to."""
         return line - bisect_left(self._breaks, line)
 
     def text(self) -> Iterator[bytes]:

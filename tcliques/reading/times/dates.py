@@ -27,7 +27,7 @@ _EXCEL_DAYS = (61, 2958465)  # from March 1900, as spreadsheets invent a leap da
 
 
 def from_temporal(column: pa.Array) -> Exact:
-    """The values of an Arrow date, timestamp or duration column."""
+    """Returns the values of an Arrow date, timestamp or duration column."""
     ticks = buffers.to_ints(column)
     if pa.types.is_date32(column.type):
         return Exact.of(ticks * DAY)
@@ -85,7 +85,7 @@ def _from_serials(days: Exact) -> Exact:
 
 
 class _Parts:
-    """The named groups of one date pattern, a column each."""
+    """Holds the named groups of one date pattern, a column each."""
 
     def __init__(self, groups: pa.StructArray) -> None:
         self.count = len(groups)
@@ -146,7 +146,7 @@ def _calendar_fields(parts: _Parts, order: str | None) -> tuple[Ints, Ints, Ints
 
 
 def _days(year: Ints, month: Ints, day: Ints, ordinal: Ints) -> tuple[Ints, Mask]:
-    """Days since 1970, and whether the calendar has such a day."""
+    """Returns the days since 1970, and whether the calendar has such a day."""
 
     def first_of(months: Ints) -> Ints:
         since_1970 = ((year - 1970) * 12 + months - 1).astype("datetime64[M]")
@@ -160,7 +160,7 @@ def _days(year: Ints, month: Ints, day: Ints, ordinal: Ints) -> tuple[Ints, Mask
 
 
 def _time_of_day(parts: _Parts) -> tuple[Ints, Mask]:
-    """Seconds since midnight, and whether a clock shows such a time. 24:00 ends the day."""
+    """Returns the seconds since midnight, and whether a clock shows them. 24:00 ends the day."""
     hour, minute, second = (parts.number(name) for name in ("hour", "minute", "second"))
     half = parts.look_up("half", {"a": 1, "p": 2}.get)
     real = (minute < 60) & (second <= 60) & ((half == 0) | (hour <= 12))

@@ -17,16 +17,16 @@ from tcliques.reading.bad_rows import quoted
 from tcliques.reading.columns.roles import Undecided
 from tcliques.reading.sources.typed_values import as_text
 from tcliques.reading.times import patterns
+from tcliques.reading.times.date_order import order_shown
 from tcliques.reading.times.patterns import COMMA, DAY_FIRST, MONTH_FIRST, POINT
 
 _SERIAL_DAYS = (20000, 80000)  # 1954 to 2119
-_DAYS_OF_MONTHLY_DATA = {1, 15, 28, 29, 30, 31}
 _DATE_PART = r"^[A-Za-z., ]*(?P<date>\d{1,2}(?:[-/]|\. ?)\d{1,2}(?:[-/]|\. ?)\d{2,4})"
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """What is known of a column.
+    """Evidence is what is known of a column.
 
     `sample` holds some of its values. `everything` reads all that there are so far, for when those
     do not decide. `precedent` is the spelling of the other sources.
@@ -43,7 +43,10 @@ class Evidence:
 
 
 def time_style(evidence: Evidence, given: str | None) -> tuple[Kind, str | None]:
-    """The kind of time and its spelling. Dates count as "date" until one has a time of day."""
+    """Returns the kind of time and its spelling.
+
+    Dates count as "date" until one has a time of day.
+    """
     if given == patterns.EXCEL:
         return "date", given
     if given in patterns.MARKS:
@@ -74,7 +77,7 @@ def time_style(evidence: Evidence, given: str | None) -> tuple[Kind, str | None]
 
 
 def _months(values: list[str]) -> str | None:
-    """The pattern of a column that mostly gives a year and a month alone."""
+    """Returns the pattern of a column that mostly gives a year and a month alone."""
     for pattern, count in Counter(filter(None, map(patterns.month_pattern, values))).most_common(1):
         if 2 * count > sum(map(patterns.is_time, values)):
             return pattern
@@ -82,7 +85,7 @@ def _months(values: list[str]) -> str | None:
 
 
 def _clock_flags(values: list[str]) -> str:
-    """The flags under which these times of day are read."""
+    """Returns the flags under which these times of day are read."""
     found = [match for value in values if (match := patterns.CLOCK.fullmatch(value))]
     first = found[0]
     pattern = f"%H{first[0][first.end('hour')]}%M"
@@ -102,7 +105,7 @@ def _clock_flags(values: list[str]) -> str:
 
 
 def _disguised_dates(evidence: Evidence, values: list[str]) -> str | None:
-    """The spelling of dates that pass for numbers: 20240105, or a spreadsheet's 45296.5."""
+    """Returns the spelling of dates that pass for numbers: 20240105, or a spreadsheet's 45296.5."""
     values = [value for value in values if value[0].isdigit()]
     if evidence.typed or not values:
         return None
@@ -129,15 +132,15 @@ def _number_or_date(evidence: Evidence, value: str, what: str, spelling: str) ->
 
 
 def _order(evidence: Evidence, dates: list[dict[str, str]]) -> str | None:
-    """Whether the day or the month is first in dates such as 01/02/2024, if there are any."""
+    """Tells whether the day or the month is first in dates such as 01/02/2024, if there are any."""
     open_dates = [parts for parts in dates if "first" in parts]
     if not open_dates:
         return None
-    order = _order_shown(open_dates)
+    order = order_shown(open_dates)
     if order is None:
         sampled = open_dates
         for found in _open_dates_so_far(evidence.everything()):
-            if order := _order_shown(open_dates := sampled + found):
+            if order := order_shown(open_dates := sampled + found):
                 break
     if order := order or patterns.order_of(evidence.precedent):
         return order
@@ -154,52 +157,8 @@ def _order(evidence: Evidence, dates: list[dict[str, str]]) -> str | None:
     )
 
 
-def _order_shown(dates: list[dict[str, str]]) -> str | None:
-    day_first = sum(12 < int(p["first"]) <= 31 and int(p["middle"]) <= 12 for p in dates)
-    month_first = sum(12 < int(p["middle"]) <= 31 and int(p["first"]) <= 12 for p in dates)
-    if month_first > day_first:
-        return MONTH_FIRST
-    if day_first and not _could_be_year_first(dates):
-        return DAY_FIRST
-    return None
-
-
-def _could_be_year_first(dates: list[dict[str, str]]) -> bool:
-    """Whether dates such as 24/01/05 may be of 2024, going by how they are spread and ordered."""
-    if any(len(p["year"]) == 4 or int(p["year"]) > 31 or len(p["first"]) == 1 for p in dates):
-        return False
-    forward = [(int(p["first"]), int(p["middle"]), int(p["year"])) for p in dates]
-    backward = [date[::-1] for date in forward]
-    firsts, lasts = {date[0] for date in forward}, {date[2] for date in forward}
-    yearly = {date[1:] for date in forward} in ({(1, 1)}, {(12, 31)})
-    if yearly or len(firsts) <= len(lasts):  # days vary more than years do
-        return True
-    if _in_order(backward) and not _in_order(forward):
-        return False
-    # Dates that all fall on the 24th are unlikely, unless their order speaks for it.
-    plausible = len(lasts) > 1 or lasts <= _DAYS_OF_MONTHLY_DATA or _in_order(forward)
-    return (plausible and _bunched(forward)) or _span(forward) < _span(backward)
-
-
-def _bunched(dates: list[tuple[int, int, int]]) -> bool:
-    """Whether the first parts lie too close together to be the days of several months."""
-    count, width = len(set(dates)), max(dates)[0] - min(dates)[0] + 1
-    months = {date[1:] for date in dates}
-    return len(months) > 1 and width < 28 and count * (width / 31) ** (count - 1) < 0.05
-
-
-def _in_order(dates: list[tuple[int, int, int]]) -> bool:
-    return sorted(dates) in (dates, dates[::-1])
-
-
-def _span(dates: list[tuple[int, int, int]]) -> int:
-    """Roughly the days from the first to the last of these years, months and days."""
-    days = [372 * ((year - 69) % 100) + 31 * month + day for year, month, day in dates]
-    return max(days) - min(days)
-
-
 def _open_dates_so_far(columns: Iterable[pa.Array]) -> Iterator[list[dict[str, str]]]:
-    """Every so often and at the end, since a pipe must be kept for as long as we look."""
+    """Yields the dates every so often and at the end, as a pipe is kept for as long as we look."""
     days: set[str] = set()
 
     def parts() -> list[dict[str, str]]:
@@ -214,7 +173,7 @@ def _open_dates_so_far(columns: Iterable[pa.Array]) -> Iterator[list[dict[str, s
 
 
 def decimal_mark(evidence: Evidence) -> str | None:
-    """The decimal mark, where the column has anything but plain numbers.
+    """Returns the decimal mark, where the column has anything but plain numbers.
 
     1,234 is always in doubt. 1.234 is in doubt only between semicolons, which go with decimal
     commas.
@@ -241,7 +200,7 @@ def decimal_mark(evidence: Evidence) -> str | None:
 
 
 def _mark_votes(values: Iterable[str], semicolons: bool) -> tuple[Counter[str], str]:
-    """How many values only one mark can explain, and a value that needs the answer."""
+    """Tells how many values only one mark can explain, and a value that needs the answer."""
     votes: Counter[str] = Counter()
     doubtful = ""
     for value in values:

@@ -23,7 +23,7 @@ _HOUR = 3600
 
 
 class LocalSteps:
-    """Rounding to the steps of `given` in its zone. `axis` is where the rounded times lie.
+    """Rounds to the steps of `given` in its zone. `axis` is where the rounded times lie.
 
     The choice of that axis does not depend on the times, so it holds for every batch and append.
     """
@@ -49,7 +49,7 @@ class LocalSteps:
         return replace(axis, origin=plain(origin), zero=given.origin)
 
     def placed(self, times: Exact) -> Exact:
-        """The times as `axis` counts them."""
+        """Returns the times as `axis` counts them."""
         if not self.axis.clocks:
             return times
         times, offsets = self._with_offsets(times)
@@ -57,7 +57,7 @@ class LocalSteps:
         return replace(times, whole=times.whole + (offsets + lead) * self._units)
 
     def misfits(self, times: Exact) -> tuple[Mask, str] | None:
-        """The times whose step does not start on the zone's clocks, and a step that would."""
+        """Returns the times whose step is out of line with the clocks, and a step that is not."""
         if self.axis.clocks or not self._step:
             return None
         offsets = self._with_offsets(times)[1]
@@ -69,7 +69,7 @@ class LocalSteps:
         return np.isin(offsets, unfit), f"{step}s" if step % 60 else f"{step // 60}m"
 
     def _with_offsets(self, times: Exact) -> tuple[Exact, Ints]:
-        """The times counted from the origin's whole second, and the zone's offset at each."""
+        """Returns the times counted from the origin's whole second, and the offset at each."""
         if rest := self._origin % 1 * self._units:
             whole, part = (np.full(len(times), int(n)) for n in (rest, rest % 1 * SCALE))
             times = times.plus(Exact.of(whole, part))
@@ -77,7 +77,7 @@ class LocalSteps:
 
 
 def _clock_step(seconds: Fraction, dated: bool) -> int:
-    """The step in seconds if a clock or a calendar marks it out, and otherwise 0.
+    """Returns the step in seconds if a clock or a calendar marks it out, and otherwise 0.
 
     Numbers are often sampled every few minutes from their origin, so such steps count from there.
     """

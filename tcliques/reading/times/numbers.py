@@ -36,7 +36,7 @@ class Flaw(IntEnum):
 
 @dataclass(frozen=True)
 class Exact(Columns):
-    """Values `whole` + `part` / SCALE, with 0 ≤ `part` < SCALE. Dates count seconds since 1970."""
+    """Each value is `whole` + `part` / SCALE, with 0 ≤ `part` < SCALE. Dates count from 1970."""
 
     whole: Ints
     part: Ints
@@ -77,7 +77,7 @@ class Exact(Columns):
 
 
 def abbreviation_code(letters: str) -> int:
-    """A number for each word of up to five letters, and 0 for anything else."""
+    """Returns a number for each word of up to five letters, and 0 for anything else."""
     return int(letters, 36) if letters.isalpha() and len(letters) <= 5 else 0
 
 

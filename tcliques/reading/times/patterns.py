@@ -106,7 +106,7 @@ def is_pattern(spelling: str | None) -> bool:
 
 
 def checked_spelling(time_format: str | None) -> str | None:
-    """The spelling that --time-format names."""
+    """Returns the spelling that --time-format names."""
     if time_format == "%s":
         return NUMBER
     if is_pattern(time_format):
@@ -126,7 +126,7 @@ def _directives(pattern: str) -> str:
 
 
 def _translate(pattern: str) -> str:
-    """A strptime pattern as a regular expression, so that no locale has a say."""
+    """Returns a strptime pattern as a regular expression, so that no locale has a say."""
     spelled = _directives(pattern)
     used = [letter for letter in re.findall("%(.?)", spelled) if letter != "%"]
     if unknown := [letter for letter in used if letter not in _DIRECTIVES]:
@@ -145,7 +145,7 @@ def _translate(pattern: str) -> str:
 
 @cache
 def date_patterns(spelling: str | None) -> tuple[re.Pattern[str], ...]:
-    """The patterns to try in turn. ISO 8601 is understood whatever the spelling."""
+    """Returns the patterns to try in turn. ISO 8601 is understood whatever the spelling."""
     chosen = (
         (_translate(spelling), _YEAR_MONTH_DAY) if spelling and is_pattern(spelling) else _DATES
     )
@@ -153,7 +153,7 @@ def date_patterns(spelling: str | None) -> tuple[re.Pattern[str], ...]:
 
 
 def order_of(spelling: str | None) -> str | None:
-    """Whether the day, the month or the year comes first, if the spelling says.
+    """Tells whether the day, the month or the year comes first, if the spelling says.
 
     >>> order_of("%d.%m.%Y"), order_of("%Y-%m-%d")
     ('day-first', None)
@@ -165,7 +165,7 @@ def order_of(spelling: str | None) -> str | None:
 
 
 def match_date(text: str, spelling: str | None = None) -> dict[str, str] | None:
-    """The parts of something that is shaped like a date. A year and month alone has no "day"."""
+    """Returns the parts of what is shaped like a date. A year and month alone has no "day"."""
     if not is_pattern(spelling):
         spelling = month_pattern(text) or spelling
     if is_pattern(spelling) or (
@@ -178,7 +178,7 @@ def match_date(text: str, spelling: str | None = None) -> dict[str, str] | None:
 
 
 def month_pattern(text: str) -> str | None:
-    """The pattern under which the text is a month from 1900 to 2099, with no day.
+    """Returns the pattern under which the text is a month from 1900 to 2099, with no day.
 
     >>> month_pattern("2024-01"), month_pattern("May 2024"), month_pattern("2024-25")
     ('%Y-%m', '%b %Y', None)
@@ -189,7 +189,7 @@ def month_pattern(text: str) -> str | None:
 
 
 def compact_pattern(text: str) -> str | None:
-    """The pattern under which digits such as 20240105 are a date from 1900 to 2099."""
+    """Returns the pattern under which digits such as 20240105 are a date from 1900 to 2099."""
     if len(text) not in _COMPACT or not re.fullmatch("(19|20)[0-9]+", text):
         return None
     month, day, hour, minute, second = (int(text[n : n + 2] or 0) for n in range(4, 14, 2))
@@ -201,7 +201,7 @@ def compact_pattern(text: str) -> str | None:
 
 
 def number_with(text: str, mark: str) -> Decimal | None:
-    """The number, if `mark` is its decimal mark.
+    """Returns the number, if `mark` is its decimal mark.
 
     >>> number_with("1.234,5", COMMA), number_with("1.234,5", POINT)
     (Decimal('1234.5'), None)
@@ -222,7 +222,7 @@ def number_with(text: str, mark: str) -> Decimal | None:
 
 
 def number_readings(text: str, spelling: str | None = None) -> list[Decimal]:
-    """What the text can mean: nothing, one number, or two as with 1,234."""
+    """Tells what the text can mean: nothing, one number, or two as with 1,234."""
     if spelling in MARKS:
         number = number_with(text, spelling)
         return [] if number is None else [number]
@@ -234,7 +234,7 @@ def number_readings(text: str, spelling: str | None = None) -> list[Decimal]:
 
 
 def is_time(text: str, spelling: str | None = None) -> bool:
-    """Whether the text is a number, a typed length or a date in any spelling that could apply."""
+    """Tells whether the text is a number, a typed length or a date in any possible spelling."""
     if text.isdecimal() or LENGTH.match(text):
         return True
     if len(text) > 24 and text.isalnum() and not is_pattern(spelling):  # a hash, as many names are

@@ -51,20 +51,23 @@ class Timeline:
         self.axis = replace(self.axis, time_format=self.axis.time_format or spelling)
 
     def take_unit(self, unit: str) -> str:
-        """What times count, given a column that knows its own unit. The first to say decides."""
+        """Tells what times count, given a column that knows its own unit.
+
+        The first to say decides.
+        """
         if self.axis.unit is None:
             self.axis = replace(self.axis, unit="s" if self.begun else unit)
         return str(self.axis.unit)
 
     def too_fine(self, times: Exact) -> Mask | None:
-        """The times that only --resolution may round, if there are any."""
+        """Returns the times that only --resolution may round, if there are any."""
         if self.resolution is not None or not (times.part.any() or times.flaw.any()):
             return None
         rows: Mask = (times.part % (SCALE // 10**6) != 0) | (times.flaw == Flaw.TOO_FINE)
         return rows
 
     def fit(self, columns: list[Exact]) -> TimeAxis:
-        """The axis that holds these good times as well as the earlier ones."""
+        """Returns the axis that holds these good times as well as the earlier ones."""
         axis = self.axis
         if self.resolution is not None:
             axis = replace(axis, step=self._step(columns))
@@ -93,7 +96,7 @@ class Timeline:
 
 
 def to_steps(times: Exact, axis: TimeAxis) -> tuple[Ints, Mask | None]:
-    """The times floored to steps, and which of them lie outside the axis, if any do."""
+    """Returns the times floored to steps, and which of them lie outside the axis, if any do."""
     steps, scale = times.whole, 10**axis.decimals
     if axis.step != 1:
         reach = LIMIT // scale + 1  # beyond the bounds, but short of overflow

@@ -25,7 +25,7 @@ def parse_instant(
     flag: str,
     magnitude: int = 0,
 ) -> Fraction:
-    """A typed time in steps of `axis`, exactly. `magnitude` is the largest stamp, in steps.
+    """Returns a typed time in steps of `axis`, exactly. `magnitude` is the largest stamp, in steps.
 
     >>> parse_instant("2.5", TimeAxis(), "--at")
     Fraction(5, 2)
@@ -58,7 +58,7 @@ def parse_instant(
 
 
 def _counted(steps: Fraction, axis: TimeAxis) -> Fraction:
-    """The time that lies that many steps after the input's 0."""
+    """Returns the time that lies that many steps after the input's 0."""
     if axis.zero is None:
         return steps
     step = Fraction(axis.step) / UNITS_PER_SECOND[axis.unit or "s"]
@@ -67,7 +67,7 @@ def _counted(steps: Fraction, axis: TimeAxis) -> Fraction:
 
 
 def _on_clocks(seconds: Fraction, axis: TimeAxis) -> Fraction:
-    """Seconds since 1970 in UTC, as the axis counts them."""
+    """Turns seconds since 1970 in UTC into those that the axis counts."""
     if not axis.clocks:
         return seconds
     from tcliques.reading.times.zones import offset_at
@@ -83,12 +83,12 @@ def is_bare_date(value: Instant, axis: TimeAxis) -> bool:
 
 
 def _is_month(text: str, axis: TimeAxis) -> bool:
-    """Whether the text is a whole month, while the data tells its days apart."""
+    """Tells whether the text is a whole month, while the data tells its days apart."""
     return bool(patterns.month_pattern(text)) and axis.time_format not in patterns.MONTH_SPELLINGS
 
 
 def parse_day(value: Instant, axis: TimeAxis, magnitude: int) -> tuple[Fraction, Fraction]:
-    """The first and last step of a day in the axis's zone, where it may have 23 or 25 hours."""
+    """Returns the first and last step of a local day, which may have 23 or 25 hours."""
     if not is_bare_date(value, axis):
         raise UsageError(f"--on {str(value)!r} is not a day.", "Write it like 2024-01-31.")
     first = parse_instant(value, axis, "--on", magnitude)
@@ -100,7 +100,7 @@ def parse_day(value: Instant, axis: TimeAxis, magnitude: int) -> tuple[Fraction,
 
 
 def placed(axis: TimeAxis, origin: Instant | None, zone: str | None) -> TimeAxis:
-    """The axis with --origin and --zone, as far as they are given."""
+    """Returns the axis with --origin and --zone, as far as they are given."""
     if zone is not None:
         zone_named(zone)
     if axis.clocks and not (axis.dated and origin is not None):
@@ -146,7 +146,7 @@ def _check_unmoved(axis: TimeAxis, origin: Instant | None, zone: str | None) -> 
 
 
 def _spelling_of(text: str, spelling: str | None) -> str | None:
-    """The data's order of day and month, or else the only reading that the text allows."""
+    """Returns the data's order of day and month, or else the only reading that the text allows."""
     if months := patterns.month_pattern(text):
         return months
     parts = patterns.match_date(text) or {}
@@ -158,7 +158,7 @@ def _spelling_of(text: str, spelling: str | None) -> str | None:
 
 
 def _number_seconds(text: str, number: Decimal, axis: TimeAxis, typed: str) -> Fraction:
-    """A bare number against dates."""
+    """Reads a bare number as a date, or as seconds since 1970, where only one of them fits."""
     pattern = patterns.compact_pattern(text)
     could_be_seconds = number == 0 or _SURELY_SECONDS[0] <= abs(number) < _SURELY_SECONDS[1]
     if pattern and not could_be_seconds:

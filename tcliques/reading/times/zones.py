@@ -18,7 +18,7 @@ _YEARS = -62135596800 + 2 * DAY, 253402300799 - 3 * DAY
 
 
 def in_zone(times: Exact, name: str) -> tuple[Exact, Ints]:
-    """The times with those that have no offset put in this zone, and how far its clocks moved.
+    """Puts the times that have no offset in a zone, and says how far its clocks moved at each.
 
     That is above 0 for a time that was skipped. It is below 0 for one that came twice, of which the
     first is taken, unless an abbreviation tells which is meant. A time keeps the flaw
@@ -50,7 +50,7 @@ def in_zone(times: Exact, name: str) -> tuple[Exact, Ints]:
 
 
 def offset_at(second: int, name: str) -> int:
-    """How many seconds the zone's clocks are ahead of UTC at a time."""
+    """Tells how many seconds the zone's clocks are ahead of UTC at a time."""
     moment = _EPOCH + min(max(second, _YEARS[0]), _YEARS[1]) * _SECOND
     return _offset(moment.replace(tzinfo=UTC).astimezone(zone_named(name)))
 
@@ -62,7 +62,7 @@ def offsets_at(seconds: Ints, name: str) -> Ints:
 
 @cache
 def usual_offsets(name: str) -> frozenset[int]:
-    """The offsets that the zone had in the winters and summers from 2000 to 2025."""
+    """Returns the offsets that the zone had in the winters and summers from 2000 to 2025."""
     zone, years = zone_named(name), range(2000, 2026)
     return frozenset(_offset(datetime(y, m, 15, tzinfo=zone)) for y in years for m in (1, 7))
 
@@ -76,7 +76,7 @@ def _abbreviation(moment: datetime) -> int:
 
 
 def _of_each(seconds: Ints, facts_at: Callable[[int], list[int]], count: int) -> Ints:
-    """A row for each of `count` facts about a zone, with a column for each of the times.
+    """Returns a row for each of `count` facts about a zone, with a column for each of the times.
 
     The facts are looked up once a day, except on the days when they change.
     """
