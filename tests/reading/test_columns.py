@@ -40,8 +40,8 @@ def test_start_and_end_beside_a_time_are_vertices(file):
 @pytest.mark.parametrize(
     ("text", "wanted"),
     [
-        ("src_ip,src_port,dst_ip,dst_port,time\na,1,b,2,3\n", "t=time,u=src_port,v=dst_port"),
-        ("u,v,time,date\na,b,30,2024-01-05\n", "t=date,u=u,v=v"),
+        ("src_ip,src_port,dst_ip,dst_port,time\na,1,b,2,3\n", "t=time,u=COLUMN,v=COLUMN"),
+        ("u,v,time,date\na,b,30,2024-01-05\n", "t=COLUMN,u=u,v=v"),
         ("source,target,weight\n1,2,3\n", "no time column"),
         ("source,target,type\n1,2,3\n", "no time column"),
         ("1 2\n2 3\n", "fewer than three columns"),
@@ -71,11 +71,11 @@ def test_numbers_without_a_header(file, layout, times, order):
     assert read(file(text)).edges == [tuple(str(edge[role]) for role in "tuv") for edge in edges]
 
 
-def test_times_in_the_range_of_the_names_show_both_readings(file):
+def test_times_in_the_range_of_the_names_are_a_stop(file):
     text = "".join(
         f"{n % 7} {(n + 1) % 7} {(n * 3 + 2) % 7 if n % 7 != 3 else 0}\n" for n in range(5)
     )
-    assert "--columns t,u,v or --columns u,v,t" in refusal(file(text))
+    assert "--columns t=COLUMN,u=COLUMN,v=COLUMN" in refusal(file(text))
 
 
 def test_the_sample_reaches_beyond_a_head_in_which_time_stands_still(file):

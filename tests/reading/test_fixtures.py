@@ -127,7 +127,7 @@ def test_read_with_no_flags(name, without_kernels):
 def test_the_refusal_names_a_flag_that_works(name):
     flag, edges = NEEDS_A_FLAG[name]
     message = refusal(INPUTS / name)
-    assert name in message and flag in message
+    assert name in message and ("u=COLUMN,v=COLUMN" if "--columns" in flag else flag) in message
     option, value = flag.removeprefix("--").split()
     assert read(INPUTS / name, **{option.replace("-", "_"): value.strip("'")}).edges == edges
 

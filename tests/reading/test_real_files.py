@@ -25,6 +25,7 @@ FILES = {
     "copresence-sfhh.txt.gz": (0, "uvt", 403),
     "email-eu-core.txt.gz": (0, "uvt", 986),
     "facebook-like.txt.gz": (0, "uvt", 1899),
+    "haslemere.csv.gz": (0, "tuv", 469),
     "highschool-2011.csv.gz": (0, "tuv", 126),
     "highschool-2012.csv.gz": (0, "tuv", 180),
     "highschool-2013.csv.gz": (0, "tuv", 327),
@@ -70,9 +71,23 @@ def test_read_with_no_flags(name):
     assert not result.warnings
 
 
+@pytest.mark.parametrize(
+    ("name", "wanted"),
+    [
+        ("baboons-gps.csv.gz", "positions"),
+        ("caribou.csv.gz", "positions"),
+        ("feeders.csv.gz", "t=Time,u=COLUMN,place=Location"),
+        ("retweets.csv.gz", "t=timestamp_share,u=account_id,place=object_id"),
+    ],
+)
+def test_other_shapes_are_a_stop(name, wanted):
+    message = refusal(DATA / name)
+    assert wanted in message and "from a sample of" in message
+
+
 def test_haggle_needs_its_columns_named():
     name = "haggle-intel.dat.gz"
-    assert "--columns u,v,t,end" in refusal(DATA / name)
+    assert "--columns t=COLUMN,u=COLUMN,v=COLUMN" in refusal(DATA / name)
     u, v, begin, end, *_ = plain_columns(name, 0)
     edges = read(DATA / name, columns="u,v,t,end").edges
     assert edges == list(zip(begin, u, v, end, strict=True))

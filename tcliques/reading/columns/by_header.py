@@ -4,58 +4,47 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import product
 
-
-def _pairs(text: str) -> list[tuple[str, str]]:
-    return [(pair.partition("/")[0], pair.partition("/")[2]) for pair in text.split()]
-
-
-def _set(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-_SOURCES = _set(
-    "source src from sender caller origin orig ego rater payer author quelle von absender origen"
-)
-_TARGETS = _set(
-    "target tgt trg dst dest destination to recipient receiver callee called alter ratee payee "
-    "sink ziel nach an empfänger destino"
-)
-_LETTERS = _pairs("u/v i/j head/tail actor/partner actor/recipient subject/object user/item")
-_NUMBERED = _pairs("1/2 a/b i/j u/v 0/1 one/two first/second left/right x/y")
-_VERTEX = _set("id node vertex user person name actor participant individual agent tag p n v")
-_INTERVALS = _pairs(
-    "start/end begin/end onset/terminus start/stop start/finish first/last from/to from/until "
-    "since/until started/ended tstart/tend tbegin/tend starttime/endtime begintime/endtime "
-    "startdate/enddate"
-)
-_TIME_TIERS = (
-    _set("t time timestamp ts timestamps unixtime epoch tstamp stamp zeit zeitstempel"),
-    _set("datetime date when datum fecha"),
-    _set("timestep step tick frame sent created occurred onset start begin"),
-    _set("day week month year round period"),
-)
-# Words for those who are seen, and for where or on what they are seen.
-BEINGS = _set(
-    "user person participant individual agent tag account patient animal bird author student "
-    "employee customer member device collar subject badge rfid name caller peer staff"
-)
-PLACES = _set(
-    "place location loc station ward room site feeder venue link url hashtag item product movie "
-    "antenna logger reader tower area zone building unit event meeting thread page"
-)
-_LABELS = _set("id index key type kind label class group layer")
-_AMOUNTS = {
-    "weight": _set("weight weights w amount rating value count bytes score strength"),
-    "duration": _set("duration dur length elapsed"),
-    "end": _set("end terminus stop until endtime finish ended"),
+# A slash joins the words that mark the first and the second column of a pair.
+_VOCABULARY = {
+    "time": "t time timestamp ts timestamps unixtime epoch tstamp stamp zeit zeitstempel",
+    "date": "datetime date when datum fecha",
+    "event": "timestep step tick frame sent created occurred onset start begin",
+    "period": "hour day week month year round period",
+    "interval": """start/end begin/end onset/terminus start/stop start/finish first/last from/to
+        from/until since/until started/ended tstart/tend tbegin/tend starttime/endtime
+        begintime/endtime startdate/enddate intime/outtime join/leave admitted/discharged""",
+    "source": """source src from sender caller origin orig ego rater payer author quelle von
+        absender origen idorigh""",
+    "target": """target tgt trg dst dest destination to recipient receiver callee called alter
+        ratee payee sink ziel nach an empfänger destino idresph""",
+    "pair": """u/v i/j head/tail actor/partner actor/recipient actor/receiver subject/object
+        user/item author/committer""",
+    "numbered": "1/2 a/b i/j u/v 0/1 one/two first/second left/right x/y",
+    "series": "2/3 b/c 1/2 y/z",
+    "vertex": "id node vertex user person name actor participant individual agent tag p n v",
+    "individual": """user username person participant individual agent tag account patient animal
+        bird author student employee customer member device collar subject badge rfid name caller
+        peer staff vehicle""",
+    "place": """place location loc station ward room site feeder venue link url urls hashtag
+        hashtags item object product movie antenna logger reader receiver tower area zone building
+        unit event meeting thread page""",
+    "members": "members participants attendees authors people individuals",
+    "coordinate": "x y lat lon lng long latitude longitude easting northing",
+    "label": "id index key type kind label class group layer",
+    "weight": "weight weights w amount rating value count bytes score strength",
+    "duration": "duration dur length elapsed",
+    "end": "end terminus stop until endtime finish ended",
 }
+WORDS = {meaning: frozenset(text.split()) for meaning, text in _VOCABULARY.items()}
 
 
 def words(name: str) -> list[str]:
-    """
+    """Splits a header into its words, in lower case and without a unit in brackets.
+
     >>> words("#FromNodeId"), words("user_1"), words("Time (s)")
     (['from', 'node', 'id'], ['user', '1'], ['time'])
     """
@@ -93,75 +82,86 @@ def find_columns(header: Sequence[str], wanted: str, width: int) -> list[list[in
 
 
 class Header:
+    """The names of a source's columns. A meaning is a key of `WORDS`."""
+
     def __init__(self, names: Sequence[str]) -> None:
         self._words = [words(name) for name in names]
         self._keys = ["".join(parts) for parts in self._words]
-        self._places = {tuple(parts): n for n, parts in enumerate(self._words)}
-
-    def _counterparts(self, pairs: Sequence[tuple[str, str]]) -> list[tuple[int, int]]:
-        """Columns whose names differ in one word only, as from_id and to_id do."""
-        partners = defaultdict(list)
-        for first, second in pairs:
-            partners[first].append(second)
-        return [
-            (n, self._places[other])
-            for n, parts in enumerate(self._words)
-            for k, word in enumerate(parts)
-            for second in partners[word]
-            if (other := (*parts[:k], second, *parts[k + 1 :])) in self._places
-        ]
-
-    def vertex_pairs(self) -> list[list[tuple[int, int]]]:
-        """Pairs of columns that may hold the vertices, in tiers from the surest down."""
-        # Names such as FROMNODEID have no word breaks to go by.
-        bare = [re.sub("(?:node|user|vertex)?(?:id)?$", "", key, count=1) for key in self._keys]
-        sources = [n for n, key in enumerate(bare) if key in _SOURCES]
-        targets = [n for n, key in enumerate(bare) if key in _TARGETS]
-        letters = self._counterparts(_LETTERS)
-        numbered = [p for p in self._counterparts(_NUMBERED) if not self._keys[p[0]].isdigit()]
-        numbered += self._glued()
-        directed = [(a, b) for a in _SOURCES for b in _TARGETS]
-        tiers = [
-            [(a, b) for a in sources for b in targets]
-            + [pair for pair in letters if len(self._words[pair[0]]) == 1],
-            [pair for pair in numbered if _VERTEX & set(self._words[pair[0]])]
-            + self._counterparts(directed),
-            letters + numbered,
-        ]
-        return [sorted(set(tier)) for tier in tiers]
-
-    def _glued(self) -> list[tuple[int, int]]:
-        places = {key: n for n, key in enumerate(self._keys)}
-        pairs = [(stem + a, stem + b) for stem in _VERTEX for a, b in ("ab", "ij")]
-        return [(places[a], places[b]) for a, b in pairs if a in places and b in places]
-
-    def intervals(self) -> list[tuple[int, int]]:
-        """Pairs of columns named like start and end."""
-        return self._counterparts(_INTERVALS)
-
-    def time_tiers(self) -> list[list[int]]:
-        """Columns named like a time, in tiers from the surest down."""
-        usable = [n for n in range(len(self._keys)) if not self.amount(n)]
-        exact = [[n for n in usable if self._keys[n] in tier] for tier in _TIME_TIERS]
-        partly = [[n for n in usable if tier & set(self._words[n])] for tier in _TIME_TIERS]
-        return [exact[0], exact[1], sorted({*partly[0], *partly[1]}), partly[2], exact[3]]
-
-    def amount(self, column: int) -> str | None:
-        """The role weight, duration or end, if the column's name suggests one."""
-        parts = set(self._words[column])
-        for role in ("duration", "end"):
-            if _AMOUNTS[role] & parts:
-                return role
-        return "weight" if "weight" in parts or self._keys[column] in _AMOUNTS["weight"] else None
+        self._places = {key: n for n, key in enumerate(self._keys)}
 
     def called(self, *keys: str) -> list[int]:
         return [n for n, key in enumerate(self._keys) if key in keys]
 
-    def rules_out_time(self, column: int) -> bool:
-        return self._keys[column] in _LABELS or self.amount(column) is not None
+    def mentioning(self, meaning: str) -> list[int]:
+        """The columns that have such a word in their name, perhaps glued to `id`."""
+        wanted = WORDS[meaning] | {f"{word}id" for word in WORDS[meaning] if len(word) > 2}
+        return [n for n, parts in enumerate(self._words) if wanted.intersection(parts)]
+
+    def individuals(self) -> list[int]:
+        return sorted({*self.mentioning("individual")} - {*self.mentioning("place")})
+
+    def two_kinds(self, *pair: int) -> bool:
+        """Whether one of two columns is named as individuals and the other as places."""
+        return all({*pair} & {*kind} for kind in (self.individuals(), self.mentioning("place")))
+
+    @cached_property
+    def amounts(self) -> dict[int, str]:
+        """The columns whose names suggest the role weight, end or duration."""
+        weights = [n for n, parts in enumerate(self._words) if "weight" in parts]
+        found = dict.fromkeys(weights + self.called(*WORDS["weight"]), "weight")
+        return found | {n: role for role in ("end", "duration") for n in self.mentioning(role)}
+
+    def _counterparts(self, pairs: Iterable[str]) -> list[tuple[int, int]]:
+        """Columns whose names differ in one word only, as from_id and to_id do."""
+        swaps = [pair.split("/") for pair in pairs]
+        others = (
+            (n, "".join([*parts[:k], second, *parts[k + 1 :]]))
+            for n, parts in enumerate(self._words)
+            for k, word in enumerate(parts)
+            for first, second in swaps
+            if word == first
+        )
+        return sorted({(n, self._places[key]) for n, key in others if key in self._places})
+
+    def intervals(self) -> list[tuple[int, int]]:
+        return self._counterparts(WORDS["interval"])
+
+    def twins(self) -> list[tuple[int, int]]:
+        """Columns such as bird1 and bird2, but not two of a longer series such as V1, V2 and V3."""
+        continued = {n for n, _ in self._counterparts(WORDS["series"])}
+        pairs = self._counterparts(WORDS["numbered"] | WORDS["pair"])
+        series = {n for pair in pairs if pair[1] in continued for n in pair}
+        return [(a, b) for a, b in pairs if a not in series and not self._keys[a].isdigit()]
+
+    def vertex_pairs(self) -> list[list[tuple[int, int]]]:
+        """The pairs of columns that are named as vertices, in tiers from the surest down."""
+        # Names such as FROMNODEID and NODEA have no word breaks to go by.
+        bare = [re.sub("(?:node|user|vertex)?(?:id)?$", "", key, count=1) for key in self._keys]
+        sources = [n for n, key in enumerate(bare) if key in WORDS["source"]]
+        targets = [n for n, key in enumerate(bare) if key in WORDS["target"]]
+        glued = [f"{stem}{a}/{stem}{b}" for stem in WORDS["vertex"] for a, b in ("ab", "ij")]
+        directed = map("/".join, product(WORDS["source"], WORDS["target"]))
+        known = self._counterparts(WORDS["pair"])
+        tiers = (
+            [*product(sources, targets), *(p for p in known if len(self._words[p[0]]) == 1)],
+            [pair for pair in self.twins() if WORDS["vertex"].intersection(self._words[pair[0]])]
+            + self._counterparts([*directed, *glued]),
+        )
+        return [sorted(set(tier)) for tier in tiers]
+
+    def time_tiers(self) -> list[list[int]]:
+        """The columns that are named like a time, in tiers from the surest down."""
+        tiers = (
+            self.called(*WORDS["time"]),
+            self.called(*WORDS["date"]),
+            [start for start, _ in self.intervals()],
+            sorted({*self.mentioning("time"), *self.mentioning("date")}),
+            self.mentioning("event"),
+            self.called(*WORDS["period"]),
+        )
+        return [[n for n in tier if n not in self.amounts] for tier in tiers]
 
     def known(self) -> int:
-        """How many of the names mean anything to us."""
-        paired = {n for tier in self.vertex_pairs() for pair in tier for n in pair}
-        timed = {n for tier in self.time_tiers() for n in tier}
-        return len(paired | timed | {n for pair in self.intervals() for n in pair})
+        """Counts the names that mean anything to us."""
+        pairs = [pair for tier in (*self.vertex_pairs(), self.twins()) for pair in tier]
+        return len({n for group in (*pairs, *self.intervals(), *self.time_tiers()) for n in group})

@@ -1,199 +1,195 @@
-"""Tells the time from the vertices by their values alone.
-
-Each rule keeps the readings that it favours, if it favours any. What survives them all is
-plausible, and the caller asks the user unless that is exactly one reading.
-"""
+"""Finds the vertices, and a time that nothing marks, by the values alone."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from tcliques.reading.columns.value_profile import Profile, kinship
+from tcliques.reading.columns.value_profile import FEW_ROWS, Profile
 
-_COLUMNS_WEIGHED = 12
-_FEW_ROWS = 8
+Pair = tuple[Profile, Profile]
+_MOST_COMPARED = 60
+_MOST_CODES = 12  # two columns that share no more values than this may both hold codes
 
 
 class Reading(NamedTuple):
-    t: int
-    u: int
-    v: int
+    t: Profile
+    u: Profile
+    v: Profile
 
 
-_KONECT = Reading(t=3, u=0, v=1)
+def readings(names: list[Profile], times: list[Profile], few: bool, wide: bool) -> list[Reading]:
+    """The readings with vertices among `names` and the time among `times`.
 
-
-def plausible_readings(
-    profiles: Sequence[Profile], usable: Sequence[int], times: Sequence[int], in_order: bool
-) -> list[Reading]:
-    """Readings with vertices among `usable` and the time among `times`.
-
-    With `in_order`, the rows are presumed to be roughly in time order.
+    The vertices are the only two columns that draw on one set of names. Unless that is beyond
+    chance, they must also stand in the usual place. Where there are `few` rows, or the source
+    is not `wide` but has three columns, the usual place is enough if nothing speaks against it.
     """
-    names = [n for n in usable if profiles[n].values and not profiles[n].clock]
-    judge = _Judge(profiles, names[:_COLUMNS_WEIGHED])
-    readings = judge.layouts([n for n in times if profiles[n].timelike])
-    for rule in (judge.has_dates, judge.has_whole_names, judge.has_epoch):
-        readings = _favour(readings, rule)
-    if in_order and len(profiles[0].cells) >= _FEW_ROWS:
-        readings = _favour(readings, lambda reading: profiles[reading.t].falls < 0.3)
-    readings = judge.best_times(judge.best_pairs(readings, in_order))
-    return readings + judge.unusual_rivals(readings[0]) if len(readings) == 1 else readings
+    pairs = _kindred_pairs(names)
+    if len(pairs) == 1 and _beyond_chance(*pairs[0]):
+        likely = _likely_times(times, *pairs[0])
+        if len(likely) == 1 and (likely[0].epoch or likely[0].rising or not likely[0].numbers):
+            return [Reading(likely[0], *pairs[0])]
+    scores = {reading: _score(*reading) for reading in _layouts(names, times)}
+    good = [reading for reading in scores if 2 * scores[reading] > max(scores.values())]
+    found = []
+    for t, u, v in good:
+        others = [column for column in names if column not in (t, u, v)]
+        plain = not wide or _plain(u, v, others, [pair for pair in pairs if t not in pair], few)
+        if plain and _could_be_names(u, v):
+            rivals = [r.t for r in good if r[1:] == (u, v)] if few else times
+            found += [Reading(time, u, v) for time in _likely_times(rivals, u, v)]
+    return list(dict.fromkeys(found)) if set(found) & set(good) else []
 
 
-def thin_rivals(profiles: Sequence[Profile], chosen: Reading) -> list[Reading]:
-    """The readings that only a handful of small numbers spoke against, which chance can do."""
-    t, u, v = (profiles[n] for n in chosen)
-    if len(t.cells) >= _FEW_ROWS or t.dated or t.epoch or not (u.numbers and v.numbers):
-        return []
-    numeric = [n for n, profile in enumerate(profiles) if profile.numbers]
-    judge = _Judge(profiles, numeric[:_COLUMNS_WEIGHED])
-    others = [r for r in judge.layouts(numeric) if r != chosen and judge.has_whole_names(r)]
-    return [] if t.span >= 10 * max(u.span, v.span, 1) else others
+def _layouts(names: list[Profile], times: list[Profile]) -> list[Reading]:
+    """The usual readings, whose vertices are the first two columns besides the time."""
+    found = []
+    for t in times[:_MOST_COMPARED]:
+        others = [column for column in names if column is not t]
+        if others[2:] and others[0].counter and len(t.cells) > 3:
+            others = others[1:]
+        if others[1:] and (t.epoch or not times[1:] or not others[0].at < t.at < others[1].at):
+            found.append(Reading(t, *others[:2]))
+    return found
 
 
-def _favour(readings: list[Reading], rule: Callable[[Reading], bool]) -> list[Reading]:
-    return [reading for reading in readings if rule(reading)] or readings
+def _score(t: Profile, u: Profile, v: Profile) -> float:
+    """Says how well a usual reading fits. One that fits twice as well as the others is taken."""
+    score = _kinship(u, v) + 0.1
+    score *= 20 if t.epoch and not (u.epoch or v.epoch) else 1
+    # Files are sorted by their first column whatever it holds, but by another if it is the time.
+    score *= (3 if t.at else 1.5) if t.rising else 1
+    score *= 1.5 if t.span >= 3 * max(u.span, v.span, 1) else 1
+    score /= 100 if u.fractional or v.fractional else 1
+    return score / 2.5 if _loops(u, v)[0] >= 5 and _coincide(u, v) else score
 
 
-class _Judge:
-    def __init__(self, profiles: Sequence[Profile], names: list[int]) -> None:
-        self.profiles = profiles
-        self.names = names
-
-    def layouts(self, times: list[int]) -> list[Reading]:
-        """The vertices are the first two columns but for the time, and perhaps a row number."""
-        readings = []
-        for t in times[:_COLUMNS_WEIGHED]:
-            others = [n for n in self.names if n != t and not self.profiles[n].dated]
-            starts = [0, 1] if len(others) > 2 and self.profiles[others[0]].counter else [0]
-            for u, v in (others[start : start + 2] for start in starts if len(others) >= 2):
-                reading = Reading(t, u, v)
-                if not u < t < v or len(times) == 1 or self._stands_out(reading):
-                    readings.append(reading)
-        return readings
-
-    def _stands_out(self, reading: Reading) -> bool:
-        return self.has_dates(reading) or self.has_epoch(reading)
-
-    def _columns(self, reading: Reading) -> tuple[Profile, Profile, Profile]:
-        return self.profiles[reading.t], self.profiles[reading.u], self.profiles[reading.v]
-
-    def _kinship(self, reading: Reading) -> float:
-        return kinship(self.profiles[reading.u], self.profiles[reading.v])
-
-    def _loops(self, reading: Reading) -> int:
-        _, u, v = self._columns(reading)
-        return sum(a == b for a, b in zip(u.cells, v.cells, strict=True))
-
-    def has_dates(self, reading: Reading) -> bool:
-        return self.profiles[reading.t].dated
-
-    def has_whole_names(self, reading: Reading) -> bool:
-        _, u, v = self._columns(reading)
-        return not (u.fractional or v.fractional)
-
-    def has_epoch(self, reading: Reading) -> bool:
-        t, u, v = self._columns(reading)
-        return t.epoch and not (u.epoch or v.epoch)
-
-    def _has_wide_time(self, reading: Reading) -> bool:
-        t, u, v = self._columns(reading)
-        return t.span >= 3 * max(u.span, v.span, 1)
-
-    def best_pairs(self, readings: list[Reading], in_order: bool) -> list[Reading]:
-        """Drops each reading whose vertices are clearly worse than those of another."""
-        return [
-            reading
-            for reading in readings
-            if not any(
-                self._beats(rival, reading, in_order) and not self._beats(reading, rival, in_order)
-                for rival in readings
-                if rival[1:] != reading[1:]
-            )
-        ]
-
-    def _beats(self, one: Reading, other: Reading, in_order: bool) -> bool:
-        t, u, v = self._columns(one)
-        rival_t, rival_u, rival_v = self._columns(other)
-        if not (u.numbers or v.numbers) and bool(rival_u.numbers) != bool(rival_v.numbers):
-            return True
-        rows, loops, rival_loops = len(t.cells), self._loops(one), self._loops(other)
-        if rows < 3 or loops > 0.3 * rows:
-            return False
-        mine, theirs = self._kinship(one), self._kinship(other)
-        no_worse = mine >= 0.8 * theirs and mine >= 0.3
-        # Files are sorted by their first column whatever it holds, but by a later one only if that
-        # is the time.
-        sorted_by_time = t.rising and not rival_t.rising and (one.t > other.t or in_order)
-        # Unrelated columns of small numbers coincide now and then. Vertices seldom do.
-        if no_worse and (sorted_by_time or (loops == 0 and rival_loops >= 5)):
-            return True
-        if rival_t.rising and not t.rising and other.t > one.t:
-            return False
-        if self._has_wide_time(one):
-            return (
-                mine >= max(3 * theirs, 0.25 if rows < _FEW_ROWS else 0.05)
-                or (sorted_by_time and mine >= theirs)
-                or (no_worse and one == _KONECT and not rival_t.rising)
-            )
-        if loops and not rival_loops:
-            return False
-        if other == _KONECT and self._has_wide_time(other) and not t.rising:
-            return False
-        if rows < _FEW_ROWS:
-            return mine >= 0.25 and theirs == 0
-        return mine >= 0.4 and mine >= 2 * theirs
-
-    def best_times(self, readings: list[Reading]) -> list[Reading]:
-        """Among readings with the same vertices, drops those whose time is rather a weight."""
-        return [
-            reading
-            for reading in readings
-            if not any(
-                self._more_timelike(rival.t, reading.t)
-                for rival in readings
-                if rival[1:] == reading[1:] and rival != reading
-            )
-        ]
-
-    def _more_timelike(self, one: int, other: int) -> bool:
-        time, rival = self.profiles[one], self.profiles[other]
-        if rival.dated or rival.epoch or time.constant or time.counter or rival.rising:
-            return False
-        if rival.constant:
-            return len(rival.cells) >= 3 or rival.extent == (1, 1)
-        if is_interval(time, rival) or (is_interval(rival, time) and kinship(time, rival) > 0.25):
-            return False
-        small = max(map(abs, rival.extent)) <= 10 and time.span >= 10 * max(rival.span, 1)
-        return time.rising or (small and one > other)
-
-    def unusual_rivals(self, reading: Reading) -> list[Reading]:
-        """Readings in other layouts, where the chosen vertices have nothing in common."""
-        _, first, second = self._columns(reading)
-        strangers = not (first.numbers or first.distinct & second.distinct)
-        if len(first.cells) < 3 or not (strangers or self._kinship(reading) < 0.1):
-            return []
-        rivals = []
-        for u, v in combinations(self.names, 2):
-            a, b = self.profiles[u], self.profiles[v]
-            t = reading.t if reading.t not in (u, v) else min({*reading} - {u, v})
-            alike = a.distinct & b.distinct and kinship(a, b) >= (0.5 if a.numbers else 0.6)
-            varied = not (a.constant or b.constant or a.dated)
-            # Beside text names, two further columns that are alike are rather their groups.
-            in_place = {u, v} & {reading.u, reading.v} or not (a.numbers or strangers)
-            if alike and varied and in_place and self.profiles[t].timelike:
-                rivals.append(Reading(t, u, v))
-        return rivals
+def _likely_times(times: list[Profile], u: Profile, v: Profile) -> list[Profile]:
+    """Keeps the seconds since 1970, or else the numbers that are in order and are no weights."""
+    times = [t for t in times if t not in (u, v)]
+    if stamps := [t for t in times if t.epoch]:
+        return stamps
+    times = times[:_MOST_COMPARED]
+    if ordered := [t for t in times if t.rising and not t.counter]:
+        times = [t for t in times if t.rising or _is_interval(ordered[0], t)]
+    # Of the two columns in u v w t, the last may be a time however small it is.
+    return [w for w in times if not any(_dwarfs(t, w) and not v.at < t.at < w.at for t in times)]
 
 
-def is_interval(start: Profile, end: Profile) -> bool:
-    """Whether `end` looks like the ends of contacts that begin at `start`."""
-    if start.dated and end.dated:
+def _dwarfs(time: Profile, weight: Profile) -> bool:
+    small = max(map(abs, weight.extent)) <= 10 and time.span >= 10 * max(weight.span, 1)
+    return time is not weight and not time.counter and (small or weight.distinct == {"1"})
+
+
+def _could_be_names(u: Profile, v: Profile) -> bool:
+    """Rules out measurements, row numbers, and two sets of numbers that overlap by chance."""
+    if len(u.cells) >= 3 and (u.fractional or v.fractional) and not u.names & v.names:
+        return False
+    if len(u.cells) < FEW_ROWS:
         return True
-    if not start.numbers or len(start.numbers) != len(end.numbers):
+    if u.constant or v.constant or u.lists > v.lists:
+        return bool(u.numbers) == bool(v.numbers) and (
+            u.lists == v.lists or bool(u.distinct & v.distinct)
+        )
+    numbered = (u.counter and not v.sparse) or (v.counter and not u.sparse)
+    seen, expected = _loops(u, v)
+    return not (numbered or (5 <= seen < 2 * expected < 4 * seen and _kinship(u, v) < 0.3))
+
+
+def _plain(u: Profile, v: Profile, others: list[Profile], pairs: list[Pair], few: bool) -> bool:
+    """Whether the `others` leave no doubt that the two in the usual place are the vertices."""
+    if len(others) == 2 and others[0].names & others[1].names and describe((u, v), others):
+        return True
+    rivals = (pair for pair in pairs if pair != (u, v) and not describe((u, v), pair))
+    if bool(u.numbers) != bool(v.numbers) or any(_kinship(*p) >= _kinship(u, v) for p in rivals):
+        return False
+    if few:
+        return not (len(u.cells) >= 3 and u.names | v.names == {"0", "1"} and _coincide(u, v))
+    if u.sparse and v.sparse and not u.names & v.names:  # as in a sample of a large graph
+        return _kinship(u, v) >= 0.2 and not (u.counter or v.counter)
+    # Two counts may look alike. The real names are then likely to be more varied.
+    counts = u.numbers and u.extent[0] <= 10 and len(u.names | v.names) <= _MOST_CODES
+    varied = any(len(c.names) > len(u.names | v.names) and not c.sparse for c in others)
+    if counts and (varied or _kinship(u, v) < 0.45):
+        return False
+    alone = len(u.names) > 2 and all(column.constant for column in others)
+    return one_set(u, v) or (alone and _kinship(u, v) >= 0.8)
+
+
+def _kindred_pairs(names: list[Profile]) -> list[Pair]:
+    """The pairs of columns that draw on one set of names, less those that describe the first."""
+    pairs = [pair for pair in combinations(names[:_MOST_COMPARED], 2) if one_set(*pair)]
+    pairs.sort(key=lambda pair: -len(pair[0].names | pair[1].names))
+    return pairs[:1] + [pair for pair in pairs[1:] if not describe(pairs[0], pair)]
+
+
+def is_unrivalled(pair: Pair, names: list[Profile]) -> bool:
+    """Whether two columns draw on one set of names, or else no others do and they hold no codes."""
+    (a, b), pairs = pair, _kindred_pairs(names)
+    codes = a.fractional or len(a.names | b.names) <= 2 or _coincide(a, b)
+    return (a, b) in pairs or (b, a) in pairs or not (pairs or codes)
+
+
+def one_set(a: Profile, b: Profile) -> bool:
+    """Whether two columns draw on one set of names."""
+    shared = len(a.names & b.names)
+    if not shared or any(c.constant or c.counter or c.fractional for c in (a, b)):
+        return False
+    if a.lists > b.lists or (a.epoch and _is_interval(a, b)) or len(a.cells) < 3:
+        return False
+    if _coincide(a, b):
+        return shared > _MOST_CODES and _kinship(a, b) >= (0.8 if a.numbers else 0.5)
+    enough = shared >= 0.1 * min(len(a.names), len(b.names)) or (a.sparse and b.sparse)
+    return enough and (
+        (len(a.names | b.names) > 2 and _kinship(a, b) >= 0.25) or _beyond_chance(a, b)
+    )
+
+
+def _beyond_chance(a: Profile, b: Profile) -> bool:
+    if not a.numbers and len(a.names & b.names) > _MOST_CODES:
+        return True
+    return _loops(a, b)[1] >= 8 and not _coincide(a, b)
+
+
+def _kinship(a: Profile, b: Profile) -> float:
+    """Says from 0 to 1 how far two columns agree in their values and, for numbers, their range."""
+    shared = len(a.names & b.names) / max(1, len(a.names | b.names))
+    if bool(a.numbers) != bool(b.numbers):
+        return shared
+    if not a.numbers:
+        return (1 + shared) / 2
+    lows, highs = zip(a.extent, b.extent, strict=True)
+    overlap = max(0.0, min(highs) - max(lows) + 1) / (max(highs) - min(lows) + 1)
+    return (overlap + shared) / 2
+
+
+def _loops(a: Profile, b: Profile) -> tuple[int, float]:
+    """Counts the rows in which two columns are equal, and how many chance would give."""
+    seen = sum(x == y != "" for x, y in zip(a.cells, b.cells, strict=True))
+    counts = Counter(a.values)
+    return seen, sum(counts[value] for value in b.values) / len(a.cells)
+
+
+def _coincide(a: Profile, b: Profile) -> bool:
+    """Whether two columns are equal about as often as unrelated ones are. Vertices seldom are."""
+    seen, expected = _loops(a, b)
+    return seen > expected / 4
+
+
+def describe(names: Sequence[Profile], values: Sequence[Profile]) -> bool:
+    """Whether the names recur, and nearly always with the same value in the matching column."""
+    rows = (zip(a.cells, b.cells, strict=True) for a, b in zip(names, values, strict=True))
+    given = [(name, value) for side in rows for name, value in side if value]
+    vertices = len({name for name, _ in given})
+    return len(given) - vertices >= 2 and len(set(given)) <= 1.02 * vertices
+
+
+def _is_interval(start: Profile, end: Profile) -> bool:
+    """Whether `end` looks like the ends of rows that begin at `start`."""
+    if len(start.numbers) != len(end.numbers):
         return False
     later = sum(b >= a for a, b in zip(start.numbers, end.numbers, strict=True))
-    return later >= 0.95 * len(start.numbers)
+    return later >= 0.95 * len(start.numbers) and end.extent[0] <= start.extent[1]

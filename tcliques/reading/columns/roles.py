@@ -15,6 +15,7 @@ from tcliques.core.errors import InputError, UsageError
 # Maps a role to its column, counted from 0. `clock` is a time of day that completes the date in t.
 # Where a role takes several columns the others are u+1, u+2 and so on. A second cc is cc2.
 Roles = dict[str, int]
+BLANK = "COLUMN"  # stands in a form for a column that the user has to choose
 EXTRAS = ("weight", "end", "duration")
 _ROLES = ("t", "u", "v", "place", "members", "cc", *EXTRAS, "clock")
 _ATTRIBUTE = re.compile(r"[uv]\.\w[\w -]*")
@@ -62,7 +63,8 @@ class Request:
 
 
 def parse_columns(given: ColumnRoles | None) -> Request:
-    """
+    """Reads --columns, or the list or mapping that stands for it in Python.
+
     >>> parse_columns("u,v,_,t").positions, parse_columns({"t": "When"}).names
     ({'u': 0, 'v': 1, 't': 3}, {'t': 'When'})
     """
@@ -136,21 +138,21 @@ def _check(roles: list[str], text: str) -> None:
         )
 
 
-def columns_flag(roles: Mapping[str, int], header: Sequence[str] | None = None) -> str:
+def columns_flag(roles: Mapping[str, int | None], header: Sequence[str] | None = None) -> str:
     """The --columns option that gives these roles, ready to paste into a shell.
 
-    >>> columns_flag({"t": 3, "u": 0, "v": 1}), columns_flag({"t": 0}, ["Sent at"])
-    ('--columns u,v,_,t', "--columns 't=Sent at'")
+    >>> columns_flag({"t": 3, "u": 0, "v": 1}), columns_flag({"t": 0, "v": None}, ["Sent at"])
+    ('--columns u,v,_,t', "--columns 't=Sent at,v=COLUMN'")
     """
-    by_place = {n: _spelled(role) for role, n in roles.items()}
-    named = header and all(n < len(header) and _can_name(header, n) for n in roles.values())
-    if named or len(by_place) < len(roles) or any("+" in role for role in roles):
+    by_place = {n: _spelled(role) for role, n in roles.items() if n is not None}
+    names = {n: _name(header, n) for n in by_place}
+    if all(names.values()) or len(by_place) < len(roles) or any("+" in role for role in roles):
         order = [role for role in _ROLES if role in roles] + [r for r in roles if r not in _ROLES]
         parts: dict[str, list[str]] = {}
         for role in order:
-            name = header[roles[role]] if header and named else str(roles[role] + 1)
+            name = BLANK if (n := roles[role]) is None else names[n] or str(n + 1)
             parts.setdefault(role.partition("+")[0], []).append(name)
-        items = [f"{_spelled(role)}={'+'.join(names)}" for role, names in parts.items()]
+        items = [f"{_spelled(role)}={'+'.join(its)}" for role, its in parts.items()]
     else:
         items = [by_place.get(n, "_") for n in range(max(by_place) + 1)]
     if "u" in roles and not roles.keys() & {"v", "place"}:
@@ -163,15 +165,18 @@ def _spelled(role: str) -> str:
 
 
 def where_flag(column: int, test: str, header: Sequence[str] | None) -> str:
-    """
+    """The --where option that tests this column, ready to paste into a shell.
+
     >>> where_flag(1, "!=NA", ["t", "ID2"]), where_flag(2, "=+", None)
     ("--where 'ID2!=NA'", "--where '3=+'")
     """
-    name = header[column] if header and column < len(header) and _can_name(header, column) else ""
+    name = _name(header, column)
     plain = name and not re.search("[<>=!'\"]", name)
     return f"--where '{name if plain else column + 1}{test}'"
 
 
-def _can_name(header: Sequence[str], column: int) -> bool:
-    name = header[column]
-    return 0 < len(name) < 60 and name.isprintable() and "," not in name and header.count(name) == 1
+def _name(header: Sequence[str] | None, column: int) -> str:
+    """The column's header, if a flag can name it by that."""
+    if not header or column >= len(header) or header.count(name := header[column]) > 1:
+        return ""
+    return name if len(name) < 60 and name.isprintable() and "," not in name else ""

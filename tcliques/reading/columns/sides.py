@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+from tcliques.core.errors import InputError
 from tcliques.core.observer import Observer
-from tcliques.reading.columns.doubts import Doubts
+from tcliques.reading.columns.assignment import Columns
+from tcliques.reading.columns.forms import sightings_advice
+from tcliques.reading.columns.roles import Roles
+from tcliques.reading.columns.stop import stop
+from tcliques.reading.columns.value_profile import FEW_ROWS
 from tcliques.reading.rows import Rows
 
 _ENOUGH_ROWS = 1_000_000
@@ -15,18 +20,19 @@ class Sides:
 
     def __init__(self, observer: Observer, live: bool) -> None:
         self._observer, self._live = observer, live
-        self._doubts: Doubts | None = None
+        self._watched: tuple[Columns, Roles] | None = None
         self._guessed = self._settled = False
         self._names: tuple[set[str], set[str]] = set(), set()
         self._rows = 0
 
-    def expect(self, doubts: Doubts, guessed: bool) -> None:
-        self._settled |= not doubts.strangers
-        if self._doubts is None or (guessed and not self._guessed):
-            self._doubts, self._guessed = doubts, guessed
+    def expect(self, columns: Columns, roles: Roles, guessed: bool) -> None:
+        u, v = (columns.all[roles[role]].distinct for role in "uv")
+        self._settled |= not u.isdisjoint(v)
+        if self._watched is None or (guessed and not self._guessed):
+            self._watched, self._guessed = (columns, roles), guessed
 
     def see(self, rows: Rows) -> None:
-        if self._settled or self._doubts is None:
+        if self._settled or self._watched is None:
             return
         u, v = (set(column.unique().to_pylist()) for column in (rows.u, rows.v))
         self._names[0].update(u)
@@ -38,11 +44,20 @@ class Sides:
             self.conclude()
 
     def conclude(self) -> None:
-        if self._settled or self._doubts is None:
+        if self._settled or self._watched is None:
             return
-        u, v = map(len, self._names)
+        (columns, roles), (u, v) = self._watched, map(len, self._names)
         self._settled, self._names = True, (set(), set())
-        if self._guessed and not self._live and self._doubts.enough_to_stop(self._rows, u, v):
-            raise self._doubts.unshared()
+        sample = columns.sample
+        both = f"columns {sample.label(roles['u'])} and {sample.label(roles['v'])}"
+        # A few rows with no header may well be a star, or pairs that meet once.
+        telling = len(sample.columns) > 3 or 4 < u + v < 2 * self._rows
+        enough = self._rows >= 3 if sample.header else self._rows >= FEW_ROWS and telling
+        if self._guessed and not self._live and enough and min(u, v) >= 2:
+            whole = self._rows == columns.rows
+            raise InputError(*stop(columns, whole, f"{both} have no name in common").args)
         if self._rows >= 3 and u + v >= 3:
-            self._observer.warning(self._doubts.unshared_warning())
+            self._observer.warning(
+                f"In {sample.source}, {both} have no name in common, so its cliques cannot have "
+                f"more than two members. {sightings_advice(columns, roles)}"
+            )

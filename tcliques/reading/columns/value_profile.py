@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 
+from tcliques.reading.buffers import ITEM
+from tcliques.reading.shapes.timesets import timeset_of
 from tcliques.reading.times import patterns
 
+FEW_ROWS = 8  # below this, order and variety may be accidents
 _PROBES = 60
 _EPOCH_SECONDS = (3e8, 4.2e9)  # 1979 to 2103
+_DATELIKE = re.compile(r"(^|\s)(\d\d?:[0-5]\d(:\d\d)?(?![:\w])|(19|20)\d\d[-/][QW]?\d\d?\b)")
+_SWITCHES = (("+", "-"), ("up", "down"), ("add", "remove"))
+_SEPARATOR = re.compile(f"[{ITEM},;]")
 
 
 def thinned(values: Sequence[str], count: int) -> Sequence[str]:
@@ -19,7 +26,8 @@ def thinned(values: Sequence[str], count: int) -> Sequence[str]:
 class Profile:
     """A few bad cells do not change a column's look. Floats serve here only to compare sizes."""
 
-    def __init__(self, cells: Sequence[str], spelling: str | None = None) -> None:
+    def __init__(self, cells: Sequence[str], spelling: str | None = None, at: int = 0) -> None:
+        self.at = at  # the column's position
         self.cells = cells
         self.values = [cell for cell in cells if cell]
         self.spelling = spelling
@@ -31,6 +39,10 @@ class Profile:
     @cached_property
     def timelike(self) -> bool:
         return self._mostly(sum(patterns.is_time(v, self.spelling) for v in self._probes))
+
+    @cached_property
+    def timesets(self) -> bool:
+        return bool(timeset_of(self.cells[:50]))
 
     @cached_property
     def _dates(self) -> list[dict[str, str]]:
@@ -49,6 +61,12 @@ class Profile:
         return self._mostly(sum(bool(patterns.CLOCK.fullmatch(v)) for v in self._probes))
 
     @cached_property
+    def datelike(self) -> bool:
+        """Whether these look like dates or clock times, even in a spelling that cannot be read."""
+        alike = sum(len(v) < 50 and bool(_DATELIKE.search(v)) for v in self._probes)
+        return self.dated or self.clock or self._mostly(alike)
+
+    @cached_property
     def numbers(self) -> list[float]:
         """The values, if this is a column of numbers."""
         if not self.timelike or self.dated:
@@ -59,9 +77,31 @@ class Profile:
     def distinct(self) -> frozenset[str]:
         return frozenset(self.values)
 
+    @cached_property
+    def lists(self) -> bool:
+        return not self.timelike and any(map(_SEPARATOR.search, self.distinct))
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        """The distinct values, with lists roughly taken apart."""
+        if not self.lists:
+            return self.distinct
+        parts = (part for value in self.distinct for part in _SEPARATOR.split(value))
+        return frozenset(part.strip(" '\"[]") for part in parts) - {""}
+
     @property
     def constant(self) -> bool:
         return len(self.distinct) == 1
+
+    @property
+    def switch(self) -> tuple[str, str] | None:
+        """The words for adding and removing an edge, if these are the only values."""
+        return next((pair for pair in _SWITCHES if self.distinct == {*pair}), None)
+
+    @property
+    def sparse(self) -> bool:
+        """Whether most rows bring a new value."""
+        return len(self.distinct) > 0.6 * len(self.values)
 
     @cached_property
     def extent(self) -> tuple[float, float]:
@@ -74,7 +114,7 @@ class Profile:
     def span(self) -> float:
         return self.extent[1] - self.extent[0]
 
-    @property
+    @cached_property
     def fractional(self) -> bool:
         return any(number % 1 for number in self.numbers)
 
@@ -88,23 +128,17 @@ class Profile:
         )
 
     @cached_property
-    def falls(self) -> float:
-        """The share of the changes in value that go down."""
-        changes = [after < before for before, after in pairwise(self.numbers) if after != before]
-        return sum(changes) / max(1, len(changes))
-
-    @property
     def rising(self) -> bool:
-        """In order, with enough values for that to be no accident."""
-        return len(self.numbers) >= 8 and len(self.distinct) >= 3 and self.falls <= 0.03
+        """Whether these are in order, with enough values for that to be no accident."""
+        falls = [after < before for before, after in pairwise(self.numbers) if after != before]
+        return len(self.numbers) >= FEW_ROWS and len(falls) >= 2 and sum(falls) <= 0.03 * len(falls)
 
-    @property
+    @cached_property
     def counter(self) -> bool:
         """Whether these are row numbers."""
         first = self.numbers[:50]
-        return (
-            len(first) >= 2 and first[0] in (0, 1) and all(b == a + 1 for a, b in pairwise(first))
-        )
+        enough = len(first) >= FEW_ROWS or (len(first) >= 2 and first[0] in (0, 1))
+        return enough and all(b == a + 1 for a, b in pairwise(first))
 
 
 def _size(text: str) -> float | None:
@@ -112,15 +146,3 @@ def _size(text: str) -> float | None:
         return float(text)
     readings = patterns.number_readings(text) or patterns.number_readings(text, patterns.COMMA)
     return max(-1e100, min(1e100, float(readings[0]))) if readings else None
-
-
-def kinship(a: Profile, b: Profile) -> float:
-    """From 0 to 1, how much two columns look like draws from one set of names."""
-    shared = len(a.distinct & b.distinct) / max(1, len(a.distinct | b.distinct))
-    if bool(a.numbers) != bool(b.numbers):
-        return shared
-    if not a.numbers:
-        return (1 + shared) / 2
-    lows, highs = zip(a.extent, b.extent, strict=True)
-    overlap = max(0.0, min(highs) - max(lows) + 1) / (max(highs) - min(lows) + 1)
-    return (overlap + shared) / 2

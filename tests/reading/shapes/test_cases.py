@@ -53,14 +53,14 @@ READ = [
 STOPS = {
     "sightings.csv": "--columns t=time,u=tag,place=station --together",
     "shares.csv": "--columns t=timestamp,u=account,place=link --together",
-    "stays.csv": "--columns t=admitted,u=patient,place=ward,end=discharged.",
-    "call_codes.csv": "--columns _,_,u,v,t",
+    "stays.csv": "--columns t=admitted,u=patient,place=ward,end=discharged",
+    "call_codes.csv": "--columns t=5,u=COLUMN,v=COLUMN",
     "members.csv": "--columns t=date,members=members",
-    "two_part_ids.csv": "u=house1+member1,v=house2+member2",
+    "two_part_ids.csv": "u=COLUMN+COLUMN,v=COLUMN+COLUMN",
     "positions.csv": "seem to be positions",
-    "own_log.csv": "only column 'peer' holds names",
+    "own_log.csv": "have no name in common",
     "gbi.csv": "matrix with a column for each individual",
-    "plus_minus.txt": "column 3 holds + and -",
+    "plus_minus.txt": "Column 3 holds + and -",
     "visits.xlsx": "--sheet 'May'",
     "clock_only.csv": "--time-format '%H:%M:%S.%f' --resolution 1us",
 }
@@ -91,7 +91,9 @@ def attempt(path, flags=""):
 
 
 def suggestions(text):
-    return re.findall(rf"(?:[Aa]dd|or|one, as in) ({_FLAG}(?: {_FLAG})*)", text)
+    """The flags that are offered with no blank to fill in."""
+    found = re.findall(rf"(?:[Aa]dd|or|one, as in)\s+({_FLAG}(?: {_FLAG})*)", text)
+    return [flags for flags in found if "COLUMN" not in flags]
 
 
 def test_every_fixture_is_checked():
@@ -125,9 +127,7 @@ def test_with_no_flags_the_advice_works_when_pasted(name):
     assert (found is None) == (name in STOPS)
     assert (STOPS | GOES_ON)[name] in said
     offered = suggestions(said)
-    assert bool(offered) == (
-        name not in ("positions.csv", "own_log.csv", "gbi.csv", "open_end.csv")
-    )
+    assert offered or "COLUMN" in said or name == "open_end.csv"
     for flags in offered:
         found, said = attempt(SHAPES / name, flags)
         assert found, (flags, said)
@@ -164,7 +164,7 @@ DOUBTFUL = {
 def test_other_doubts_stop_with_advice_that_works(file, name):
     found, said = attempt(path := file(DOUBTFUL[name]))
     assert found is None
-    assert suggestions(said), said
+    assert suggestions(said) or "u=COLUMN" in said, said
     for flags in suggestions(said):
         found, again = attempt(path, flags)
         assert found, (flags, again)
@@ -195,7 +195,7 @@ def test_named_columns_that_share_no_name_go_on_with_a_warning():
 )
 def test_a_guess_from_a_few_small_numbers_is_never_silent(file, text, meant):
     said = attempt(file(text.replace("|", "\n")))[1]
-    assert f"--columns {meant}" in suggestions(said)
+    assert "--columns t=COLUMN,u=COLUMN,v=COLUMN" in said
 
 
 def test_a_name_that_is_shared_beyond_the_sample_lifts_the_doubt(file):
