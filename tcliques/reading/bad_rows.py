@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core.arrays import Mask
+from tcliques.core.arrays import Ints, Mask
 from tcliques.core.errors import InputError
 from tcliques.core.observer import Observer
 from tcliques.reading.buffers import ITEM, UNDECODED
@@ -16,6 +16,9 @@ from tcliques.reading.rows import ReadReport
 from tcliques.reading.sources.typed_values import as_text
 
 SHOWN_IN_FULL = 10
+# After the first bad row, this many more rows, or bad rows, show how common they are.
+ROWS_TO_JUDGE, BAD_ROWS_TO_JUDGE = 1_000_000, 100_000
+_MISREAD = "Check the reading above, and correct it with --columns, --time-format or --delimiter."
 
 
 def quoted(text: str, room: int = 60) -> str:
@@ -28,7 +31,9 @@ def quoted(text: str, room: int = 60) -> str:
 class Fault:
     """What is wrong with some `rows` of a batch. `{}` in the cause stands for the row's cell.
 
-    A `fatal` fault shows that the whole input is being read wrongly, so it is never skipped.
+    A `fatal` fault shows that the whole input is being read wrongly, so it is never skipped,
+    except in a stream that has begun well. Even that stops for one that `ends_stream`. Where rows
+    and cells are not in step, `places` gives each row's cell.
     """
 
     rows: Mask
@@ -36,10 +41,13 @@ class Fault:
     remedy: str = ""
     cells: pa.Array | None = None
     fatal: bool = False
+    ends_stream: bool = False
+    places: Ints | None = None
 
     def cause_at(self, row: int) -> str:
         if self.cells is None:
             return self.cause
+        row = row if self.places is None else int(self.places[row])
         return self.cause.replace("{}", quoted(as_text(self.cells.slice(row, 1))[0].as_py()))
 
 
@@ -50,38 +58,55 @@ def faulty(faults: Sequence[Fault], count: int) -> Mask:
     return rows
 
 
+@dataclass
+class _Stop:
+    """Holds the first bad row, and counts the rows from its batch on."""
+
+    cause: str
+    remedy: str
+    good: int = 0
+    bad: int = 0
+
+
 class Ledger:
-    """With `live`, every bad row is reported and skipped."""
+    """Stops at bad rows or skips them. With `live`, every bad row is reported and skipped.
+
+    A stop is put off for some rows, which are only counted, since --skip-bad is good advice only
+    if most rows are good. So `close` must be called at the end of the input.
+    """
 
     def __init__(self, report: ReadReport, observer: Observer, skip_bad: bool, live: bool) -> None:
         self.report = report
         self.observer = observer
         self.live = live
         self._skip_bad = skip_bad or live
+        self._stop: _Stop | None = None
         self._unshown = 0
         self._shown = 0
         self._said: set[object] = set()
 
     def first_time(self, topic: object) -> bool:
-        """Whether `topic` is new, so that a hundred like files get one notice."""
+        """Says whether `topic` is new and worth a word, so that like files get one notice."""
         new = topic not in self._said
         self._said.add(topic)
-        return new
+        return new and not self._stop
 
-    def settle(self, faults: Sequence[Fault], place: Callable[[int], str]) -> None:
-        """Stop at the first bad row, or skip them all. `place` names a row of the batch."""
-        if not faults:
-            return
-        count = len(faults[0].rows)
+    def settle(self, good: int, faults: Sequence[Fault], place: Callable[[int], str]) -> bool:
+        """Accounts for a batch, and says whether its `good` rows go on. `place` names a row."""
+        bad = np.flatnonzero(faulty(faults, len(faults[0].rows))) if faults else np.empty(0, int)
         # A stream that has begun well is not given up for one row.
         may_stop = not (self.live and self.report.rows)
-        stopping = [f for f in faults if not self._skip_bad or (f.fatal and may_stop)]
-        for row in np.flatnonzero(faulty(stopping, count))[:1].tolist():
-            fault = next(fault for fault in stopping if fault.rows[row])
-            skip = "" if fault.fatal else "Add --skip-bad to pass over bad rows."
-            remedy = f"{fault.remedy} {skip}".strip()
-            raise InputError(f"{place(row)}: {fault.cause_at(row)}.", remedy)
-        bad = np.flatnonzero(faulty(faults, count))
+        fatal = [fault for fault in faults if fault.ends_stream or (fault.fatal and may_stop)]
+        if fatal:
+            # This may be why other rows seem bad, and skipping those would not help.
+            raise InputError(*_first(fatal, place))
+        if faults and not (self._skip_bad or self._stop):
+            self._stop = _Stop(*_first(faults, place))
+        if stop := self._stop:
+            stop.good, stop.bad = stop.good + good, stop.bad + len(bad)
+            if stop.good + stop.bad >= ROWS_TO_JUDGE or stop.bad >= BAD_ROWS_TO_JUDGE:
+                raise self._error(stop, 0)
+            return False
         shown = bad if self.live else bad[: SHOWN_IN_FULL - self._shown]
         for row in shown.tolist():
             fault = next(fault for fault in faults if fault.rows[row])
@@ -90,10 +115,34 @@ class Ledger:
         self._shown += len(shown)
         self._unshown += len(bad) - len(shown)
         self.report.skipped += len(bad)
+        return True
+
+    def _error(self, stop: _Stop, earlier: int) -> InputError:
+        """Words the stop. The `earlier` good rows count only if there are no more to come."""
+        if stop.bad <= stop.good + earlier:
+            return InputError(
+                stop.cause, f"{stop.remedy} Add --skip-bad to pass over bad rows.".strip()
+            )
+        count = stop.bad + stop.good + earlier
+        share = f" In all, {stop.bad:,} of {count:,} rows that were looked at are bad." * (
+            count > 1
+        )
+        return InputError(stop.cause + share, stop.remedy or _MISREAD)
 
     def close(self) -> None:
+        if self._stop:
+            raise self._error(self._stop, self.report.rows)
         if self._unshown:
             self.observer.warning(
                 f"Skipped {self._unshown:,} more bad {'row' if self._unshown == 1 else 'rows'}, "
                 f"{self._unshown + self._shown:,} in all."
             )
+        if self.report.skipped > max(self.report.rows, SHOWN_IN_FULL) and self.report.rows:
+            self.observer.warning(f"Most rows were bad. {_MISREAD}")
+
+
+def _first(faults: Sequence[Fault], place: Callable[[int], str]) -> tuple[str, str]:
+    """Gives the cause and the remedy of the first row that has one of the faults."""
+    fault = min(faults, key=lambda fault: int(fault.rows.argmax()))
+    row = int(fault.rows.argmax())
+    return f"{place(row)}: {fault.cause_at(row)}.", fault.remedy

@@ -100,6 +100,18 @@ def byte_range(column: pa.StringArray) -> tuple[int, int]:
     return (int(data.min()), int(data.max())) if len(data) else (255, 0)
 
 
+def marks_in(column: pa.StringArray, marks: str) -> str:
+    """Gives those of the ASCII `marks` that some string has, at far less cost than a pattern."""
+    data = content(column).tobytes()
+    return "".join(mark for mark in marks if ord(mark) in data)
+
+
+def any_starts_with(column: pa.StringArray, marks: str) -> bool:
+    starts = offsets(column)
+    firsts = content(column)[starts[:-1][lengths(column) > 0] - starts[0]].tobytes()
+    return any(ord(mark) in firsts for mark in marks)
+
+
 def matches(column: pa.StringArray, pattern: str) -> Mask:
     return to_mask(pc.match_substring_regex(column, pattern))
 

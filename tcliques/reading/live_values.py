@@ -20,7 +20,7 @@ class LiveValues:
     def __init__(
         self, source: Any, options: ReadOptions, report: ReadReport, observer: Observer
     ) -> None:
-        session = Session(options, report, observer, live=True)
+        self._session = session = Session(options, report, observer, live=True)
         self.ended = False
         self._batches: Iterator[tuple[Rows, float | None]] | None = None
         self._changed = threading.Condition()
@@ -60,7 +60,9 @@ class LiveValues:
     def poll(self, seconds: float) -> Rows | None:
         if self._batches:
             rows, _ = next(self._batches, (None, None))
-            self.ended = rows is None
+            if rows is None:
+                self.ended = True
+                self._session.close()
             return rows
         with self._changed:
             self._wanted = self._taken + min(max(1, self._taken // _READ_AHEAD), tables.PYTHON_ROWS)
@@ -70,6 +72,7 @@ class LiveValues:
                 self.ended = True
                 if self._failure:
                     raise self._failure
+                self._session.close()
         return self.drain()
 
     def drain(self) -> Rows | None:

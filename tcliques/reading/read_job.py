@@ -21,7 +21,8 @@ from tcliques.reading.rows import ReadOptions, ReadReport, Rows
 from tcliques.reading.shapes import timesets
 from tcliques.reading.shapes.conditions import Condition, Test, comparison, parse_conditions
 from tcliques.reading.shapes.contacts import Style
-from tcliques.reading.shapes.lists import checked_split, is_list_role, listing_of
+from tcliques.reading.shapes.list_doubts import ListWatch
+from tcliques.reading.shapes.lists import Listing, checked_split, is_list_role
 from tcliques.reading.shapes.shaping import Shape, Shaping
 from tcliques.reading.sources.encodings import checked_encoding
 from tcliques.reading.spellings import Spellings
@@ -64,6 +65,7 @@ class Session:
         self._choice = ColumnChoice(options, self.spelling, observer, live)
         self.spellings = Spellings(self.spelling, self.timeline, live)
         self.ledger = Ledger(report, observer, options.skip_bad, live)
+        self._lists = ListWatch(observer, live)
         self._first: tuple[str, Plan] | None = None
 
     def plan(self, sample: Sample, form: str, request: Request | None = None) -> Plan:
@@ -76,10 +78,10 @@ class Session:
         roles = self._choice.roles(whole, sample, request or self.request, precedent)
         names = {r: sample.columns[n] for r, n in roles.items() if r == "u" or is_list_role(r)}
         shape = Shape(
+            Listing(sample.source, names, self.split, self._lists),
             conditions,
-            listing_of(sample.source, names, self.split),
             timesets.timeset_of(sample.columns[roles["t"]]),
-            typed=sample.delimiter is None,
+            (sample.header or ()) if sample.delimiter else (),
         )
         try:
             style = self.spellings.style(sample, roles, bool(shape.timeset))
@@ -136,12 +138,15 @@ class Session:
 
     def close(self) -> None:
         """Raises the doubts that only the whole input could have lifted."""
+        self.ledger.close()
+        self._lists.close()
         self.spellings.check_points()
         self._choice.close()
-        self.ledger.close()
 
     def accept(self, rows: Rows, faults: Sequence[Fault], place: Callable[[int], str]) -> Rows:
-        self.ledger.settle(faults, place)
+        """Accounts for a batch, and gives those of its rows that go on."""
+        if not self.ledger.settle(rows.read, faults, place):
+            return Rows(rows.axis, rows.t[:0], rows.u[:0], rows.v[:0])
         if self.timeline.doubled and self.ledger.first_time("doubled"):
             self.observer.warning(
                 f"Some times came twice in {self.timeline.zone}, when clocks went back. Each is "

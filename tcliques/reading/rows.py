@@ -72,16 +72,14 @@ class Rows:
 
     @property
     def contacts(self) -> int:
-        """Or sightings."""
+        """Counts the contacts that the rows give, or else the sightings."""
         return len(self) if self.sizes is None else int((self.sizes * (self.sizes - 1) // 2).sum())
 
-    def at(self, rows: Ints) -> Rows:
-        """The rows at these positions. Not for groups."""
-        from tcliques.reading.buffers import pick
-
+    def at(self, rows: Ints, u: pa.StringArray, v: pa.StringArray) -> Rows:
+        """Gives the times and amounts at the positions `rows`, with other names."""
         names = "t", "until", "weight_whole", "weight_fraction", "endless"
         columns = {n: column[rows] for n in names if (column := getattr(self, n)) is not None}
-        return replace(self, u=pick(self.u, rows), v=pick(self.v, rows), **columns)
+        return replace(self, u=u, v=v, **columns)
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""Cells that hold several names.
+"""Reads cells that hold several names.
 
 Whatever its spelling, a list is first rewritten with `ITEM` between its names. It passes through
 the checks of a row as one cell, and is taken apart afterwards.
@@ -6,212 +6,238 @@ the checks of a row as one cell, and is taken apart afterwards.
 
 from __future__ import annotations
 
-import json
 import re
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
 from tcliques.core.arrays import Ints
 from tcliques.core.build import pc
-from tcliques.core.errors import InputError, UsageError
+from tcliques.core.errors import UsageError
 from tcliques.reading import buffers
-from tcliques.reading.bad_rows import quoted
 from tcliques.reading.buffers import ITEM
 from tcliques.reading.rows import Rows
+from tcliques.reading.shapes import arrays
+from tcliques.reading.shapes.addresses import mailboxes
+from tcliques.reading.shapes.list_doubts import ListDoubt, ListWatch, stray_commas
+from tcliques.reading.shapes.members import Members
 from tcliques.reading.sources.typed_values import as_names, as_text
 
 NO_SPLIT = "none"
-_WORDS = {"comma": ",", "semicolon": ";", "pipe": "|", "space": " ", "tab": "\t", r"\t": "\t"}
-# JSON's arrays, and Python's lists and tuples as they are printed.
-_ENTRY = r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|-?\d+(?:\.\d+)?|null|None"""
-_ENTRIES = rf"\s*(?:(?:{_ENTRY})\s*(?:,\s*(?:{_ENTRY})\s*)*,?)?"
-_ARRAY = re.compile(rf"\[{_ENTRIES}\]|\((?=.*,){_ENTRIES}\)")
-_ADDRESS = re.compile(r"""(?<![^\s<>,;:"()])[^\s<>,;:"()@]+@[^\s<>,;:"()@]+""")
-_MAILBOX = r"""(?:"(?:[^"\\]|\\.)*"|<[^<>]*>|\([^()]*\)|[^{}])+"""
-_ASIDES = re.compile(r""""(?:[^"\\]|\\.)*"|\([^()]*\)""")
+_WORDS = {"comma": ",", "semicolon": ";", "pipe": "|", "space": " ", "tab": "\t", "newline": "\n"}
+_ESCAPES = {r"\t": "\t", r"\n": "\n"}
+_BRACKETED = r"^(?:c\(|[\[({])"
+_BESIDE_ADDRESSES = " \t\n,;|<(['\""
+_NOBODY = re.compile(r"[^;@]*:\s*;")  # as in undisclosed-recipients:;
 
 
 def checked_split(given: str | None) -> str | None:
-    if given is not None and not (
-        (isinstance(given, str) and given and given.isprintable()) or given == "\t"
-    ):
+    printable = isinstance(given, str) and given and given.isprintable()
+    if not (printable or given in (None, "\t", "\n")):
         raise UsageError(
             f"--split {given!r} cannot separate names.",
-            "Give the separator itself, or one of comma, semicolon, pipe, space, tab and none.",
+            f"Give the separator itself, or one of {', '.join(_WORDS)} and none.",
         )
-    return given and _WORDS.get(given, given)
-
-
-@dataclass(frozen=True)
-class Listing:
-    """How a source spells its lists."""
-
-    separators: tuple[str, ...] = ()
-    arrays: bool = False
-    addresses: bool = False
-
-    def __bool__(self) -> bool:
-        return bool(self.separators or self.arrays or self.addresses)
-
-    def marked(self, column: pa.Array) -> pa.StringArray:
-        """The cells with `ITEM` between their names."""
-        text = as_text(column)
-        special = [r"^\s*[\[(]"] * self.arrays + [r"@.*[\s,;>]|[\s,;<].*@|:\s*;"] * self.addresses
-        if special and buffers.matches(text, "|".join(special)).any():
-            cells, places = buffers.distinct(text)
-            return buffers.pick(buffers.texts(list(map(self._marked, cells.to_pylist()))), places)
-        for separator in self.separators:
-            text = pc.replace_substring(text, separator, ITEM)
-        return text
-
-    def _marked(self, cell: str) -> str:
-        cell = cell.strip()
-        if self.arrays and _ARRAY.fullmatch(cell):
-            cell = ITEM + ITEM.join(map(_entry, re.findall(_ENTRY, cell)))
-        elif ITEM not in cell:
-            mail = self.addresses and _ADDRESS.search(cell)
-            for separator in self.separators:
-                cell = cell if mail and separator in ",; " else cell.replace(separator, ITEM)
-        if self.addresses:
-            cell = ITEM.join(name for item in cell.split(ITEM) for name in _addresses(item))
-        return cell
-
-
-def _entry(text: str) -> str:
-    if text[0] == "'":
-        return re.sub(r"\\(['\\])", r"\1", text[1:-1])
-    try:
-        return str(json.loads(text, strict=False)) if text[0] == '"' else text.strip("nulNoe")
-    except ValueError:
-        return text[1:-1]
-
-
-def _addresses(cell: str) -> list[str]:
-    """The addresses, less their display names. A recipient with no address keeps its name.
-
-    >>> _addresses('"Doe, Jane" <jd@x.test>; b@x.test, Roe, Al <al@x.test>; Poe, Ed')
-    ['jd@x.test', 'b@x.test', 'al@x.test', 'Poe, Ed']
-    """
-    if not _ADDRESS.search(cell):
-        nobody = re.fullmatch(r"[^;]*:\s*;", cell)  # as in undisclosed-recipients:;
-        return ["", ""] if nobody else [cell]
-    names = []
-    for part in re.findall(_MAILBOX.format(";"), cell):
-        loose: list[str] = []
-        for piece in re.findall(_MAILBOX.format(","), part):
-            bare = _ASIDES.sub(" ", piece)
-            angled = _ADDRESS.findall(" ".join(re.findall("<[^<>]*>", bare)))
-            if not (found := angled or _ADDRESS.findall(bare) or _ADDRESS.findall(piece)):
-                loose.append(piece)
-                continue
-            # In `Roe, Al <al@x.test>` the word before the comma belongs to the display name.
-            if angled and piece.strip()[0] not in '"<':
-                loose = loose[:-1]
-            names += [",".join(loose), *(address.strip("'") for address in found)]
-            loose = []
-        names.append(",".join(loose))
-    return [name for each in names if (name := each.strip().strip('"'))]
+    return given and (_WORDS | _ESCAPES).get(given, given)
 
 
 def is_list_role(role: str) -> bool:
     return role in ("v", "members", "place") or role.startswith("cc")
 
 
-def listing_of(source: str, sample: Mapping[str, Sequence[str]], split: str | None) -> Listing:
-    """What the `sample` of each role shows, or a stop where it could be lists or names."""
-    if split == NO_SPLIT or not any(map(is_list_role, sample)):
-        return Listing()
-    senders = set(sample.get("u", ()))
-    cells = [cell for role in sample if is_list_role(role) for cell in dict.fromkeys(sample[role])]
-    arrays = any(map(_ARRAY.fullmatch, cells)) and not any(map(_ARRAY.fullmatch, senders))
-    mail = "place" not in sample and any(
-        "@" in c and _ADDRESS.search(c) for c in [*cells, *senders]
-    )
-    listing = Listing((split,) if split else (), arrays, mail)
-    if split or "place" in sample:
-        return listing
-    plain = [c for c in cells if not (ITEM in c or _ARRAY.fullmatch(c) or _ADDRESS.search(c))]
-    if "members" in sample:
-        return replace(listing, separators=_member_separators(source, plain, plain == cells))
-    for separator in ";,| ":
-        if (cell := _listlike(plain, senders, separator)) is not None:
-            raise _in_doubt(source, cell, separator)
-    return listing
+class Listing:
+    """Marks the lists of one source, whose `sample` has some cells for each role.
+
+    Lists in brackets and lists of addresses are known by their own cell, wherever it stands. Other
+    text is one name unless `split` says otherwise, and `watch` looks out for signs to the contrary.
+    """
+
+    def __init__(
+        self, source: str, sample: Mapping[str, Sequence[str]], split: str | None, watch: ListWatch
+    ) -> None:
+        self._source, self._split, self._watch = source, split, watch
+        self._placed, self._grouped = "place" in sample, "members" in sample
+        self._array_seen: str | None = None  # a cell that was split as a list in brackets
+        senders = list(dict.fromkeys(sample.get("u", ())))
+        cells = [
+            cell for role in sample if is_list_role(role) for cell in dict.fromkeys(sample[role])
+        ]
+        self._bracketed_names = any(map(arrays.is_wrapped, senders))
+        self._arrays_are_names = any(map(_is_name_like_an_array, senders))
+        self._members = None
+        if self._grouped and split is None:
+            plain = [cell for cell in map(self._recognised, cells) if ITEM not in cell]
+            self._members = Members(source, buffers.texts(plain), len(plain) < len(cells))
+        sure = [] if self._placed else [name for name in senders if "@" not in name]
+        watch.begin(source, sure, cells, self._placed)
+
+    def marked(
+        self, senders: pa.Array | None, columns: Sequence[pa.Array]
+    ) -> tuple[pa.Array | None, pa.Array]:
+        """Gives the names in `senders`, and one list for each row from all of the `columns`."""
+        if self._placed:
+            sure = None
+        else:
+            sure = senders = None if senders is None else self._senders(senders)
+        if len(columns) == 1 and pa.types.is_primitive(columns[0].type):
+            return senders, columns[0]
+        texts = [buffers.trimmed(as_text(column)) for column in columns]
+        if self._split == NO_SPLIT:
+            return senders, _joined(texts)
+        texts = [self._rewritten(text, self._recognised) for text in texts]
+        if self._split:
+            return senders, _joined([self._cut(text) for text in texts])
+        if self._members:
+            return None, self._marked_members(self._members, texts[0])
+        for text in texts:
+            self._watch.suspect_cells(text)
+        partners = _joined(texts)
+        self._watch.see(sure if sure is not None and sure.type == pa.string() else None, partners)
+        return senders, partners
+
+    def _senders(self, column: pa.Array) -> pa.Array:
+        if self._split == NO_SPLIT or pa.types.is_primitive(column.type):
+            return column
+        return self._rewritten(buffers.trimmed(as_text(column)), self._sender)
+
+    def _rewritten(self, text: pa.StringArray, rewrite: Callable[[str], str]) -> pa.StringArray:
+        """Rewrites each different cell that may have brackets or addresses. Most have neither."""
+        marks, wanted = buffers.marks_in(text, "[({@;"), []
+        if {*marks} & {*"[({"} and buffers.any_starts_with(text, "[({c" if "(" in marks else "[{"):
+            wanted.append(_BRACKETED)
+        if "@" in marks and not self._placed and buffers.marks_in(text, _BESIDE_ADDRESSES):
+            wanted.append(r"(?s)@.*[\s,;|>)\]'\"]|[\s,;|<].*@")
+        if ";" in marks and not self._placed and buffers.marks_in(text, ":"):
+            wanted.append(r":\s*;$")
+        if not wanted:
+            return text
+        cells, places = buffers.distinct(text)
+        if not len(special := np.flatnonzero(buffers.matches(cells, "|".join(wanted)))):
+            return text
+        done = buffers.texts(list(map(rewrite, buffers.pick(cells, special).to_pylist())))
+        moved = np.arange(len(cells))
+        moved[special] = len(cells) + np.arange(len(special))
+        return buffers.pick(pa.concat_arrays([cells, done]), moved[places])
+
+    def _sender(self, cell: str) -> str:
+        self._bracketed_names |= arrays.is_wrapped(cell)
+        if _is_name_like_an_array(cell):
+            if self._array_seen:
+                raise ListDoubt(
+                    self._source,
+                    cell,
+                    "are in the column u, which takes one name, but others like them were lists",
+                    "Add --split none if each such cell is one name, or give each sender a row.",
+                )
+            self._arrays_are_names = True
+            return cell
+        (name,) = arrays.entries(cell) or [cell]
+        found = mailboxes(name, ";") if "@" in name else None
+        return ITEM.join(found.names) if found else name
+
+    def _recognised(self, cell: str) -> str:
+        """Marks the cell if it shows by itself that it is a list."""
+        if ITEM in cell:
+            return ITEM.join(self._addresses(item) or item for item in cell.split(ITEM))
+        if self._placed and arrays.is_point(cell):
+            return cell
+        if (entries := arrays.entries(cell)) is not None:
+            if self._arrays_are_names:
+                return cell
+            self._array_seen = cell
+            return ITEM + ITEM.join(self._addresses(entry) or entry for entry in entries)
+        if arrays.opens_with_a_name(cell) and not self._arrays_are_names:
+            remedy = "Export the lists in full, or add --split none if each such cell is one name."
+            raise ListDoubt(self._source, cell, "seem to be lists that were cut short", remedy)
+        inner = cell[1:-1].strip() if arrays.is_wrapped(cell) else cell
+        if found := self._addresses(inner):
+            return found
+        square = cell[:1] != "(" and not self._bracketed_names
+        separators = [self._split] if self._split else [",", ";"] if self._grouped else []
+        if any(square or separator in inner for separator in separators):
+            return inner or ITEM
+        return cell
+
+    def _addresses(self, text: str) -> str | None:
+        if self._placed:
+            return None
+        if "@" not in text:
+            return ITEM if _NOBODY.fullmatch(text) else None
+        parts = [text] if not self._split or self._split in ",; " else text.split(self._split)
+        found = [mailboxes(part, ";" if parts[1:] else self._split) for part in parts]
+        names: list[str] = []
+        for part, boxes in zip(parts, found, strict=True):
+            names += boxes.names if boxes else [part]
+            if boxes and boxes.tangled:
+                raise stray_commas(self._source, text)
+            for unsure in boxes.unsure if boxes else ():
+                self._watch.suspect(unsure, ",", text)
+        return ITEM.join(names) if any(found) else None
+
+    def _cut(self, text: pa.StringArray) -> pa.StringArray:
+        return _beside_lists(text, lambda plain, _: pc.replace_substring(plain, self._split, ITEM))
+
+    def _marked_members(self, members: Members, text: pa.StringArray) -> pa.StringArray:
+        def split(plain: pa.StringArray, any_list: bool) -> pa.StringArray:
+            marked = members.split(plain, any_list)
+            parted = buffers.lengths(marked) > buffers.lengths(plain)
+            self._watch.suspect_cells(marked, listed=True)
+            if buffers.marks_in(marked, "\n|"):
+                parted &= ~buffers.matches(marked, r"[\n|]")
+            self._watch.see(buffers.pick(marked, parted), marked)
+            return marked
+
+        return _beside_lists(text, split)
 
 
-def _listlike(cells: list[str], senders: set[str], separator: str) -> str | None:
-    """A cell whose parts are names in their own right."""
-    parted = [cell for cell in cells if separator in cell and cell not in senders]
-    if not parted or any(separator in name for name in senders):
-        return None
-    names = senders | set(cells)
-    if separator in ";|":  # these are so rare in names that a part need only recur
-        parts = Counter(part.strip() for cell in parted for part in set(cell.split(separator)))
-        names |= {part for part, count in parts.items() if count > 1}
-    enough = any if separator in ";|" else all
-    found = [c for c in parted if enough(part.strip() in names for part in c.split(separator))]
-    # Spaces are so common inside names that most of the cells must tell.
-    return found[0] if found and (separator != " " or 2 * len(found) > len(parted)) else None
+def _is_name_like_an_array(cell: str) -> bool:
+    """Says whether a sender looks like a list, as the node (1, 2) does. ['ida'] is just ida."""
+    entries = arrays.entries(cell)
+    return entries is not None and not (len(entries) == 1 and arrays.opens_with_a_name(cell))
 
 
-def _member_separators(source: str, cells: list[str], only: bool) -> tuple[str, ...]:
-    if any(";" in cell for cell in cells):
-        names = {name.strip() for cell in cells if ";" in cell for name in cell.split(";")}
-        parts = [cell.split(",") for cell in cells if "," in cell and ";" not in cell]
-        mixed = any(part.strip() in names for its in parts for part in its)
-        mixed = mixed or any(len(its) > 2 for its in parts)
-        return (";", ",") if mixed else (";",)
-    if only and not any("," in cell for cell in cells):
-        for separator in "| ":
-            if found := [cell for cell in cells if separator in cell]:
-                raise _in_doubt(source, found[0], separator)
-    return ";", ","
+def _beside_lists(
+    text: pa.StringArray, split: Callable[[pa.StringArray, bool], pa.StringArray]
+) -> pa.StringArray:
+    """Splits the cells that are no lists yet. `split` is also told whether there are others."""
+    if not buffers.has_lists(text):
+        return split(text, False)
+    listed = pc.match_substring(text, ITEM)
+    return pc.if_else(listed, text, split(buffers.blanked(text, buffers.to_mask(listed)), True))
 
 
-def _in_doubt(source: str, cell: str, separator: str) -> InputError:
-    return InputError(
-        f"{source}: cells such as {quoted(cell)} could be one name or a list of names.",
-        f"Add --split '{separator}' for lists, or --split none for one name.",
-    )
-
-
-def joined(columns: Sequence[pa.StringArray]) -> pa.StringArray:
-    """One list from several. It is empty only if all of them are."""
+def _joined(columns: Sequence[pa.StringArray]) -> pa.StringArray:
+    """Makes one list from several. It is empty only if all of them are."""
     if len(columns) == 1:
         return columns[0]
-    text = pc.binary_join_element_wise(*map(buffers.trimmed, columns), buffers.texts([ITEM])[0])
-    empty = np.all([buffers.lengths(buffers.trimmed(column)) == 0 for column in columns], axis=0)
-    return buffers.blanked(text, empty)
+    text = pc.binary_join_element_wise(*columns, buffers.texts([ITEM])[0])
+    return buffers.blanked(text, np.all([buffers.lengths(c) == 0 for c in columns], axis=0))
 
 
 def _items(column: pa.StringArray) -> tuple[Ints, pa.StringArray]:
-    """The names, each with its row."""
+    """Gives the row of each name, and the names."""
     lists = pc.split_pattern(column, ITEM)
     names = as_names(lists.flatten())
+    owners = np.repeat(np.arange(len(column)), buffers.lengths(lists))
     filled = buffers.lengths(names) > 0
-    return np.repeat(np.arange(len(column)), buffers.lengths(lists))[filled], buffers.pick(
-        names, filled
-    )
+    return owners[filled], buffers.pick(names, filled)
 
 
 def one_to_each(rows: Rows) -> tuple[Rows, int]:
-    """A row for each name in `v`, and the number of rows that name nobody."""
+    """Gives a row for each name in `v`, and the number of rows that name nobody."""
     owners, names = _items(rows.v)
-    return replace(rows.at(owners), v=names), int(
-        (np.bincount(owners, minlength=len(rows)) == 0).sum()
-    )
+    alone = int((np.bincount(owners, minlength=len(rows)) == 0).sum())
+    return rows.at(owners, buffers.pick(rows.u, owners), names), alone
 
 
 def as_groups(rows: Rows) -> tuple[Rows, int]:
-    """The rows with two or more different names in `v` as groups, and the number of others."""
+    """Makes groups of the rows with two or more different names in `v`, and counts the others."""
     owners, names = _items(rows.v)
     values, codes = buffers.distinct(names)
     firsts = np.unique(owners * len(values) + codes, return_index=True)[1]
     sizes = np.bincount(owners[firsts], minlength=len(rows))
     names = buffers.pick(names, firsts[sizes[owners[firsts]] > 1])
     kept = np.flatnonzero(sizes > 1)
-    return replace(rows.at(kept), u=names, v=names, sizes=sizes[kept]), len(rows) - len(kept)
+    return replace(rows.at(kept, names, names), sizes=sizes[kept]), len(rows) - len(kept)

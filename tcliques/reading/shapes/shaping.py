@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from tcliques.core.arrays import Ints, Mask
 from tcliques.core.build import pc
+from tcliques.core.errors import InputError
 from tcliques.reading import buffers
 from tcliques.reading.bad_rows import Fault, Ledger, faulty, quoted
 from tcliques.reading.buffers import ITEM
@@ -17,6 +18,7 @@ from tcliques.reading.rows import MOST_TOGETHER, ONE_PLACE, Rows
 from tcliques.reading.shapes import lists, timesets
 from tcliques.reading.shapes.conditions import Condition, Test
 from tcliques.reading.shapes.contacts import Manner, Style, convert
+from tcliques.reading.shapes.list_doubts import ListDoubt
 from tcliques.reading.sources.typed_values import as_names, as_text
 from tcliques.reading.times.steps import Timeline
 
@@ -27,10 +29,10 @@ Cells = dict[str, pa.Array]
 class Shape:
     """What the rows of a source are, beyond one contact each."""
 
+    listing: lists.Listing
     conditions: Sequence[tuple[Condition, int, Test]] = ()  # each with its column
-    listing: lists.Listing = lists.Listing()  # noqa: RUF009
     timeset: timesets.Timeset | None = None
-    typed: bool = False  # so that any cell may turn out to be a list
+    header: Sequence[str] = ()
 
 
 def with_parts_joined(cells: Mapping[str, pa.Array]) -> Cells:
@@ -63,18 +65,14 @@ class Shaping:
             ledger.report.filtered += self._pass_over(self._failing())
         self._grouped = "members" in cells
         self._placed = not self._grouped and "v" not in cells
-        if self._placed and "place" not in cells:
-            everywhere = np.zeros(len(self.cells["t"]), np.int64)
-            self.cells["v"], self._listed = (
-                buffers.pick(buffers.texts([ONE_PLACE]), everywhere),
-                False,
-            )
-        else:
-            self._listed = self._mark_lists()
+        self._mark_lists()
+        partners = self.cells["v"]
+        self._listed = partners.type == pa.string() and buffers.has_lists(partners)
         if "place" in cells:
-            nowhere = buffers.lengths(buffers.trimmed(self.cells["v"])) == 0
+            self.cells["v"] = places = as_text(partners)
+            nowhere = buffers.lengths(places) == 0
             if self._listed:
-                nowhere = ~buffers.matches(self.cells["v"], rf"[^\s{ITEM}]")
+                nowhere = ~buffers.matches(places, rf"[^\s{ITEM}]")
             ledger.report.placeless += self._pass_over(nowhere & ~self._known_bad())
         if shape.timeset:
             self._spread(shape.timeset)
@@ -98,7 +96,14 @@ class Shaping:
             failing |= ~passing
         if self.faults:  # a row that could not be split has no cells to judge it by
             failing &= ~(self._known_bad() & (buffers.lengths(as_text(self.cells["t"])) == 0))
+        if failing.any() and self.shape.header:  # nor has a header that recurs
+            failing &= ~self._headers()
         return failing
+
+    def _headers(self) -> Mask:
+        names = [name.lower() for name in self.shape.header if name and not name[0].isdigit()]
+        times = pc.utf8_lower(pc.utf8_trim(as_text(self.cells["t"]), "\ufeff#% \t"))
+        return buffers.to_mask(pc.is_in(times, buffers.texts(names)))
 
     def _pass_over(self, rows: Mask) -> int:
         if rows.any():
@@ -125,30 +130,43 @@ class Shaping:
             return fault
         places, rows = np.zeros(self._count, np.int64), np.flatnonzero(fault.rows)[::-1]
         places[self._origins[rows]] = rows
-        cells = None if fault.cells is None else buffers.pick(fault.cells, places)
-        return replace(fault, rows=self._in_batch(fault.rows), cells=cells)
+        return replace(fault, rows=self._in_batch(fault.rows), places=places)
 
-    def _mark_lists(self) -> bool:
-        """Gathers the partners, places or members under v. Says whether there are lists."""
-        cells, listing = self.cells, self.shape.listing
-        roles = [role for role in cells if lists.is_list_role(role)]
-        if roles == ["v"] and not listing:
-            if not self.shape.typed or pa.types.is_primitive(cells["v"].type):
-                return False
-            cells["v"] = as_text(cells["v"])
-            return buffers.has_lists(cells["v"])
-        cells["v"] = lists.joined([listing.marked(cells.pop(role)) for role in roles])
-        if "members" in roles:
-            cells["u"] = cells["v"] = pc.utf8_replace_slice(cells["v"], 0, 0, ITEM)
+    def _mark_lists(self) -> None:
+        """Gathers the partners, places or members under v."""
+        cells = self.cells
+        columns = [cells.pop(role) for role in list(cells) if lists.is_list_role(role)]
+        if not columns:
+            everywhere = np.zeros(len(cells["t"]), np.int64)
+            cells["v"] = buffers.pick(buffers.texts([ONE_PLACE]), everywhere)
+            return
+        if self.faults:  # the cells of a broken row may be of other columns
+            columns = [buffers.blanked(as_text(column), self._known_bad()) for column in columns]
+        try:
+            cells["u"], cells["v"] = self.shape.listing.marked(cells.get("u"), columns)
+        except ListDoubt as doubt:
+            cells["v"] = as_text(columns[0])
+            self._stop_at(doubt, [*columns, cells.get("u", columns[0])])
+        if self._grouped:
+            cells["u"] = cells["v"] = pc.utf8_replace_slice(as_text(cells["v"]), 0, 0, ITEM)
             self._refuse_crowds(cells["v"])
-        elif listing.addresses:
-            cells["u"] = lists.Listing(addresses=True).marked(cells["u"])
-        return buffers.has_lists(cells["v"])
+
+    def _stop_at(self, doubt: ListDoubt, columns: Sequence[pa.Array]) -> None:
+        """Makes the doubt a fault of its row, so that it gets a line. An earlier row has none."""
+        cell = as_names(buffers.texts([doubt.cell]))[0].as_py()
+        texts = list(map(as_names, columns))
+        holding = [buffers.to_mask(pc.match_substring(text, cell)) for text in texts]
+        exactly = [buffers.lengths(text) == len(cell.encode()) for text in texts]
+        for rows in (np.any(np.logical_and(holding, exactly), 0), np.any(holding, 0)):
+            if rows.any():
+                fault = Fault(rows, doubt.complaint, doubt.args[1], fatal=True, ends_stream=True)
+                self.faults.append(self._lifted(fault))
+                return
+        raise InputError(*doubt.args) from None
 
     def _refuse_crowds(self, members: pa.StringArray) -> None:
-        if (
-            crowded := buffers.to_ints(pc.count_substring(members, ITEM)) > MOST_TOGETHER + 1
-        ).any():
+        crowded = buffers.to_ints(pc.count_substring(members, ITEM)) > MOST_TOGETHER + 1
+        if crowded.any():
             cause = f"the list has more than {MOST_TOGETHER:,} members"
             self.faults.append(self._lifted(Fault(crowded, cause, "Leave it out with --where.")))
 
@@ -158,6 +176,7 @@ class Shaping:
             example = "<[1, 4]; [7, 9]>" if kind == "intervals" else "<[1, 4, 7]>"
             cause = f"the timeset {{}} is not spelled like {example}"
             self.faults.append(self._lifted(Fault(malformed, cause, cells=self.cells["t"])))
+        del self.cells["t"]  # or it would be copied for each of its times
         self._take(owners)
         self.cells |= times
 

@@ -192,8 +192,8 @@ class LineParser:
         if reordered.any():
             cause = "the header recurs with its columns in another order"
             remedy = "Give the joined files separately."
-            faults = [Fault(reordered, cause, remedy, fatal=True), *faults]
-        faults = [replace(fault, rows=fault.rows & ~(excused & ~reordered)) for fault in faults]
+            faults = [Fault(reordered, cause, remedy, fatal=True, ends_stream=True), *faults]
+        faults = [f if f.ends_stream else replace(f, rows=f.rows & ~excused) for f in faults]
         return [fault for fault in faults if fault.rows.any()]
 
     def _remark(
