@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator
+from itertools import chain
 
 import pyarrow as pa
 
@@ -15,6 +16,7 @@ from tcliques.reading.read_job import Session
 from tcliques.reading.rows import ReadOptions, ReadReport, Rows
 from tcliques.reading.sources.byte_stream import ByteStream
 from tcliques.reading.sources.encodings import MAX_LINE, LineBuffer
+from tcliques.reading.text.dialects import whole_records
 from tcliques.reading.text.layout import Layout, is_content, sniff
 from tcliques.reading.text.line_parser import LineParser, Splitter, plan_text
 from tcliques.reading.text.textfile import HEAD_ROWS, text_lines
@@ -53,7 +55,7 @@ class LiveReader:
         self._deadline: float | None = None  # for the doubt, or for a quoted cell to end
 
     def poll(self, seconds: float) -> Rows | None:
-        """The good rows that arrive within `seconds`, or None if there are none."""
+        """Gives the good rows that arrive within `seconds`, or None if there are none."""
         if self.ended:
             return None
         block = self._gather(seconds)
@@ -64,7 +66,7 @@ class LiveReader:
         return rows
 
     def drain(self) -> Rows | None:
-        """The rows of lines that were read but held back. Reads nothing and never waits."""
+        """Gives the rows of lines that were held back. It reads nothing and never waits."""
         return self._parse(b"", final=True)
 
     def close(self) -> None:
@@ -82,7 +84,7 @@ class LiveReader:
         return b"".join(blocks)
 
     def _read(self, seconds: float) -> bytes:
-        """The lines that one read completes, which may be none."""
+        """Gives the lines that one read completes, which may be none."""
         self._stream.patience = seconds
         data = next(self._stream.chunks, None)
         if self._stream.parquet:
@@ -113,8 +115,9 @@ class LiveReader:
     def _settle(self, final: bool) -> LineParser | None:
         name, known = self._stream.name, self._stream.encoding is not None
         lines = [line if len(line) <= MAX_LINE else "" for line in text_lines(self._held, known)]
-        content = [n for n, line in enumerate(lines) if is_content(line)]
-        cut = content[HEAD_ROWS] if len(content) > HEAD_ROWS else len(lines)
+        records = list(whole_records(lines, final))
+        content = [n for n, record in enumerate(records) if is_content(record[0])]
+        cut = content[HEAD_ROWS] if len(content) > HEAD_ROWS else len(records)
         layout = None
 
         def scan(column: int) -> Iterator[pa.Array]:
@@ -125,12 +128,16 @@ class LiveReader:
         try:
             layout = sniff(
                 name,
-                lines[:cut],
-                list(thinned(lines[cut:], 500)),
+                list(chain.from_iterable(records[:cut])),
+                list(thinned([record[0] for record in records[cut:]], 500)),
                 self._session,
                 self._stream.delimiter,
             )
             if layout is None:
+                quote_is_open = sum(map(len, records)) < len(lines)
+                self._deadline = (
+                    (self._deadline or time.monotonic() + GRACE) if quote_is_open else None
+                )
                 self._check_patience(len(lines))
                 return None
             plan = plan_text(name, layout, self._session, scan, growing=not self.ended)

@@ -80,7 +80,7 @@ class Session:
         shape = Shape(
             Listing(sample.source, names, self.split, self._lists),
             conditions,
-            timesets.timeset_of(sample.columns[roles["t"]]),
+            timesets.times_of(sample.source, sample.name(roles["t"]), sample.columns[roles["t"]]),
             (sample.header or ()) if sample.delimiter else (),
         )
         try:
@@ -97,7 +97,7 @@ class Session:
         if others:
             raise UsageError(f"{condition} names several columns.", "Give each its own --where.")
         evidence = replace(self.spellings.evidence(sample, [column]), sample=sample.columns[column])
-        return condition, column, comparison(condition, evidence, self.spelling, self.options.zone)
+        return condition, column, comparison(condition, evidence, self.spelling, self.options)
 
     def _admit(self, source: str, plan: Plan) -> None:
         self._first = first_source, first = self._first or (source, plan)

@@ -1,8 +1,11 @@
 """Every row is read or reported."""
 
-import pytest
-from reading.harness import read, refusal
+from itertools import chain, repeat
 
+import pytest
+from reading.harness import follow, read, refusal
+
+from tcliques.core.errors import InputError
 from tcliques.reading.text import textfile
 
 COUNT = 30_000
@@ -97,3 +100,53 @@ def test_many_bad_rows_are_counted(file):
 def test_mixed_line_ends_above_the_data(file):
     assert read(file("Report\rt,u,v\n1,a,b\n2,a,c\n")).times == ["1", "2"]
     assert read(file("Report\nt,u,v\r1,a,b\r2,a,c\r")).times == ["1", "2"]
+
+
+def rows_with(*runs):
+    """Runs of good and of bad rows by turns."""
+    return "t,u,v\n" + "".join(("1,a,b\n", "1,a,\n")[n % 2] * count for n, count in enumerate(runs))
+
+
+@pytest.mark.parametrize(
+    ("runs", "advised"),
+    [
+        ((3, 1), True),
+        ((1, 1), True),
+        ((0, 1), False),
+        ((1, 3), False),
+        ((5, 1, 900, 2000), False),
+        ((1, 900, 2000), True),
+        ((2000, 900), True),
+    ],
+)
+def test_skip_bad_is_advised_only_if_most_rows_are_good(file, monkeypatch, runs, advised):
+    monkeypatch.setattr(textfile, "BLOCK", 1000)
+    said = refusal(file(rows_with(*runs)))
+    assert f"line {runs[0] + 2}: the vertex v is missing" in said
+    assert ("--skip-bad" in said) == advised
+    if not advised and sum(runs) > 1:
+        assert f"{sum(runs[1::2]):,} of {sum(runs):,} rows" in said
+
+
+def test_a_small_first_file_does_not_decide_the_advice(file):
+    first = file(rows_with(3, 1))
+    said = refusal(first, file(rows_with(0, 50)))
+    assert f"{first}, line 5" in said and "--skip-bad" not in said
+
+
+@pytest.mark.parametrize("rest", ["b", ""])
+def test_an_endless_input_still_stops_at_a_bad_row(monkeypatch, rest):
+    monkeypatch.setattr("tcliques.reading.sources.tables.PYTHON_ROWS", 10)
+    monkeypatch.setattr("tcliques.reading.bad_rows.ROWS_TO_JUDGE", 100)
+    said = refusal(chain([(1, "a", "b")] * 500, [(1, "", "b")], repeat((1, "a", rest))))
+    assert "row 501" in said and ("--skip-bad" in said) == bool(rest)
+
+
+def test_skipping_most_rows_gets_a_warning(file):
+    assert "Most rows were bad" in read(file(rows_with(5, 20)), skip_bad=True).warnings[-1]
+
+
+def test_a_stream_stops_at_a_header_in_another_order(file, monkeypatch):
+    monkeypatch.setattr("tcliques.reading.live_reader._MOST_LINES", 10)
+    with pytest.raises(InputError, match="line 300002: the header recurs"):
+        follow(file("t,u,v\n" + "1,2,3\n" * 300_000 + "u,v,t\n2,3,4\n"))

@@ -82,14 +82,21 @@ def _groups(cell: str, spaced: bool) -> list[list[_Piece]]:
             tokens.append(token)
             continue
         if tokens and (text := cell[tokens[0].start() : tokens[-1].end()]):
-            label = _LABEL.match(text)  # of a group, as in `team: a@x.test, b@x.test;`
-            if label and (label.end() == len(text) or "@" in text):
-                text = text[label.end() :].strip()
+            text = _less_label(text, cell)
             groups[-1] += [_piece(text, spaced)] if text else []
         tokens = []
         if token[0] != ",":
             groups.append([])
     return groups
+
+
+def _less_label(text: str, cell: str) -> str:
+    """Drops the name of a group, as in `team: a@x.test, b@x.test;`, but no scheme such as sip."""
+    if not (label := _LABEL.match(text)):
+        return text
+    rest = text[label.end() :]
+    grouped = rest[:1].isspace() or (cell.endswith(";") and cell.count(label[0]) == 1)
+    return rest.strip() if not rest or (grouped and "@" in rest) else text
 
 
 def _piece(text: str, spaced: bool) -> _Piece:

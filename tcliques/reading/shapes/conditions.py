@@ -1,11 +1,13 @@
-"""--where: which rows are kept. A value is only ever compared."""
+"""Decides which rows --where keeps. A value is only ever compared."""
 
 from __future__ import annotations
 
 import operator
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cache
+from math import floor
 
 import numpy as np
 import pyarrow as pa
@@ -13,16 +15,16 @@ import pyarrow as pa
 from tcliques.core.arrays import Mask
 from tcliques.core.build import pc
 from tcliques.core.errors import InputError, UsageError
-from tcliques.core.timeaxis import DAY
 from tcliques.reading import buffers
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.columns.value_profile import Profile
+from tcliques.reading.rows import ReadOptions
+from tcliques.reading.shapes.date_conditions import Dates, dates_in
 from tcliques.reading.sources.typed_values import as_names, as_text
 from tcliques.reading.times import patterns
 from tcliques.reading.times.dates import parse_dates
-from tcliques.reading.times.format_detection import Evidence, decimal_mark, time_style
+from tcliques.reading.times.format_detection import Evidence, decimal_mark
 from tcliques.reading.times.numbers import SCALE, Exact, Flaw, parse_numbers
-from tcliques.reading.times.zones import in_zone
 
 _CONDITION = re.compile(r"(.+?)(<=|>=|!=|==|=|<|>)(?![<>=])(.*)", re.DOTALL)
 _OPERATORS = {
@@ -66,14 +68,20 @@ def parse_conditions(given: str | Sequence[str] | None) -> list[Condition]:
 
 
 def comparison(
-    condition: Condition, evidence: Evidence, spelling: str | None, zone: str | None
+    condition: Condition, evidence: Evidence, spelling: str | None, options: ReadOptions
 ) -> Test:
-    """`evidence` is of the condition's column, `spelling` is --time-format and `zone` --zone."""
+    """`evidence` is of the condition's column, and `spelling` is --time-format."""
     value, column = condition.value, Profile(evidence.sample, spelling)
     ordered = condition.operator not in ("=", "!=")
-    if column.dated and patterns.match_date(value, spelling):
-        spelling = time_style(evidence, spelling)[1]
-        return _by_date(condition, spelling, zone)
+    if dates := dates_in(evidence, value, spelling, options):
+        return _by_date(condition, dates)
+    if len(column.numbers) == len(column.values) > 0 and patterns.match_date(value):
+        raise InputError(
+            f"{evidence.source}: {condition} compares a date with numbers such as "
+            f"{quoted(column.values[0])}.",
+            "Compare them with a number. If they are the times, say what they stand for with "
+            "--origin or --time-format.",
+        )
     if not ordered:
         return _by_text(condition)
     if column.clock and patterns.CLOCK.fullmatch(value):
@@ -97,7 +105,7 @@ def _times_of_day(text: pa.StringArray) -> Exact:
 
 
 def _by_text(condition: Condition) -> Test:
-    """As written, except that 7 is also 7.0 and true is also TRUE."""
+    """Compares cells as written, except that 7 is also 7.0 and true is also TRUE."""
     value = as_names(buffers.texts([condition.value]))
     alike = None
     if number := re.fullmatch(r"(-?\d+)(?:\.(\d*?)0*)?", condition.value, re.ASCII):
@@ -113,39 +121,29 @@ def _by_text(condition: Condition) -> Test:
     return test
 
 
-def _by_date(condition: Condition, spelling: str | None, zone: str | None) -> Test:
-    """A bare date stands for the whole of its day."""
+def _by_date(condition: Condition, dates: Dates) -> Test:
+    @cache
+    def bounds(kind: pa.DataType) -> tuple[Exact, Exact]:
+        first, last = (
+            divmod(floor(time * SCALE), SCALE) for time in dates.span(condition.value, kind)
+        )
+        return Exact.of(*np.array([first]).T), Exact.of(*np.array([last]).T)
 
-    def placed(times: Exact) -> Exact:
-        return in_zone(times, zone)[0] if zone else times
-
-    first, last = parse_dates(buffers.texts([condition.value]), spelling), None
-    if not first.timed[0]:
-        following = placed(replace(first, whole=first.whole + DAY))
-        last = replace(following, whole=following.whole - 1, part=following.part + SCALE - 1)
-    return _by_order(
-        condition, lambda text: placed(parse_dates(text, spelling)), placed(first), last
-    )
+    return lambda column: _compared(condition, dates.of(column), *bounds(column.type))
 
 
-def _by_order(
-    condition: Condition,
-    parse: Callable[[pa.StringArray], Exact],
-    limit: Exact,
-    last: Exact | None = None,
-) -> Test:
-    """All from `limit` to `last` count as equal to the condition's value."""
+def _by_order(condition: Condition, parse: Callable[[pa.StringArray], Exact], limit: Exact) -> Test:
     if limit.flaw[0] > Flaw.TOO_FINE:
         raise UsageError(
             f"{condition} has a value that cannot be read, or can be read in two ways.",
-            "Write it like 1200.5 or 2025-05-12T09:30.",
+            "Write it like 1200.5 or 09:30.",
         )
+    return lambda column: _compared(condition, parse(as_text(column)), limit, limit)
 
-    def test(column: pa.Array) -> tuple[Mask, Mask]:
-        values = parse(as_text(column))
-        sign = (last or limit).before(values).astype(np.int8) - values.before(limit)
-        unread = values.flaw > Flaw.TOO_FINE
-        passing = _OPERATORS[condition.operator](sign, 0)
-        return passing | unread if condition.operator == "!=" else passing & ~unread, unread
 
-    return test
+def _compared(condition: Condition, values: Exact, first: Exact, last: Exact) -> tuple[Mask, Mask]:
+    """All from `first` to `last` count as equal to the condition's value."""
+    sign = last.before(values).astype(np.int8) - values.before(first)
+    unread = values.flaw > Flaw.TOO_FINE
+    passing = _OPERATORS[condition.operator](sign, 0)
+    return passing | unread if condition.operator == "!=" else passing & ~unread, unread

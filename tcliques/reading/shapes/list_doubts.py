@@ -17,6 +17,7 @@ from tcliques.core.errors import InputError
 from tcliques.core.observer import Observer
 from tcliques.reading import buffers
 from tcliques.reading.bad_rows import quoted
+from tcliques.reading.shapes.arrays import is_point
 from tcliques.reading.sources.typed_values import as_names
 
 _RARE = "\n;|"  # in names
@@ -106,7 +107,7 @@ class ListWatch:
             cells = buffers.pick(cells, ~buffers.matches(cells, buffers.ITEM))
         for separator in separators:
             for cell in cells.filter(pc.match_substring(cells, separator)).to_pylist():
-                if not _URL.fullmatch(cell):
+                if not (_URL.fullmatch(cell) or (self._placed and is_point(cell))):
                     self.suspect(cell, separator)
 
     def suspect(self, text: str, separator: str, cell: str | None = None) -> None:
@@ -133,7 +134,10 @@ class ListWatch:
             self._watched = self._watched.replace(" ", "")
 
     def close(self) -> None:
-        self._judge(list(self._suspects))
+        try:
+            self._judge(list(self._suspects))
+        except ListDoubt as doubt:
+            raise InputError(*doubt.args) from None
 
     def _judge(self, separators: Collection[str]) -> None:
         due = [separator for separator in _SEPARATORS if separator in separators]

@@ -68,8 +68,9 @@ class Listing:
         self._arrays_are_names = any(map(_is_name_like_an_array, senders))
         self._members = None
         if self._grouped and split is None:
-            plain = [cell for cell in map(self._recognised, cells) if ITEM not in cell]
-            self._members = Members(source, buffers.texts(plain), len(plain) < len(cells))
+            plain = [c for c in cells if not (ITEM in c or "@" in c or arrays.entries(c))]
+            bare = [cell[1:-1] if arrays.is_wrapped(cell) else cell for cell in plain]
+            self._members = Members(source, buffers.texts(bare), len(plain) < len(cells))
         sure = [] if self._placed else [name for name in senders if "@" not in name]
         watch.begin(source, sure, cells, self._placed)
 
@@ -77,10 +78,9 @@ class Listing:
         self, senders: pa.Array | None, columns: Sequence[pa.Array]
     ) -> tuple[pa.Array | None, pa.Array]:
         """Gives the names in `senders`, and one list for each row from all of the `columns`."""
-        if self._placed:
-            sure = None
-        else:
-            sure = senders = None if senders is None else self._senders(senders)
+        sure = None
+        if senders is not None and not self._placed and not pa.types.is_primitive(senders.type):
+            sure = senders = self._senders(senders)
         if len(columns) == 1 and pa.types.is_primitive(columns[0].type):
             return senders, columns[0]
         texts = [buffers.trimmed(as_text(column)) for column in columns]
@@ -94,13 +94,12 @@ class Listing:
         for text in texts:
             self._watch.suspect_cells(text)
         partners = _joined(texts)
-        self._watch.see(sure if sure is not None and sure.type == pa.string() else None, partners)
+        self._watch.see(sure, partners)
         return senders, partners
 
-    def _senders(self, column: pa.Array) -> pa.Array:
-        if self._split == NO_SPLIT or pa.types.is_primitive(column.type):
-            return column
-        return self._rewritten(buffers.trimmed(as_text(column)), self._sender)
+    def _senders(self, column: pa.Array) -> pa.StringArray:
+        text = buffers.trimmed(as_text(column))
+        return text if self._split == NO_SPLIT else self._rewritten(text, self._sender)
 
     def _rewritten(self, text: pa.StringArray, rewrite: Callable[[str], str]) -> pa.StringArray:
         """Rewrites each different cell that may have brackets or addresses. Most have neither."""
@@ -156,7 +155,7 @@ class Listing:
             return found
         square = cell[:1] != "(" and not self._bracketed_names
         separators = [self._split] if self._split else [",", ";"] if self._grouped else []
-        if any(square or separator in inner for separator in separators):
+        if inner != cell and any(square or separator in inner for separator in separators):
             return inner or ITEM
         return cell
 

@@ -1,4 +1,4 @@
-"""Gephi's timeset cells: intervals as in <[1, 4]; [7, 9]>, or instants as in <[1, 4, 7]>."""
+"""Reads Gephi's timeset cells: intervals as in <[1, 4]; [7, 9]>, or instants as in <[1, 4, 7]>."""
 
 from __future__ import annotations
 
@@ -11,8 +11,11 @@ import pyarrow as pa
 
 from tcliques.core.arrays import Ints, Mask
 from tcliques.core.build import pc
+from tcliques.core.errors import InputError
 from tcliques.reading import buffers
+from tcliques.reading.bad_rows import quoted
 from tcliques.reading.sources.typed_values import as_text
+from tcliques.reading.times import patterns
 
 Timeset = Literal["intervals", "instants"]
 _PAIR = r"\[[^\[\],;]+,[^\[\],;]+\]"
@@ -23,7 +26,7 @@ _SPELLINGS = {
 
 
 def timeset_of(sample: Sequence[str]) -> Timeset | None:
-    """What a column of timesets holds. Two times in brackets are an interval unless others tell."""
+    """Says what a column of timesets holds. Two times are an interval unless other cells tell."""
     cells = [cell for cell in sample if cell.startswith("<") and re.match(r"<\s*[\[(]", cell)]
     if not cells or 2 * len(cells) < sum(map(bool, sample)):
         return None
@@ -31,8 +34,30 @@ def timeset_of(sample: Sequence[str]) -> Timeset | None:
     return "instants" if odd and not any(";" in cell for cell in cells) else "intervals"
 
 
+def times_of(source: str, header: str, sample: Sequence[str]) -> Timeset | None:
+    """Says what timesets the time column holds, and refuses values that change over time."""
+    if kind := timeset_of(sample):
+        groups = [group.split(",") for cell in sample for group in re.findall(r"\[(.*?)\]", cell)]
+        valued = sum(len(group) > 2 or _is_time_and_value(*group) for group in groups)
+        if header.lower() == "weight" or (kind == "intervals" and 2 * valued > len(groups)):
+            raise InputError(
+                f"{source}: cells such as {quoted(next(filter(None, sample)))} are Gephi's dynamic "
+                "values, such as weights. They give a value at each time, and do not say when an "
+                "edge is present.",
+                "Export the edges with their timeset column and give that the role t, or write a "
+                "row for each time.",
+            )
+    return kind
+
+
+def _is_time_and_value(first: str, second: str = "") -> bool:
+    """Says whether the two cannot be the start and the end of an interval."""
+    start, end = (patterns.number_readings(text.strip()) for text in (first, second))
+    return bool(end) and (end < start if start else bool(patterns.match_date(first.strip(' "'))))
+
+
 def times_in(column: pa.Array) -> pa.StringArray:
-    """All of the times, one after the other."""
+    """Gives all of the times, one after the other."""
     return buffers.trimmed(_split(as_text(column)).flatten())
 
 
@@ -42,7 +67,7 @@ def _split(text: pa.StringArray) -> pa.ListArray:
 
 
 def spread(column: pa.Array, kind: Timeset) -> tuple[Ints, dict[str, pa.StringArray], Mask]:
-    """The row of each interval or instant, their times by role, and which rows are malformed."""
+    """Gives the row of each interval or instant, their times by role, and the malformed rows."""
     text = as_text(column)
     malformed = ~buffers.matches(text, _SPELLINGS[kind])
     lists = _split(buffers.blanked(text, malformed))

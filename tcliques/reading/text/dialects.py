@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -21,6 +22,8 @@ NAMES = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", SPACES: "spac
 SURE_COMMENT = r"^[ \t]*(?:[#%]+(?:[ \t]|$)|```)"
 _COMMENT = re.compile(SURE_COMMENT)
 _BLANK = re.compile('(?:[ \t\f\r,;|\xa0]|"")*')
+_OPENING = re.compile(r'(?<![^,;|: \t])"(?:[^"]++|"")*+$')
+_CLOSING = re.compile(r'(?:[^"]++|"")*+"(.*)')
 _GAPS = " \t\v\f"
 _MOST_LINES_IN_A_CELL = 1000
 _MONTH = f"(?i:{'|'.join(MONTHS)})"
@@ -58,8 +61,45 @@ def checked_delimiter(given: str | None) -> str | None:
     return delimiter
 
 
+def whole_records(lines: Iterable[str], final: bool = True) -> Iterator[list[str]]:
+    """Groups the lines that a quoted cell joins, going by quotes alone, whatever the delimiter.
+
+    Unless `final`, a quoted cell that is still open at the end is left out.
+
+    >>> list(whole_records(['1,"a', 'b",c', '2,5" disk,"d', '3,e']))
+    [['1,"a', 'b",c'], ['2,5" disk,"d'], ['3,e']]
+    """
+    rest = iter(lines)
+    ahead: deque[str] = deque()
+
+    def following() -> str | None:
+        return ahead.popleft() if ahead else next(rest, None)
+
+    while (line := following()) is not None:
+        record, is_open = [line], opens_a_cell(line)
+        while is_open and len(record) < _MOST_LINES_IN_A_CELL:
+            if (line := following()) is None:
+                if not final:
+                    return
+                break
+            record.append(line)
+            if not (closing := _CLOSING.match(line)):
+                continue
+            if closing[1][:1].isalnum():  # this quote opens a cell, so the first was a stray one
+                break
+            is_open = opens_a_cell(closing[1])
+        if is_open:
+            ahead.extendleft(reversed(record[1:]))
+        yield record[:1] if is_open else record
+
+
+def opens_a_cell(line: str) -> bool:
+    """Says whether the line seems to end inside a quoted cell."""
+    return line.count('"') % 2 == 1 and not _COMMENT.match(line) and bool(_OPENING.search(line))
+
+
 def is_idle(line: str) -> bool:
-    """Blank lines, lines of bare separators, and sure comments."""
+    """Says whether the line is blank, has only separators, or is surely a comment."""
     return bool(_BLANK.fullmatch(line) or _COMMENT.match(line))
 
 

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, takewhile
 
 from tcliques.core.errors import InputError
 from tcliques.reading.bad_rows import quoted
@@ -15,8 +15,17 @@ from tcliques.reading.columns.by_header import Header, find_columns
 from tcliques.reading.columns.roles import Request, Undecided
 from tcliques.reading.columns.value_profile import Profile, thinned
 from tcliques.reading.read_job import Session
-from tcliques.reading.text.dialects import NAMES, SPACES, SURE_COMMENT, Dialect, has_spaced_times
+from tcliques.reading.text.dialects import (
+    NAMES,
+    SPACES,
+    SURE_COMMENT,
+    Dialect,
+    has_spaced_times,
+    opens_a_cell,
+    whole_records,
+)
 from tcliques.reading.text.jsonlines import JsonLines, parse_line
+from tcliques.reading.text.zeek import ZeekHeader, zeek_header
 from tcliques.reading.times import patterns
 
 Row = list[str]
@@ -34,6 +43,8 @@ class Layout:
     width: int
     rows: list[Row]
     title: str = ""
+    comments: int = 0  # how many of the last skipped lines are comments, which could be rows
+    zeek: ZeekHeader | None = None
 
 
 def is_content(line: str) -> bool:
@@ -43,7 +54,9 @@ def is_content(line: str) -> bool:
 def sniff(
     name: str, head: list[str], others: list[str], session: Session, delimiter: str | None = None
 ) -> Layout | None:
-    """The layout, given the first lines and `others` from further on. None if there is no data."""
+    """Gives the layout, or None if there is no data. `others` are lines from further on."""
+    if session.options.header is not False and (zeek := zeek_header(head)):
+        return _zeek_layout(name, zeek, head[zeek.lines :] + others)
     content = [line for line in head if is_content(line)]
     if not content:
         return None
@@ -54,7 +67,11 @@ def sniff(
         delimiter, head, content = delimiter or hint[1], ["", *head[1:]], content[1:]
         if not content:
             return None
-    probes = [*thinned(content, 60), *thinned([line for line in others if is_content(line)], 60)]
+    records = ["\n".join(lines) for lines in whole_records(head) if is_content(lines[0])]
+    probes = list(thinned(records, 60))
+    # Where cells run over several lines, a line from further on may be from inside one.
+    if not any(line.count('"') % 2 for line in (*head, *others)):
+        probes += thinned([line for line in others if is_content(line)], 60)
     delimiter = delimiter or _best_delimiter(probes, session)
     if delimiter == SPACES and has_spaced_times(probes):
         joined = _Sniffer(name, Dialect(SPACES, join_times=True), head, others, session).layout()
@@ -64,7 +81,7 @@ def sniff(
 
 
 def _split(dialect: Dialect | JsonLines, lines: Sequence[str]) -> list[tuple[int, Row]]:
-    """Each record's line and trimmed cells, less the empty ones at its end."""
+    """Gives each record's line and trimmed cells, less the empty ones at its end."""
     found = []
     for cells, line, _ in dialect.records(list(lines), final=True):
         row = list(map(str.strip, cells))
@@ -78,9 +95,24 @@ def _padded(rows: list[Row], width: int) -> list[Row]:
     return [row if len(row) == width else (row + [""] * width)[:width] for row in rows]
 
 
+def _at(row: Row, columns: list[int]) -> Row:
+    return [row[n] for n in columns if n < len(row)]
+
+
 def _usual_width(rows: Sequence[Row]) -> int:
     widths = Counter(map(len, rows))
     return max(widths, key=lambda width: (width >= 3, widths[width], -width), default=0)
+
+
+def _zeek_layout(name: str, zeek: ZeekHeader, lines: list[str]) -> Layout | None:
+    width = len(zeek.fields)
+    check_width(name, width)
+    data = (line.split(zeek.separator) for line in lines if line and not line.startswith("#"))
+    rows = [["" if cell in zeek.nothing else cell for cell in row] for row in data]
+    if not rows:
+        return None
+    dialect = Dialect(zeek.separator)
+    return Layout(dialect, zeek.fields, zeek.lines, width, _padded(rows, width), zeek=zeek)
 
 
 def _json_layout(
@@ -129,13 +161,13 @@ def _has_headers(row: Row, request: Request) -> bool | None:
 
 
 def _best_delimiter(lines: list[str], session: Session) -> str:
-    """The one under which most lines have three cells or more, one of them a time."""
+    """Picks the one under which most lines have three cells or more, one of them a time."""
     present = [mark for mark in NAMES if mark == SPACES or any(mark in line for line in lines)]
     return max(present, key=lambda delimiter: _merit(delimiter, lines, session))
 
 
 def _merit(delimiter: str, lines: list[str], session: Session) -> tuple[bool, float, float]:
-    """Whether the delimiter brings out a known header; how many edges; how many split lines."""
+    """Says if the delimiter brings out a known header, and counts its edges and split lines."""
     rows = [row for _, row in _split(Dialect(delimiter), lines)]
     spelling, least = session.spelling, session.request.least_width
     wide = [row for row in rows if len(row) >= least]
@@ -148,7 +180,10 @@ def _merit(delimiter: str, lines: list[str], session: Session) -> tuple[bool, fl
     else:
         named |= len(rows[0]) == 2 and bool(Header(rows[0]).called(*MEMBERS))
     if delimiter != SPACES:
-        return named, len(timed), sum(len(row) > 1 for row in rows)
+        # A header above rows that are all as wide speaks for it, even if they show no time.
+        table = len(wide) == len(rows) > 1 and len(set(map(len, rows))) == 1
+        headed = table and not re.search(r"\b\d", lines[0])
+        return named, max(len(timed), 0.6 * len(rows) * headed), sum(len(row) > 1 for row in rows)
     # Spaces occur inside cells too, and after other delimiters, so they must show more.
     padding = any(cell.endswith((",", ";", "|")) for row in timed[:5] for cell in row)
     return named and bool(timed), len(timed) * (0.5 if padding else 0.95), 0.5
@@ -169,7 +204,7 @@ class _Sniffer:
         self.name, self.dialect, self.head, self.session = name, dialect, head, session
         self.least = session.request.least_width
         self.records = [(n, row) for n, row in _split(dialect, head) if is_content(head[n])]
-        self.others = [row for n, row in _split(dialect, others) if row and is_content(others[n])]
+        self.others = self._whole_rows(others)
         rows = [row for _, row in self.records] + self.others
         check_width(name, max(map(len, rows[:LONGEST_TITLE]), default=0))
         self.rows = [row for row in rows if self._has_time(row)] or rows
@@ -177,6 +212,25 @@ class _Sniffer:
         self.profiles = [
             Profile(column, session.spelling)
             for column in zip(*_padded(self.rows, self.width), strict=True)
+        ]
+
+    def _whole_rows(self, lines: list[str]) -> list[Row]:
+        """Splits lines from further on, less those that seem to be from inside a quoted cell."""
+        closed = [line + '"' * opens_a_cell(line) for line in lines if is_content(line)]
+        rows = [row for _, row in _split(self.dialect, closed) if row]
+        top = [row for _, row in self.records if row]
+        width = _usual_width(top)
+        quotes = any(line.count('"') % 2 for line in (*self.head, *lines))
+        if not rows or (not quotes and _usual_width(rows) == width):
+            return rows
+        spelling = self.session.spelling
+        profiles = [Profile(column, spelling) for column in zip(*_padded(top, width), strict=True)]
+        if dated := [n for n, profile in enumerate(profiles) if profile.dated]:
+            return [r for r in rows if any(patterns.match_date(c, spelling) for c in _at(r, dated))]
+        timed = [n for n, profile in enumerate(profiles) if profile.timelike]
+        widths = set(map(len, top)) if quotes else set(map(len, rows))
+        return [
+            r for r in rows if len(r) in widths and (not timed or self._has_time(_at(r, timed)))
         ]
 
     def _has_time(self, row: Row) -> bool:
@@ -220,7 +274,7 @@ class _Sniffer:
         )
 
     def _find_header(self) -> tuple[int | None, int]:
-        """The record that is the header, if any, and the first record of the data."""
+        """Finds the record that is the header, if any, and the first record of the data."""
         top = [row for _, row in self.records[:LONGEST_TITLE]]
         wanted = self.session.options.header
         first = next((n for n, row in enumerate(top) if self._is_data(row)), len(top))
@@ -245,7 +299,7 @@ class _Sniffer:
         return None, start
 
     def _commented_header(self, before: int) -> Row | None:
-        """A header in the comments above the data, such as `# source target time`."""
+        """Finds a header in the comments above the data, such as `# source target time`."""
         comments = (line for line in reversed(self.head[:before]) if _COMMENT.match(line))
         for line in islice(comments, 10):
             text = re.sub(r"(?i)^[\s#%]+((columns|fields|format): *)?", "", line)
@@ -278,9 +332,11 @@ class _Sniffer:
         width = self._checked_width(header, width, rows)
         fitting = [row for row in rows if self.least <= len(row) <= width] or rows
         titles = [self.head[n] for n, _ in self.records[: start if at is None else at]]
-        return Layout(
-            self.dialect, header, skip, width, _padded(fitting, width), "".join(titles[:1])
+        above = takewhile(
+            lambda line: _COMMENT.match(line) and '"' not in line, self.head[:skip][::-1]
         )
+        sample, title = _padded(fitting, width), "".join(titles[:1])
+        return Layout(self.dialect, header, skip, width, sample, title, len(list(above)))
 
     def _checked_width(self, header: Row | None, width: int, rows: list[Row]) -> int:
         if header:

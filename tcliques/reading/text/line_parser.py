@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from tcliques.core.arrays import Mask
 from tcliques.core.build import pc
+from tcliques.core.errors import InputError
 from tcliques.reading import buffers
 from tcliques.reading.bad_rows import Fault, faulty, quoted
 from tcliques.reading.columns.assignment import Sample
@@ -20,11 +21,13 @@ from tcliques.reading.read_job import Plan, Session
 from tcliques.reading.rows import Rows
 from tcliques.reading.sources.encodings import as_utf8
 from tcliques.reading.sources.signatures import line_too_long
-from tcliques.reading.text.dialects import SPACES, Dialect
+from tcliques.reading.text.dialects import SPACES, SURE_COMMENT, Dialect, whole_records
 from tcliques.reading.text.layout import Layout
 from tcliques.reading.text.scanner import Flag, Records, scan
+from tcliques.reading.text.zeek import FIELDS, ZeekHeader
 from tcliques.reading.times import patterns
 
+_SEPARATELY = "Give the joined files separately."
 _SHEET_ERROR = r"^#(?:N/A|[A-Z/0]+[!?])$"
 
 
@@ -72,8 +75,24 @@ class Splitter:
     def place(self, line: int) -> str:
         return f"{self.name}, line {self._first_line + line}"
 
+    def comments(self, records: Records) -> Iterator[tuple[int, str]]:
+        """Gives the sure comments of the last block that was scanned, each with its line."""
+        used = self._next_line - self._first_line
+        if used == len(records) or not (b"#" in self._block or b"%" in self._block):
+            return
+        whole = buffers.strings(np.array([0, len(self._block)], np.int32), self._block)
+        lines = pc.split_pattern(whole, "\n").values[:used]
+        reached = 0  # the line after the last record that was looked into
+        for n in np.flatnonzero(buffers.matches(lines, SURE_COMMENT)).tolist():
+            above = records.lines[: np.searchsorted(records.lines, n)][-1:].tolist()
+            if above and above[0] >= reached:
+                record = next(whole_records(line.as_py() for line in lines[above[0] :]))
+                reached = above[0] + len(record)
+            if n >= reached:
+                yield n, lines[n].as_py()
+
     def lines(self, records: Records) -> pa.StringArray:
-        """The first line of each record of the last block, to word a complaint with."""
+        """Gives the first line of each record of the last block, to word a complaint with."""
         whole = buffers.strings(np.array([0, len(self._block)], np.int32), self._block)
         return buffers.pick(pc.split_pattern(whole, "\n").values, records.lines)
 
@@ -85,7 +104,7 @@ class Splitter:
                 "If that looks wrong, name the encoding, as in --encoding cp1250."
             )
         block, layout = self._held + block, self.layout
-        if (preamble := layout.skip + 1 - self._next_line) > 0:
+        if (preamble := layout.skip - layout.comments + 1 - self._next_line) > 0:
             *passed, block = block.split(b"\n", preamble)
             self._next_line += len(passed)
         records, used, count = scan(block, layout.dialect, layout.width, wanted, final)
@@ -105,11 +124,17 @@ class LineParser:
         plain = [cell for cell in first_cells if not cell.startswith(("#", "%"))]
         self._numbered = bool(plain) and all(map(patterns.is_time, plain))
         self._hashtags = not self._numbered and plain != first_cells
+        self._told_of_comments = False
         dialect = self.layout.dialect
         self._spaced = isinstance(dialect, Dialect) and dialect.delimiter == SPACES
 
     def parse(self, block: bytes, final: bool) -> Rows | None:
         records = self.splitter.split(block, sorted({0, *self.plan.columns.values()}), final)
+        if not (self._numbered or self._spaced or self._told_of_comments):
+            self._look_at_comments(records)
+        if self.layout.zeek and (marked := records.having(Flag.MARKED)).any():
+            self._check_fields(records.only(marked), self.layout.zeek)
+            records = records.only(~marked)
         # Above or below numbers, #12 is a row that was commented out, not a name.
         if self._numbered and (comments := records.having(Flag.MARKED_NUMBER)).any():
             self._remark(comments, records, self._on_comment, self.session.observer.notice)
@@ -118,6 +143,8 @@ class LineParser:
             return None
         usual = not records.flags.any() and (records.counts == self.layout.width).all()
         cells = {role: records.columns[n] for role, n in self.plan.columns.items()}
+        if zeek := self.layout.zeek:
+            cells |= {role: zeek.values(cells[role], n) for role, n in self.plan.roles.items()}
         rows, faults = self.session.convert(
             self.plan, cells, [] if usual else self._shape_faults(records)
         )
@@ -130,8 +157,31 @@ class LineParser:
         rows = self.session.accept(rows, faults, lambda n: self.splitter.place(records.lines[n]))
         return rows if len(rows) else None
 
+    def _look_at_comments(self, records: Records) -> None:
+        """Warns of a comment that has the shape of a row, as a subject `# of guests` gives it."""
+        for n, line in self.splitter.comments(records):
+            cells = next(self.layout.dialect.records(["-" + line], True))[0]
+            time = self.plan.roles["t"]
+            if len(cells) >= self.layout.width and patterns.is_time(
+                cells[time].strip(), self.plan.style.spelling
+            ):
+                self._told_of_comments = True
+                self.session.observer.warning(
+                    f"{self.splitter.place(n)}: {quoted(line)} and lines like it are taken for "
+                    "comments, and not counted. If they are rows, put their first cell in quotes."
+                )
+                return
+
+    def _check_fields(self, marked: Records, zeek: ZeekHeader) -> None:
+        """Stops at the header of a log that was joined on, if it has other columns."""
+        for n, line in zip(marked.lines, self.splitter.lines(marked).to_pylist(), strict=True):
+            key, *fields = line.split(zeek.separator)
+            if key == FIELDS and fields != zeek.fields:
+                cause = f"{self.splitter.place(n)}: another log begins, which has other fields."
+                raise InputError(cause, _SEPARATELY)
+
     def _uneven(self, records: Records) -> Mask:
-        """Rows in which a cell too few or too many may have shifted the others."""
+        """Finds the rows in which a cell too few or too many may have shifted the others."""
         short: Mask = self._spaced & (records.counts < self.layout.width)
         return short | records.having(Flag.OVERFULL)
 
@@ -155,7 +205,7 @@ class LineParser:
         return [replace(fault, cells=lines) for fault in faults]
 
     def _headers(self, records: Records, bad: Mask) -> tuple[Mask, Mask]:
-        """Which bad rows repeat the header, and which have its names in another order."""
+        """Says which bad rows repeat the header, and which have its names in another order."""
         same, reordered = np.zeros((2, len(bad)), np.bool_)
         if self.layout.header and isinstance(self.layout.dialect, Dialect):
             header = _header_key(self.layout.header)
@@ -191,8 +241,7 @@ class LineParser:
         excused = same | (marked & ~shaped)
         if reordered.any():
             cause = "the header recurs with its columns in another order"
-            remedy = "Give the joined files separately."
-            faults = [Fault(reordered, cause, remedy, fatal=True, ends_stream=True), *faults]
+            faults = [Fault(reordered, cause, _SEPARATELY, fatal=True, ends_stream=True), *faults]
         faults = [f if f.ends_stream else replace(f, rows=f.rows & ~excused) for f in faults]
         return [fault for fault in faults if fault.rows.any()]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 
 import pyarrow as pa
 
@@ -16,6 +17,7 @@ from tcliques.reading.sources import lookahead
 from tcliques.reading.sources.encodings import MAX_LINE, LineBuffer, as_utf8
 from tcliques.reading.sources.lookahead import Lookahead
 from tcliques.reading.sources.signatures import line_too_long
+from tcliques.reading.text.dialects import whole_records
 from tcliques.reading.text.layout import Layout, is_content, sniff
 from tcliques.reading.text.line_parser import LineParser, Splitter, plan_text
 
@@ -26,7 +28,7 @@ _SPOTS, _SPOT_BYTES, _SPOT_LINES = 40, 2**13, 25
 
 
 def read_text(text: Lookahead, session: Session) -> Iterator[tuple[Rows | None, float | None]]:
-    """Each batch of rows, with the share of the text that is done."""
+    """Gives each batch of rows, with the share of the text that is done."""
     try:
         if parser := _settled(text, session):
             for block, final, share in _blocks(text, BLOCK, keep=False):
@@ -71,7 +73,7 @@ def _column(text: Lookahead, layout: Layout, session: Session, column: int) -> I
 
 
 def _blocks(text: Lookahead, size: int, keep: bool) -> Iterator[tuple[bytes, bool, float | None]]:
-    """Runs of whole lines, whether each is the last, and the share that is done."""
+    """Gives runs of whole lines, whether each is the last, and the share that is done."""
     buffer = LineBuffer()
     for data, share in text.chunks(size, keep):
         yield buffer.feed(data), False, share
@@ -83,23 +85,28 @@ def text_lines(block: bytes, known_encoding: bool) -> list[str]:
 
 
 def _head(text: Lookahead, known_encoding: bool) -> tuple[list[str], bool]:
-    """The first lines, up to `HEAD_ROWS` that are no comments, and whether that is all."""
+    """Gives the lines of up to `HEAD_ROWS` rows, with any comments, and whether that is all."""
     lines: list[str] = []
     rows = size = 0
-    for block, _, _ in _blocks(text, 2**16, keep=True):
-        for line in text_lines(block, known_encoding):
-            if len(line) > MAX_LINE:
-                raise line_too_long(f"{text.stream.name}, line {len(lines) + 1}")
-            if rows >= HEAD_ROWS or (size > _HEAD_BYTES and rows >= 10):
-                return lines, False
-            lines.append(line)
-            if is_content(line):
-                rows, size = rows + 1, size + len(line)
+    for record in whole_records(_lines(text, known_encoding)):
+        if rows >= HEAD_ROWS or (size > _HEAD_BYTES and rows >= 10):
+            return lines, False
+        lines += record
+        if is_content(record[0]):
+            rows, size = rows + 1, size + sum(map(len, record))
     return lines, True
 
 
+def _lines(text: Lookahead, known_encoding: bool) -> Iterator[str]:
+    blocks = (text_lines(block, known_encoding) for block, _, _ in _blocks(text, 2**16, keep=True))
+    for number, line in enumerate(chain.from_iterable(blocks), 1):
+        if len(line) > MAX_LINE:
+            raise line_too_long(f"{text.stream.name}, line {number}")
+        yield line
+
+
 def _spots(text: Lookahead, start: int, known_encoding: bool) -> list[str]:
-    """Lines from all over what is at hand. The head of a sorted file is no fair sample."""
+    """Takes lines from all over what is at hand, as a sorted file's head is no fair sample."""
     lines: list[bytes] = []
     stride = max(256, (text.size - start) // _SPOTS)
     for position in range(start, text.size, stride):

@@ -1,0 +1,64 @@
+"""Reads the header of a Zeek log, whose lines that start with # say how its rows are written."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+
+import pyarrow as pa
+
+from tcliques.core.build import pc
+from tcliques.reading import buffers
+
+FIELDS = "#fields"
+
+
+@dataclass(frozen=True)
+class ZeekHeader:
+    """The header takes the first `lines`. Cells that hold one of `nothing` have no value."""
+
+    lines: int
+    separator: str
+    fields: list[str]
+    nothing: tuple[str, str]
+    set_separator: str
+    sets: frozenset[int]  # the columns that hold lists
+
+    def values(self, cells: pa.StringArray, column: int) -> pa.StringArray:
+        """Empties the cells that have no value, and marks the lists."""
+        unset = buffers.to_mask(pc.is_in(cells, buffers.texts(self.nothing)))
+        cells = buffers.blanked(cells, unset)
+        if column in self.sets:
+            return pc.replace_substring(cells, self.set_separator, buffers.ITEM)
+        return cells
+
+
+def zeek_header(head: Sequence[str]) -> ZeekHeader | None:
+    """Gives the header that the lines start with, if they do.
+
+    >>> zeek_header([r"#separator \\x7c", "#fields|ts|uid", "1|x"]).fields
+    ['ts', 'uid']
+    """
+    lines = list(takewhile(lambda line: re.match("#[a-z_]+[^\\w]", line), head))
+    separator = "\t"
+    if lines and (declared := re.fullmatch(r"#separator (?:\\x([0-7][0-9a-f])|(\S))", lines[0])):
+        separator = declared[2] or chr(int(declared[1], 16))
+    said: dict[str, list[str]] = {}
+    for line in lines:
+        key, *values = line.split(separator)
+        said.setdefault(key, values)
+    if not said.get(FIELDS):
+        return None
+    unset, empty, comma = (
+        (said.get(key) or [usual])[0]
+        for key, usual in (
+            ("#unset_field", "-"),
+            ("#empty_field", "(empty)"),
+            ("#set_separator", ","),
+        )
+    )
+    types = said.get("#types", [])
+    sets = frozenset(n for n, kind in enumerate(types) if kind.startswith(("set[", "vector[")))
+    return ZeekHeader(len(lines), separator, said[FIELDS], (unset, empty), comma or ",", sets)
