@@ -140,7 +140,7 @@ class LiveReader:
                 )
                 self._check_patience(len(lines))
                 return None
-            plan = plan_text(name, layout, self._session, scan, growing=not self.ended)
+            plan = plan_text(name, layout, self._session, scan, not self.ended, self._stream.form)
         except Undecided as doubt:
             if final or len(lines) >= _MOST_LINES or len(self._held) >= _MOST_BYTES:
                 raise

@@ -68,7 +68,9 @@ class Session:
         self._lists = ListWatch(observer, live)
         self._first: tuple[str, Plan] | None = None
 
-    def plan(self, sample: Sample, form: str, request: Request | None = None) -> Plan:
+    def plan(
+        self, sample: Sample, form: str, request: Request | None = None, sheet: bool = False
+    ) -> Plan:
         """Settles the columns and spellings of a source, and tells the user. `form` is its kind."""
         conditions = [self._located(sample, condition) for condition in self.conditions]
         whole, sample = sample, _passing(sample, conditions)
@@ -78,7 +80,7 @@ class Session:
         roles = self._choice.roles(whole, sample, request or self.request, precedent)
         names = {r: sample.columns[n] for r, n in roles.items() if r == "u" or is_list_role(r)}
         shape = Shape(
-            Listing(sample.source, names, self.split, self._lists),
+            Listing(sample.source, names, self.split, self._lists, sheet),
             conditions,
             timesets.times_of(sample.source, sample.name(roles["t"]), sample.columns[roles["t"]]),
             (sample.header or ()) if sample.delimiter else (),

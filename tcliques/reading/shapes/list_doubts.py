@@ -37,7 +37,7 @@ class ListDoubt(InputError):
 
 
 def _flag(separator: str) -> str:
-    return "--split newline" if separator == "\n" else f"--split '{separator}'"
+    return "--split 'newline'" if separator == "\n" else f"--split '{separator}'"
 
 
 def one_or_several(source: str, cell: str, separator: str) -> ListDoubt:
@@ -88,11 +88,16 @@ class ListWatch:
         self._fresh: set[str] = set()  # the separators that have new suspects
         self._source, self._watched, self._placed = "", "", False
         self._rows = self._judged_rows = 0
-        self._forgetful = self._warned = False
+        self._by_line = self._forgetful = self._warned = False
 
-    def begin(self, source: str, sure: Sequence[str], names: Sequence[str], placed: bool) -> None:
-        """Turns to a new source, of whose names these are a sample. `sure` ones are no lists."""
-        self._source, self._placed = source, placed
+    def begin(
+        self, source: str, sure: Sequence[str], names: Sequence[str], placed: bool, by_line: bool
+    ) -> None:
+        """Turns to a new source, of whose names these are a sample. `sure` ones are no lists.
+
+        In a source that often lists names `by_line`, a line break needs no further evidence.
+        """
+        self._source, self._placed, self._by_line = source, placed, by_line
         self._sure.add(buffers.texts(sure))
         self._names.add(buffers.texts(names))
         usual = {s for s in _SEPARATORS if 2 * sum(s in name for name in sure) > len(sure)}
@@ -165,7 +170,7 @@ class ListWatch:
 
     def _listlike(self, cells: list[str], separator: str, common: bool) -> str | None:
         """Finds a cell that seems a list. If the separator is `common` in names, most must."""
-        if separator == "\n" and not (common or self._placed):
+        if separator == "\n" and self._by_line and not common:
             return cells[0]
         parts = {cell: _parts(cell, separator) for cell in cells}
         wanted = {part for its in parts.values() for part in its}

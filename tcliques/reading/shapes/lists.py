@@ -52,10 +52,16 @@ class Listing:
 
     Lists in brackets and lists of addresses are known by their own cell, wherever it stands. Other
     text is one name unless `split` says otherwise, and `watch` looks out for signs to the contrary.
+    A `sheet` is one of a workbook.
     """
 
     def __init__(
-        self, source: str, sample: Mapping[str, Sequence[str]], split: str | None, watch: ListWatch
+        self,
+        source: str,
+        sample: Mapping[str, Sequence[str]],
+        split: str | None,
+        watch: ListWatch,
+        sheet: bool,
     ) -> None:
         self._source, self._split, self._watch = source, split, watch
         self._placed, self._grouped = "place" in sample, "members" in sample
@@ -72,7 +78,7 @@ class Listing:
             bare = [cell[1:-1] if arrays.is_wrapped(cell) else cell for cell in plain]
             self._members = Members(source, buffers.texts(bare), len(plain) < len(cells))
         sure = [] if self._placed else [name for name in senders if "@" not in name]
-        watch.begin(source, sure, cells, self._placed)
+        watch.begin(source, sure, cells, self._placed, by_line=sheet or self._grouped)
 
     def marked(
         self, senders: pa.Array | None, columns: Sequence[pa.Array]

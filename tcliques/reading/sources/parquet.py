@@ -92,10 +92,10 @@ class _ParquetFile:
         for number in range(0, metadata.num_row_groups, metadata.num_row_groups // 100 + 1):
             group = metadata.row_group(number)
             for leaf, path in enumerate(paths):
-                if (n := owners.get(path, owners.get(path.partition(".")[0]))) is not None:
+                if (owner := owners.get(path, owners.get(path.partition(".")[0]))) is not None:
                     chunk = group.column(leaf)
                     size = chunk.total_uncompressed_size + 16 * chunk.num_values
-                    sizes[n] = max(sizes[n], size // max(1, group.num_rows))
+                    sizes[owner] = max(sizes[owner], size // max(1, group.num_rows))
         return sizes
 
     def _read(self, rows: int, **which: Any) -> Iterator[list[pa.Array]]:

@@ -42,7 +42,7 @@ def plan_text(
     delimiter = layout.dialect.delimiter if isinstance(layout.dialect, Dialect) else None
     columns = list(zip(*layout.rows, strict=True))
     sample = Sample(name, layout.header, columns, whole_column, delimiter, growing=growing)
-    plan = session.plan(sample, form or layout.dialect.form)
+    plan = session.plan(sample, form or layout.dialect.form, sheet=form is not None)
     if layout.title:
         session.observer.notice(f"Passing over the title of {name}: {quoted(layout.title)}.")
     names = [columns[plan.roles[role]] for role in ("u", "v") if role in plan.roles]

@@ -128,7 +128,7 @@ def test_a_cell_splits_alike_first_and_last(small_batches, cell, split, names):
         ("[new, other]", "--split ',' for lists"),
         ("olu|new", "--split '|' for lists"),
         ("olu pia", "--split ' ' for lists"),
-        ("new\nother", "--split newline for lists"),
+        ("olu\nother", "--split 'newline' for lists"),
         ("['a' 'b' ... 'z']", "cut short"),
         ("Doe, Jane, Sales <jd@x.test>", "--split ';' if they are in them"),
         ("olu, Jane Doe <jd@x.test>", "--split ',' if commas stand between"),
@@ -216,6 +216,12 @@ def test_senders_in_brackets(small_batches):
     assert read([(1, "['ida']", "['olu', 'pia']")]).edges == [("1", "ida", v) for v in NAMES[1:3]]
     late = [(0, "ida", "(1, 2)"), *filler(900), (900, "(1, 2)", "ida")]
     assert "row 902: cells such as '(1, 2)' are in the column u" in refusal(late)
+
+
+def test_lines_in_a_cell_of_a_sheet():
+    path = CELLS / "lines_in_cell.xlsx"
+    assert "Add --split 'newline' for lists" in refusal(path, where="time=1")
+    assert partners(read(path, split="newline")) == ["Olu Roe", "Pia Poe", "Ida Doe", "Ida Doe"]
 
 
 def test_lists_of_places():
