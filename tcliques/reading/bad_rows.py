@@ -1,4 +1,4 @@
-"""The account of every row: handed on, or bad and then either fatal or skipped."""
+"""Accounts for every row, which is handed on, or else is bad and either fatal or skipped."""
 
 from __future__ import annotations
 
@@ -22,14 +22,14 @@ _MISREAD = "Check the reading above, and correct it with --columns, --time-forma
 
 
 def quoted(text: str, room: int = 60) -> str:
-    """Users' text for a message: short, and with control characters spelled out."""
+    """Shortens users' text for a message, and spells out its control characters."""
     text = text.replace(UNDECODED, "\ufffd").strip(ITEM).replace(ITEM, ", ")
     return repr(text if len(text) <= room else text[:room] + "…")
 
 
 @dataclass(frozen=True)
 class Fault:
-    """What is wrong with some `rows` of a batch. `{}` in the cause stands for the row's cell.
+    """Says what is wrong with some `rows` of a batch. `{}` in the cause stands for the row's cell.
 
     A `fatal` fault shows that the whole input is being read wrongly, so it is never skipped,
     except in a stream that has begun well. Even that stops for one that `ends_stream`. Where rows

@@ -20,6 +20,7 @@ from tcliques.core.build import pc
 UNDECODED = "\uffff"
 # Stands before each item of a cell that holds a list. It is reserved likewise.
 ITEM = "\ufffe"
+_CACHED_BYTES = 2**16  # a piece of this size stays in the processor's cache
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -42,7 +43,7 @@ def strings(bounds: Ints, data: bytes | NDArray[np.uint8]) -> pa.StringArray:
 
 
 def laid_out(column: pa.StringArray) -> tuple[NDArray[np.uint8], NDArray[np.int32], int]:
-    """As a kernel takes strings: their buffer, their offsets in it, and its size."""
+    """Gives strings as a kernel takes them: their buffer, their offsets in it, and its size."""
     data = np.frombuffer(column.buffers()[2] or b"\0", np.uint8)
     return data, offsets(column), len(data)
 
@@ -53,7 +54,7 @@ def from_ints(values: Ints) -> pa.Array:
 
 
 def to_ints(column: pa.Array) -> Ints:
-    """The values of a signed integer or temporal column. Those under nulls are arbitrary."""
+    """Gives the values of a signed integer or temporal column. Those under nulls are arbitrary."""
     if not len(column):
         return np.empty(0, np.int64)
     size = column.type.bit_width // 8
@@ -69,14 +70,14 @@ def to_mask(column: pa.BooleanArray) -> Mask:
 
 
 def pick(column: pa.Array, rows: Ints | Mask) -> pa.Array:
-    """The values at the positions `rows`, or where `rows` is true."""
+    """Gives the values at the positions `rows`, or where `rows` is true."""
     if rows.dtype == np.bool_:
         return column if rows.all() else column.take(from_ints(np.flatnonzero(rows)))
     return column.take(from_ints(rows.astype(np.int64, copy=False)))
 
 
 def offsets(column: pa.Array) -> NDArray[np.int32]:
-    """Where each string or list begins, and where the last one ends."""
+    """Says where each string or list begins, and where the last one ends."""
     if not len(column):
         return np.zeros(1, np.int32)
     return np.frombuffer(column.buffers()[1], np.int32, len(column) + 1, column.offset * 4)
@@ -87,7 +88,7 @@ def lengths(column: pa.Array) -> Ints:
 
 
 def content(column: pa.StringArray) -> NDArray[np.uint8]:
-    """The bytes of all the strings, end to end."""
+    """Gives the bytes of all the strings, end to end."""
     bounds = offsets(column)
     if bounds[0] == bounds[-1]:
         return np.empty(0, np.uint8)
@@ -95,15 +96,19 @@ def content(column: pa.StringArray) -> NDArray[np.uint8]:
 
 
 def byte_range(column: pa.StringArray) -> tuple[int, int]:
-    """The least and greatest byte: the cheap test of whether a column needs any care."""
+    """Gives the least and greatest byte, which cheaply show whether a column needs any care."""
     data = content(column)
     return (int(data.min()), int(data.max())) if len(data) else (255, 0)
 
 
 def marks_in(column: pa.StringArray, marks: str) -> str:
     """Gives those of the ASCII `marks` that some string has, at far less cost than a pattern."""
-    data = content(column).tobytes()
-    return "".join(mark for mark in marks if ord(mark) in data)
+    data, missing = content(column), list(marks.encode())
+    for start in range(0, len(data), _CACHED_BYTES):
+        piece = data[start : start + _CACHED_BYTES].tobytes()
+        if not (missing := [mark for mark in missing if mark not in piece]):
+            break
+    return "".join(mark for mark in marks if ord(mark) not in missing)
 
 
 def any_starts_with(column: pa.StringArray, marks: str) -> bool:
@@ -117,11 +122,13 @@ def matches(column: pa.StringArray, pattern: str) -> Mask:
 
 
 def has_lists(column: pa.StringArray) -> bool:
-    return byte_range(column)[1] >= ITEM.encode()[0] and bool(matches(column, ITEM).any())
+    return int(content(column).max(initial=0)) >= ITEM.encode()[0] and bool(
+        matches(column, ITEM).any()
+    )
 
 
 def blanked(column: pa.StringArray, rows: Mask) -> pa.StringArray:
-    """With the strings at `rows` made empty."""
+    """Makes the strings at `rows` empty."""
     if not rows.any():
         return column
     places = np.where(rows, len(column), np.arange(len(column)))
@@ -138,6 +145,6 @@ def trimmed(column: pa.StringArray) -> pa.StringArray:
 
 
 def distinct(column: pa.StringArray) -> tuple[pa.StringArray, Ints]:
-    """The different values, and the position of each row's value among them."""
+    """Gives the different values, and the position of each row's value among them."""
     encoded = column.dictionary_encode()
     return encoded.dictionary, to_ints(encoded.indices)

@@ -163,7 +163,7 @@ class LiveReader:
 
 
 def _has_moved(doubt: Undecided, layout: Layout | None, lines: int) -> bool:
-    """Whether a clique could be final under one of the readings."""
+    """Says whether a clique could be final under one of the readings."""
     if layout is None or not doubt.time_columns:
         return lines > _MOST_PREAMBLE
     return any(len({row[n] for row in layout.rows}) > 1 for n in doubt.time_columns)

@@ -15,7 +15,7 @@ _READ_AHEAD = 16  # at most this share of the rows so far is taken before they a
 
 
 class LiveValues:
-    """Like `LiveReader`. An iterator is read on a thread, since its next row may be long coming."""
+    """Works like `LiveReader`. An iterator is read on a thread, as its next row may come late."""
 
     def __init__(
         self, source: Any, options: ReadOptions, report: ReadReport, observer: Observer

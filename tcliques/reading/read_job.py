@@ -1,4 +1,4 @@
-"""What lasts from one source and batch to the next: the options, the time axis and the ledger."""
+"""Holds what lasts from one source and batch to the next, such as the axis and the ledger."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ from tcliques.reading.times.steps import Timeline
 
 @dataclass(frozen=True)
 class Plan:
-    """How to read one source."""
+    """Says how to read one source."""
 
     roles: Roles
     style: Style
@@ -43,7 +43,7 @@ class Plan:
 
     @property
     def columns(self) -> dict[str, int]:
-        """The roles, and the columns that conditions look at."""
+        """Gives the roles, and the columns that conditions look at."""
         return self.roles | {f"where {n}": c[1] for n, c in enumerate(self.shape.conditions)}
 
 
@@ -175,7 +175,7 @@ def _check_shape_options(options: ReadOptions, request: Request) -> None:
 
 
 def _passing(sample: Sample, conditions: Sequence[tuple[Condition, int, Test]]) -> Sample:
-    """The rows of the sample that are kept, unless none is."""
+    """Gives the rows of the sample that are kept, unless none is."""
     if not conditions:
         return sample
     tests = (test(buffers.texts(sample.columns[n]))[0] for _, n, test in conditions)

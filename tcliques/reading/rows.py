@@ -1,4 +1,4 @@
-"""What the reader takes and gives."""
+"""Defines what the reader takes and gives."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ ONE_PLACE = "none"  # the place of every row under place=none
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Overrides for what the reader would work out itself. Each is named after its flag."""
+    """These override what the reader would work out itself. Each is named after its flag."""
 
     columns: ColumnRoles | None = None
     delimiter: str | None = None
@@ -42,7 +42,7 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class Rows:
-    """Good rows in input order, self-loops and repeats included.
+    """Holds good rows in input order, self-loops and repeats included.
 
     `u` and `v` are non-empty, trimmed, NFC names. `t` and `until` are int64 steps of `axis`, within
     its bounds. Weights are split as in `Edges`. A later batch may have a finer axis than an earlier
@@ -84,7 +84,7 @@ class Rows:
 
 @dataclass
 class ReadReport:
-    """The reader's account of its input, filled in as it reads."""
+    """The reader fills in this account of its input as it reads."""
 
     sources: list[str] = field(default_factory=list)
     rows: int = 0  # good rows handed on

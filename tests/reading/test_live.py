@@ -121,6 +121,16 @@ def test_held_rows_are_not_dropped_in_silence(pipe):
         stream.reader.drain()
 
 
+def test_a_header_or_a_long_first_cell_may_come_line_by_line(pipe):
+    log = "#separator \\x09\n#path\tconn\n#open\t2024-03-14-07-00-00\n#fields\tts\tsrc\tdst\n"
+    log += "#types\ttime\taddr\taddr\n1\ta\tb\n"
+    mail = 'time,from,to,body\n1,a,b,"x\n' + "5 6 7, 8\n" * 20 + '"\n'
+    for text in (log, mail):
+        stream = pipe()
+        edges = [edge for line in text.splitlines(True) for edge in stream.send(line, 0) or []]
+        assert (edges, stream.warnings) == ([("1", "a", "b")], [])
+
+
 def test_a_gzip_stream_that_stays_open(pipe):
     stream, packer = pipe(), zlib.compressobj(wbits=31)
     data = packer.compress(b"1,a,b\n") + packer.flush(zlib.Z_SYNC_FLUSH)

@@ -9,7 +9,9 @@ _QUOTED = r""""(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'"""
 _VALUE = rf"{_QUOTED}|-?\d++(?:\.\d++)?"
 _ENTRY = rf"np\.\w+\((?:{_VALUE})\)|u?(?:{_VALUE})|null|None|nan|NA"
 _ENTRIES = rf"\s*(?:(?:{_ENTRY})(?:(?:\s*,\s*|\s+)(?:{_ENTRY}))*(?:\s*,)?\s*)?"
-_ARRAY = re.compile(rf"\[{_ENTRIES}\]|\{{{_ENTRIES}\}}|(?:c\(|\((?=.*,)){_ENTRIES}\)", re.DOTALL)
+_ARRAY = re.compile(
+    rf"\[{_ENTRIES}\]|\{{(?!\}}){_ENTRIES}\}}|(?:c\(|\((?=.*,)){_ENTRIES}\)", re.DOTALL
+)
 _POINT = re.compile(r"[\[(]\s*-?\d{1,3}\.\d*[1-9]\d*[,\s]+-?\d{1,3}\.\d+\s*[\])]")
 _WRAPPED = re.compile(r"\[[^\[\]]*\]|\{[^{}]*\}|\([^()]*\)")
 
@@ -44,4 +46,5 @@ def is_wrapped(cell: str) -> bool:
 
 
 def opens_with_a_name(cell: str) -> bool:
-    return bool(re.match(r"""\[\s*['"]""", cell))
+    """Says whether the cell starts as a list of quoted names, and has nothing after its end."""
+    return bool(re.match(r"""\[\s*['"]""", cell)) and (cell[-1] == "]" or "]" not in cell)

@@ -104,14 +104,16 @@ class ListWatch:
         usual |= {" "} if any(" " in name for name in sure) else set()
         self._watched = "".join(s for s in _SEPARATORS if s not in usual)
 
-    def suspect_cells(self, cells: pa.StringArray, listed: bool = False) -> None:
-        """Notes the suspects among the cells that are no lists, or if `listed`, among the items."""
-        if separators := buffers.marks_in(cells, self._watched):
-            cells = pc.split_pattern(cells, buffers.ITEM).flatten() if listed else cells
+    def suspect_cells(self, cells: pa.StringArray) -> None:
+        """Notes the suspects among the cells that are no lists."""
+        if " " in (separators := buffers.marks_in(cells, self._watched)):
+            separators = buffers.marks_in(buffers.trimmed(cells), separators)
+        if separators:
             cells = as_names(cells.unique())
             cells = buffers.pick(cells, ~buffers.matches(cells, buffers.ITEM))
         for separator in separators:
-            for cell in cells.filter(pc.match_substring(cells, separator)).to_pylist():
+            found = cells.filter(pc.match_substring(cells, separator))
+            for cell in (found[: 2 * _FEW_SUSPECTS] if separator == " " else found).to_pylist():
                 if not (_URL.fullmatch(cell) or (self._placed and is_point(cell))):
                     self.suspect(cell, separator)
 

@@ -28,6 +28,7 @@ from tcliques.reading.sources.typed_values import as_names, as_text
 NO_SPLIT = "none"
 _WORDS = {"comma": ",", "semicolon": ";", "pipe": "|", "space": " ", "tab": "\t", "newline": "\n"}
 _ESCAPES = {r"\t": "\t", r"\n": "\n"}
+_OPENERS = "[({c \t\n"
 _BRACKETED = r"^(?:c\(|[\[({])"
 _BESIDE_ADDRESSES = " \t\n,;|<(['\""
 _NOBODY = re.compile(r"[^;@]*:\s*;")  # as in undisclosed-recipients:;
@@ -89,14 +90,14 @@ class Listing:
             sure = senders = self._senders(senders)
         if len(columns) == 1 and pa.types.is_primitive(columns[0].type):
             return senders, columns[0]
-        texts = [buffers.trimmed(as_text(column)) for column in columns]
+        texts = list(map(as_text, columns))
         if self._split == NO_SPLIT:
             return senders, _joined(texts)
         texts = [self._rewritten(text, self._recognised) for text in texts]
         if self._split:
             return senders, _joined([self._cut(text) for text in texts])
         if self._members:
-            return None, self._marked_members(self._members, texts[0])
+            return None, self._marked_members(self._members, buffers.trimmed(texts[0]))
         for text in texts:
             self._watch.suspect_cells(text)
         partners = _joined(texts)
@@ -104,13 +105,13 @@ class Listing:
         return senders, partners
 
     def _senders(self, column: pa.Array) -> pa.StringArray:
-        text = buffers.trimmed(as_text(column))
+        text = as_text(column)
         return text if self._split == NO_SPLIT else self._rewritten(text, self._sender)
 
     def _rewritten(self, text: pa.StringArray, rewrite: Callable[[str], str]) -> pa.StringArray:
         """Rewrites each different cell that may have brackets or addresses. Most have neither."""
         marks, wanted = buffers.marks_in(text, "[({@;"), []
-        if {*marks} & {*"[({"} and buffers.any_starts_with(text, "[({c" if "(" in marks else "[{"):
+        if {*marks} & {*"[({"} and buffers.any_starts_with(text, _OPENERS):
             wanted.append(_BRACKETED)
         if "@" in marks and not self._placed and buffers.marks_in(text, _BESIDE_ADDRESSES):
             wanted.append(r"(?s)@.*[\s,;|>)\]'\"]|[\s,;|<].*@")
@@ -119,6 +120,7 @@ class Listing:
         if not wanted:
             return text
         cells, places = buffers.distinct(text)
+        cells = buffers.trimmed(cells)
         if not len(special := np.flatnonzero(buffers.matches(cells, "|".join(wanted)))):
             return text
         done = buffers.texts(list(map(rewrite, buffers.pick(cells, special).to_pylist())))
@@ -188,9 +190,12 @@ class Listing:
         def split(plain: pa.StringArray, any_list: bool) -> pa.StringArray:
             marked = members.split(plain, any_list)
             parted = buffers.lengths(marked) > buffers.lengths(plain)
-            self._watch.suspect_cells(marked, listed=True)
-            if buffers.marks_in(marked, "\n|"):
-                parted &= ~buffers.matches(marked, r"[\n|]")
+            self._watch.suspect_cells(buffers.pick(marked, ~parted))
+            if buffers.marks_in(marked, "\n|"):  # beside the separator, these may be a second one
+                odd = buffers.matches(marked, r"[\n|]")
+                names = pc.split_pattern(buffers.pick(marked, odd), ITEM).flatten()
+                self._watch.suspect_cells(names)
+                parted &= ~odd
             self._watch.see(buffers.pick(marked, parted), marked)
             return marked
 
@@ -217,6 +222,7 @@ def _joined(columns: Sequence[pa.StringArray]) -> pa.StringArray:
     """Makes one list from several. It is empty only if all of them are."""
     if len(columns) == 1:
         return columns[0]
+    columns = list(map(buffers.trimmed, columns))
     text = pc.binary_join_element_wise(*columns, buffers.texts([ITEM])[0])
     return buffers.blanked(text, np.all([buffers.lengths(c) == 0 for c in columns], axis=0))
 

@@ -53,13 +53,17 @@ class Members:
     def _weigh(self, cells: pa.StringArray) -> None:
         """Decides what commas do in cells of which others have semicolons."""
         parted = buffers.matches(cells, ";")
+        alone = buffers.pick(cells, ~parted)
+        outer = {cell: _parts(cell) for cell in _having(alone, ",").to_pylist()}
         between = pc.split_pattern(buffers.pick(cells, parted), ";").flatten()
-        pieces: list[str] = buffers.trimmed(between).unique().to_pylist()
-        alone: list[str] = buffers.pick(cells, ~parted).to_pylist()
-        names = {name for name in pieces + alone if "," not in name}
-        inner = {piece: _parts(piece) for piece in pieces if "," in piece}
-        outer = {cell: _parts(cell) for cell in alone if "," in cell}
+        pieces = buffers.trimmed(between).unique()
+        both = pa.concat_arrays([pieces, alone])
+        names = set(buffers.pick(both, ~buffers.matches(both, ",")).to_pylist())
         lists = {c: parts for c, parts in outer.items() if parts[2:] or not names.isdisjoint(parts)}
+        if not (lists or self._commas_separate):
+            self._commas_separate = False
+            return
+        inner = {piece: _parts(piece) for piece in _having(pieces, ",").to_pylist()}
         listed = names.union(*lists.values())
         against = [piece for piece, parts in inner.items() if listed.isdisjoint(parts)]
         separate = bool(lists) and (not inner or 2 * len(against) < len(inner))

@@ -1,4 +1,4 @@
-"""The steps from a batch of cells to rows: filter, join, spread timesets, convert, split lists."""
+"""Makes rows of a batch of cells, by way of its conditions, joined columns, timesets and lists."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ Cells = dict[str, pa.Array]
 
 @dataclass(frozen=True)
 class Shape:
-    """What the rows of a source are, beyond one contact each."""
+    """Says what the rows of a source are, beyond one contact each."""
 
     listing: lists.Listing
     conditions: Sequence[tuple[Condition, int, Test]] = ()  # each with its column
@@ -36,7 +36,7 @@ class Shape:
 
 
 def with_parts_joined(cells: Mapping[str, pa.Array]) -> Cells:
-    """One cell for each role that takes several columns. Names are joined by a plus sign."""
+    """Makes one cell for each role that takes several columns. A plus sign joins names."""
     joined = {role: column for role, column in cells.items() if "+" not in role or role[:2] == "cc"}
     for role in list(joined):
         parts = [cells[key] for key in cells if key.partition("+")[0] == role]
@@ -52,7 +52,7 @@ def with_parts_joined(cells: Mapping[str, pa.Array]) -> Cells:
 
 
 class Shaping:
-    """One batch. `origins` gives the row of the batch that each current row came from."""
+    """Shapes one batch. `origins` gives the row of the batch that each current row came from."""
 
     def __init__(
         self, cells: Mapping[str, pa.Array], shape: Shape, known: Sequence[Fault], ledger: Ledger
@@ -69,7 +69,7 @@ class Shaping:
         partners = self.cells["v"]
         self._listed = partners.type == pa.string() and buffers.has_lists(partners)
         if "place" in cells:
-            self.cells["v"] = places = as_text(partners)
+            self.cells["v"] = places = buffers.trimmed(as_text(partners))
             nowhere = buffers.lengths(places) == 0
             if self._listed:
                 nowhere = ~buffers.matches(places, rf"[^\s{ITEM}]")
@@ -125,7 +125,7 @@ class Shaping:
         return marks
 
     def _lifted(self, fault: Fault) -> Fault:
-        """A fault of current rows as one of the batch's rows."""
+        """Turns a fault of the current rows into one of the batch's rows."""
         if self._origins is None:
             return fault
         places, rows = np.zeros(self._count, np.int64), np.flatnonzero(fault.rows)[::-1]
@@ -181,7 +181,7 @@ class Shaping:
         self.cells |= times
 
     def rows(self, style: Style, timeline: Timeline) -> Rows:
-        """The good rows. `faults` has the others afterwards."""
+        """Gives the good rows. `faults` has the others afterwards."""
         report = self._ledger.report
         known = [Fault(self._known_bad(), "")] if self.faults else []
         described = any(role.startswith("v.") for role in self.cells)

@@ -1,1 +1,1 @@
-"""Cells: the dialect and layout of a text, and the scanner."""
+"""Works out the dialect and layout of a text, and scans it into cells."""

@@ -1,4 +1,4 @@
-"""How delimited text splits into cells. scanner_kernel.cpp follows the same rules."""
+"""Splits delimited text into cells. scanner_kernel.cpp follows the same rules."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ _JOINS = (
 
 
 def has_spaced_times(lines: Sequence[str]) -> bool:
-    """Whether spaces part some date from its time of day, or most dates from their months."""
+    """Says whether spaces part some date from its time of day, or most dates from their months."""
     if any(re.search(_JOINS[2][0], line[:1000]) for line in lines):
         return True
     spelled = re.compile(f"{_JOINS[0][0]}|{_JOINS[1][0]}")
@@ -115,7 +115,7 @@ class Dialect:
         return f"{name}-separated text"
 
     def joined(self, block: bytes) -> bytes:
-        """The lines with each date and its time of day made one cell, if that is called for."""
+        """Makes each date and its time of day one cell, if that is called for."""
         if not (self.join_times and block):
             return block
         text = buffers.strings(np.array([0, len(block)], np.int32), block)
@@ -124,7 +124,7 @@ class Dialect:
         return bytes(buffers.content(text))
 
     def records(self, lines: list[str], final: bool) -> Iterator[tuple[list[str], int, int]]:
-        """Each record's cells, its first line, and the line after it.
+        """Gives each record's cells, its first line, and the line after it.
 
         A record that cannot be split has no cells. Unless `final`, a quoted cell that is still
         open at the end is left for later.
@@ -150,14 +150,14 @@ class Dialect:
 
     @cached_property
     def _patterns(self) -> tuple[re.Pattern[str], re.Pattern[str]]:
-        """A quoted cell that may be unclosed, and what ends a cell."""
+        """Gives the patterns of a quoted cell, which may be unclosed, and of a cell's end."""
         spaces = self.delimiter == SPACES
         pad = "" if spaces else " *" if self.delimiter == "\t" else "[ \t]*"
         stop = rf"[{_GAPS}]+|\Z" if spaces else rf"{re.escape(self.delimiter)}|\Z"
         return re.compile(rf'{pad}"((?:[^"]++|"")*+)("{pad})?'), re.compile(stop)
 
     def _cells(self, text: str, strict: bool = False) -> list[str] | None:
-        """None if a quoted cell is still open at the end.
+        """Splits a record, or gives None if a quoted cell is still open at the end.
 
         A cell such as `"Weird" Al` is taken as it stands, unless `strict`, which gives no cells.
         """

@@ -13,7 +13,7 @@ _decode = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=lambda
 
 
 def parse_line(line: str) -> Any:
-    """The JSON value on the line, or None."""
+    """Gives the JSON value on the line, or None."""
     try:
         return _decode(line)
     except (ValueError, RecursionError):
@@ -46,7 +46,7 @@ def _cell(value: Any) -> str:
 
 @dataclass(frozen=True)
 class JsonLines:
-    """Objects with the given `keys`, or arrays if there are none."""
+    """The lines hold objects with the given `keys`, or arrays if there are none."""
 
     keys: tuple[str, ...] | None
     form = "JSON Lines"

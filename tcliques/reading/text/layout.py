@@ -25,7 +25,7 @@ from tcliques.reading.text.dialects import (
     whole_records,
 )
 from tcliques.reading.text.jsonlines import JsonLines, parse_line
-from tcliques.reading.text.zeek import ZeekHeader, zeek_header
+from tcliques.reading.text.zeek import ZeekHeader, is_zeek_line, zeek_header
 from tcliques.reading.times import patterns
 
 Row = list[str]
@@ -58,7 +58,7 @@ def sniff(
     if session.options.header is not False and (zeek := zeek_header(head)):
         return _zeek_layout(name, zeek, head[zeek.lines :] + others)
     content = [line for line in head if is_content(line)]
-    if not content:
+    if not content or (head[0].startswith("#separator ") and all(map(is_zeek_line, content))):
         return None
     delimiter = delimiter or session.delimiter
     if delimiter is None and (layout := _json_layout(name, content, others, session.request)):
@@ -155,7 +155,7 @@ def _json_document(name: str) -> InputError:
 
 
 def _has_headers(row: Row, request: Request) -> bool | None:
-    """Whether the row has the headers that --columns names. None if it names none."""
+    """Says whether the row has the headers that --columns names, if it names any."""
     wanted = [name for name in request.names.values() if not re.fullmatch(r"[0-9+ ]+", name)]
     return all(all(find_columns(row, name, len(row))) for name in wanted) if wanted else None
 
@@ -190,7 +190,7 @@ def _merit(delimiter: str, lines: list[str], session: Session) -> tuple[bool, fl
 
 
 def _tabs_mix_with_spaces(rows: list[Row]) -> bool:
-    """Whether tabs leave numbers together in a cell, or come in runs to align the columns."""
+    """Says whether tabs leave numbers together in a cell, or come in runs to align the columns."""
     together = all(any(re.fullmatch(r"[\d.]+( +[\d.]+)+", c) for c in row[:3]) for row in rows)
     filled = {sum(map(bool, row)) for row in rows}
     aligned = len(filled) == 1 and len(set(map(len, rows))) > 1
@@ -238,7 +238,7 @@ class _Sniffer:
         return any(patterns.is_time(cell, spelling) or cell.startswith("<[") for cell in row)
 
     def _is_data(self, row: Row) -> bool:
-        """Whether the row has times or numbers where the others have them."""
+        """Says whether the row has times or numbers where the others have them."""
         columns = [n for n, profile in enumerate(self.profiles[: len(row)]) if profile.timelike]
         columns += [n for n, cell in enumerate(row) if cell.startswith("<[")]  # a timeset
         if "t" in (positions := self.session.request.positions):
@@ -253,7 +253,7 @@ class _Sniffer:
         return len(row) >= 3 and not self._is_data(row) and Header(row).known() >= 3
 
     def _is_stray(self, row: Row) -> bool:
-        """Whether a row above the data is a damaged edge rather than a header or a title."""
+        """Says whether a row above the data is a damaged edge rather than a header or a title."""
         if row[:1] and row[0].startswith(("#", "%")) and len(row) != self.width:
             return False
         shared = [

@@ -69,7 +69,7 @@ class Splitter:
 
     @property
     def holding(self) -> bool:
-        """Whether a quoted cell awaits its end."""
+        """Says whether a quoted cell awaits its end."""
         return bool(self._held)
 
     def place(self, line: int) -> str:

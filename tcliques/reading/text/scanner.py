@@ -1,4 +1,4 @@
-"""The one scanner of text: from a block of lines to columns of cells."""
+"""Scans a block of lines into columns of cells. All text goes through here."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ class Flag(IntFlag):
 
 @dataclass(frozen=True)
 class Records:
-    """The records of a block, less blank rows and sure comments.
+    """Holds the records of a block, less blank rows and sure comments.
 
     Record i starts on line `lines[i]` of the block and has `counts[i]` cells, or none if it could
     not be split. A cell that it lacks is empty in `columns`.
@@ -56,7 +56,7 @@ class Records:
 def scan(
     block: bytes, dialect: Dialect | JsonLines, width: int, wanted: Sequence[int], final: bool
 ) -> tuple[Records, int, int]:
-    """The records with their `wanted` columns, the lines that they used, and the lines in all.
+    """Gives the records with their `wanted` columns, the lines they used, and the lines in all.
 
     Unless `final`, the lines from a quoted cell that is still open are not used.
     """
@@ -73,7 +73,9 @@ def _scan_compiled(
     slots = np.full(max(wanted) + 1, -1, np.int32)
     slots[list(wanted)] = range(len(wanted))
     texts = [np.empty(len(block) + 8, np.uint8) for _ in wanted]
-    offsets = [np.zeros(most + 2, np.int32) for _ in wanted]
+    offsets = [np.empty(most + 2, np.int32) for _ in wanted]
+    for bounds in offsets:
+        bounds[0] = 0
     addresses = [np.array([a.ctypes.data for a in its], np.uintp) for its in (texts, offsets)]
     lines, counts = np.empty((2, most + 1), np.int32)
     flags, used, mark = np.empty(most + 1, np.uint8), np.zeros(1, np.int64), delimiter.encode()
@@ -91,7 +93,7 @@ def _scan_compiled(
 def scan_plainly(
     block: bytes, dialect: Dialect | JsonLines, width: int, wanted: Sequence[int], final: bool
 ) -> tuple[Records, int, int]:
-    """For JSON Lines, and where there is no compiler."""
+    """Scans JSON Lines, and other text where there is no compiler."""
     lines = block.decode().split("\n")[:-1]
     found = list(dialect.records(lines, final))
     used = found[-1][2] if found else 0

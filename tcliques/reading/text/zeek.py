@@ -13,6 +13,7 @@ from tcliques.core.build import pc
 from tcliques.reading import buffers
 
 FIELDS = "#fields"
+_KEY = re.compile(r"#(?:(?:set_)?separator|(?:empty|unset)_field|path|open|fields|types)\W")
 
 
 @dataclass(frozen=True)
@@ -35,13 +36,17 @@ class ZeekHeader:
         return cells
 
 
+def is_zeek_line(line: str) -> bool:
+    return bool(_KEY.match(line))
+
+
 def zeek_header(head: Sequence[str]) -> ZeekHeader | None:
     """Gives the header that the lines start with, if they do.
 
     >>> zeek_header([r"#separator \\x7c", "#fields|ts|uid", "1|x"]).fields
     ['ts', 'uid']
     """
-    lines = list(takewhile(lambda line: re.match("#[a-z_]+[^\\w]", line), head))
+    lines = list(takewhile(is_zeek_line, head))
     separator = "\t"
     if lines and (declared := re.fullmatch(r"#separator (?:\\x([0-7][0-9a-f])|(\S))", lines[0])):
         separator = declared[2] or chr(int(declared[1], 16))
