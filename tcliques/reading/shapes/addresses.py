@@ -10,7 +10,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
-_QUOTED = r'"(?:[^"\\]|\\.)*+"'
+_QUOTED = r'(?<!\\)"(?:[^"\\]|\\.)*+"'
 _COMMENT = r"\((?:[^()]|\((?:[^()]|\([^()]*+\))*+\))*+\)"
 _WORD = rf'(?:{_QUOTED}(?=@)|[^\s,;<>()"\[])(?:(?!\[\w+:)[^\s,;<>()"])*+'
 _TOKEN = re.compile(rf"{_WORD}|{_QUOTED}|<[^<>]*+>|{_COMMENT}|\[[^\[\]]*+\]|\S|\n")
@@ -95,7 +95,9 @@ def _less_label(text: str, cell: str) -> str:
     if not (label := _LABEL.match(text)):
         return text
     rest = text[label.end() :]
-    grouped = rest[:1].isspace() or (cell.endswith(";") and cell.count(label[0]) == 1)
+    grouped = rest[:1].isspace() or (
+        cell.endswith(";") and cell.find(label[0]) == cell.rfind(label[0])
+    )
     return rest.strip() if not rest or (grouped and "@" in rest) else text
 
 

@@ -149,7 +149,7 @@ class ListWatch:
     def _judge(self, separators: Collection[str]) -> None:
         due = [separator for separator in _SEPARATORS if separator in separators]
         self._fresh -= {*due}
-        odd = []
+        unsure = []
         for separator in due:
             suspects = self._suspects[separator]
             sure = self._sure.among(suspects)
@@ -161,14 +161,23 @@ class ListWatch:
                 raise (
                     stray_commas(source, cell) if cell else one_or_several(source, text, separator)
                 )
-            if not common and (separator in _RARE or self._forgetful):
-                odd += [(cell, separator) for cell in cells if not suspects[cell][1]][:1]
-        if odd and not self._warned:
-            self._warned, (text, separator) = True, odd[0]
-            self._observer.warning(
-                f"{self._suspects[separator][text][0]}: {quoted(text)} is read as one name. If it "
-                f"is a list, add {_flag(separator)}. With --split none this warning goes away."
+            odd = not common and (separator in _RARE or self._forgetful)
+            unsure += [(text, separator) for text in cells if odd or suspects[text][1]][:1]
+        if unsure and not self._warned:
+            self._warned = True
+            self._observer.warning(self._warning(*unsure[0]))
+
+    def _warning(self, text: str, separator: str) -> str:
+        source, cell = self._suspects[separator][text]
+        if cell:
+            return (
+                f"{source}: a comma in {quoted(cell)} is taken to be inside a name. If it stands "
+                "between two, add --split ','. With --split ';' this warning goes away."
             )
+        return (
+            f"{source}: {quoted(text)} is read as one name. If it is a list, add "
+            f"{_flag(separator)}. With --split none this warning goes away."
+        )
 
     def _listlike(self, cells: list[str], separator: str, common: bool) -> str | None:
         """Finds a cell that seems a list. If the separator is `common` in names, most must."""

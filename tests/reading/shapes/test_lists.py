@@ -212,6 +212,13 @@ def test_a_cell_with_no_sign_either_way_gets_a_warning(small_batches, monkeypatc
     assert "add --split ','" in read(rows).warnings[0]
 
 
+def test_a_name_that_may_be_lost_in_a_display_name_gets_a_warning():
+    rows = [(1, BO, "Bo Chu, Jane Doe <jd@x.test>")]
+    assert "is taken to be inside a name" in read(rows).warnings[0]
+    assert not read(rows, split=";").warnings
+    assert not read([(1, BO, "Doe, Jane M. <jd@x.test>")]).warnings
+
+
 def test_senders_in_brackets(small_batches):
     assert read([(1, "['ida']", "['olu', 'pia']")]).edges == [("1", "ida", v) for v in NAMES[1:3]]
     late = [(0, "ida", "(1, 2)"), *filler(900), (900, "(1, 2)", "ida")]
