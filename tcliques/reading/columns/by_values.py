@@ -30,18 +30,22 @@ def readings(names: list[Profile], times: list[Profile], few: bool, wide: bool) 
     pairs = _kindred_pairs(names)
     if len(pairs) == 1 and _beyond_chance(*pairs[0]):
         likely = _likely_times(times, *pairs[0])
-        if len(likely) == 1 and (likely[0].epoch or likely[0].rising or not likely[0].numbers):
+        if len(likely) == 1 and _stands_out(likely[0]):
             return [Reading(likely[0], *pairs[0])]
     scores = {reading: _score(*reading) for reading in _layouts(names, times)}
     good = [reading for reading in scores if 2 * scores[reading] > max(scores.values())]
     found = []
     for t, u, v in good:
         others = [column for column in names if column not in (t, u, v)]
-        plain = not wide or _plain(u, v, others, [pair for pair in pairs if t not in pair], few)
+        plain = not wide or _plain(Reading(t, u, v), others, pairs, few)
         if plain and _could_be_names(u, v):
             rivals = [r.t for r in good if r[1:] == (u, v)] if few else times
             found += [Reading(time, u, v) for time in _likely_times(rivals, u, v)]
     return list(dict.fromkeys(found)) if set(found) & set(good) else []
+
+
+def _stands_out(time: Profile) -> bool:
+    return time.epoch or time.rising or not time.numbers
 
 
 def _layouts(names: list[Profile], times: list[Profile]) -> list[Reading]:
@@ -74,7 +78,11 @@ def _likely_times(times: list[Profile], u: Profile, v: Profile) -> list[Profile]
         return stamps
     times = times[:_MOST_COMPARED]
     if ordered := [t for t in times if t.rising and not t.counter]:
-        times = [t for t in times if t.rising or _is_interval(ordered[0], t)]
+        times = [
+            t
+            for t in times
+            if t.rising or (_is_interval(ordered[0], t) and t.span > ordered[0].span / 2)
+        ]
     # Of the two columns in u v w t, the last may be a time however small it is.
     return [w for w in times if not any(_dwarfs(t, w) and not v.at < t.at < w.at for t in times)]
 
@@ -99,15 +107,22 @@ def _could_be_names(u: Profile, v: Profile) -> bool:
     return not (numbered or (5 <= seen < 2 * expected < 4 * seen and _kinship(u, v) < 0.3))
 
 
-def _plain(u: Profile, v: Profile, others: list[Profile], pairs: list[Pair], few: bool) -> bool:
+def _plain(reading: Reading, others: list[Profile], pairs: list[Pair], few: bool) -> bool:
     """Whether the `others` leave no doubt that the two in the usual place are the vertices."""
+    t, u, v = reading
+    if (v.at, t.at) == (1, 3) and [column.distinct for column in others] == [{"1"}]:
+        return True  # KONECT's layout for a graph with no weights
     if len(others) == 2 and others[0].names & others[1].names and describe((u, v), others):
         return True
-    rivals = (pair for pair in pairs if pair != (u, v) and not describe((u, v), pair))
+    rivals = (
+        pair for pair in pairs if pair != (u, v) and t not in pair and not describe((u, v), pair)
+    )
     if bool(u.numbers) != bool(v.numbers) or any(_kinship(*p) >= _kinship(u, v) for p in rivals):
         return False
     if few:
         return not (len(u.cells) >= 3 and u.names | v.names == {"0", "1"} and _coincide(u, v))
+    if u.sparse and u.numbers and _is_interval(u, v) and not _stands_out(t):
+        return False
     if u.sparse and v.sparse and not u.names & v.names:  # as in a sample of a large graph
         return _kinship(u, v) >= 0.2 and not (u.counter or v.counter)
     # Two counts may look alike. The real names are then likely to be more varied.
@@ -187,9 +202,9 @@ def describe(names: Sequence[Profile], values: Sequence[Profile]) -> bool:
     return len(given) - vertices >= 2 and len(set(given)) <= 1.02 * vertices
 
 
-def _is_interval(start: Profile, end: Profile) -> bool:
-    """Whether `end` looks like the ends of rows that begin at `start`."""
-    if len(start.numbers) != len(end.numbers):
+def _is_interval(a: Profile, b: Profile) -> bool:
+    """Whether two columns could be the start and the end of each row, in either order."""
+    if len(a.numbers) != len(b.numbers) or a.extent[1] < b.extent[0] or b.extent[1] < a.extent[0]:
         return False
-    later = sum(b >= a for a, b in zip(start.numbers, end.numbers, strict=True))
-    return later >= 0.95 * len(start.numbers) and end.extent[0] <= start.extent[1]
+    early, late = sorted((a.numbers, b.numbers), key=sum)
+    return sum(x <= y for x, y in zip(early, late, strict=True)) >= 0.95 * len(early)

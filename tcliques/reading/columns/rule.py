@@ -129,12 +129,11 @@ def _by_values(columns: Columns) -> list[by_values.Reading]:
     listed = any(c.lists for c in columns.among(columns.header.called(*WORDS["members"])))
     if any(column.switch for column in columns.free) or (listed and not columns.given):
         return []
-    unweighted = len(columns.all) == 4 and columns.all[2].distinct == {"1"}  # as in u v 1 t
     found = by_values.readings(
         _names(columns),
         _marked_times(columns) or _numbers(columns),
         few=columns.rows < (_FEW_LIVE_ROWS if columns.sample.growing else FEW_ROWS),
-        wide=len(columns.all) > 3 and not unweighted,
+        wide=len(columns.all) > 3,
     )
     return [
         reading
