@@ -30,11 +30,11 @@ _VOCABULARY = {
         bird author student employee customer member device collar subject badge rfid name caller
         peer staff vehicle""",
     "place": """place location loc station ward room site feeder venue link url urls hashtag
-        hashtags item object product movie antenna logger reader receiver tower area zone building
+        hashtags item object product movie antenna logger reader tower area zone building
         unit event meeting thread page""",
     "members": "members participants attendees authors people individuals",
     "coordinate": "x y lat lon lng long latitude longitude easting northing",
-    "label": "id index key type kind label class group layer",
+    "label": "id index key type kind label class group layer timezone",
     "weight": "weight weights w amount rating value count bytes score strength",
     "duration": "duration dur length elapsed",
     "end": "end terminus stop until endtime finish ended",
@@ -159,7 +159,8 @@ class Header:
             self.mentioning("event"),
             self.called(*WORDS["period"]),
         )
-        return [[n for n in tier if n not in self.amounts] for tier in tiers]
+        other = {*self.amounts, *self.called(*WORDS["label"])}
+        return [[n for n in tier if n not in other] for tier in tiers]
 
     def known(self) -> int:
         """Counts the names that mean anything to us."""

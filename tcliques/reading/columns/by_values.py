@@ -78,11 +78,8 @@ def _likely_times(times: list[Profile], u: Profile, v: Profile) -> list[Profile]
         return stamps
     times = times[:_MOST_COMPARED]
     if ordered := [t for t in times if t.rising and not t.counter]:
-        times = [
-            t
-            for t in times
-            if t.rising or (_is_interval(ordered[0], t) and t.span > ordered[0].span / 2)
-        ]
+        ends = [t for t in times if _is_interval(ordered[0], t) and t.span > ordered[0].span / 2]
+        times = [t for t in times if t.rising or t in ends]
     # Of the two columns in u v w t, the last may be a time however small it is.
     return [w for w in times if not any(_dwarfs(t, w) and not v.at < t.at < w.at for t in times)]
 
@@ -99,12 +96,12 @@ def _could_be_names(u: Profile, v: Profile) -> bool:
     if len(u.cells) < FEW_ROWS:
         return True
     if u.constant or v.constant or u.lists > v.lists:
-        return bool(u.numbers) == bool(v.numbers) and (
-            u.lists == v.lists or bool(u.distinct & v.distinct)
-        )
+        alike = u.lists == v.lists or bool(u.distinct & v.distinct)
+        return alike and bool(u.numbers) == bool(v.numbers)
     numbered = (u.counter and not v.sparse) or (v.counter and not u.sparse)
     seen, expected = _loops(u, v)
-    return not (numbered or (5 <= seen < 2 * expected < 4 * seen and _kinship(u, v) < 0.3))
+    unrelated = seen >= 5 and expected / 2 < seen < 2 * expected and _kinship(u, v) < 0.3
+    return not (numbered or unrelated)
 
 
 def _plain(reading: Reading, others: list[Profile], pairs: list[Pair], few: bool) -> bool:
@@ -114,9 +111,7 @@ def _plain(reading: Reading, others: list[Profile], pairs: list[Pair], few: bool
         return True  # KONECT's layout for a graph with no weights
     if len(others) == 2 and others[0].names & others[1].names and describe((u, v), others):
         return True
-    rivals = (
-        pair for pair in pairs if pair != (u, v) and t not in pair and not describe((u, v), pair)
-    )
+    rivals = [p for p in pairs if p != (u, v) and t not in p and not describe((u, v), p)]
     if bool(u.numbers) != bool(v.numbers) or any(_kinship(*p) >= _kinship(u, v) for p in rivals):
         return False
     if few:
@@ -127,7 +122,8 @@ def _plain(reading: Reading, others: list[Profile], pairs: list[Pair], few: bool
         return _kinship(u, v) >= 0.2 and not (u.counter or v.counter)
     # Two counts may look alike. The real names are then likely to be more varied.
     counts = u.numbers and u.extent[0] <= 10 and len(u.names | v.names) <= _MOST_CODES
-    varied = any(len(c.names) > len(u.names | v.names) and not c.sparse for c in others)
+    recurring = [c for c in others if not c.sparse and c.extent[0] >= 0]
+    varied = any(len(column.names) > len(u.names | v.names) for column in recurring)
     if counts and (varied or _kinship(u, v) < 0.45):
         return False
     alone = len(u.names) > 2 and all(column.constant for column in others)
@@ -157,14 +153,16 @@ def one_set(a: Profile, b: Profile) -> bool:
         return False
     if _coincide(a, b):
         return shared > _MOST_CODES and _kinship(a, b) >= (0.8 if a.numbers else 0.5)
+    if a.key or b.key:
+        return a.sparse and b.sparse and _kinship(a, b) >= 0.25
     enough = shared >= 0.1 * min(len(a.names), len(b.names)) or (a.sparse and b.sparse)
-    return enough and (
-        (len(a.names | b.names) > 2 and _kinship(a, b) >= 0.25) or _beyond_chance(a, b)
-    )
+    alike = enough and len(a.names | b.names) > 2 and _kinship(a, b) >= 0.25
+    return alike or _beyond_chance(a, b)
 
 
 def _beyond_chance(a: Profile, b: Profile) -> bool:
-    if not a.numbers and len(a.names & b.names) > _MOST_CODES:
+    """Whether they share too many words, or are too seldom equal, to be unrelated."""
+    if not (a.numbers or a.key or b.key) and len(a.names & b.names) > _MOST_CODES:
         return True
     return _loops(a, b)[1] >= 8 and not _coincide(a, b)
 

@@ -34,16 +34,16 @@ def advice(columns: Columns) -> Iterator[str]:
 
 
 def _fitting(columns: Columns) -> list[tuple[str, ...]]:
-    given, header = columns.given.keys() & {"u", "v", "place", "members"}, columns.header
+    given, header = columns.given, columns.header
+    if "members" in given:
+        return [("members",)]
     if columns.one_sided:
-        return [
-            ("members",) if "members" in given else ("u", "place") if "place" in given else ("u",)
-        ]
+        return [("u", "place") if "place" in given else ("u",)]
     if pairs := rule.named_pairs(columns):
-        halves = len({*sum(pairs, ())}) > 3 and not given
+        halves = len({*sum(pairs, ())}) > 3 and not given.keys() & {"u", "v"}
         return [("u", "v")] + [("u", "u+1", "v", "v+1")] * halves
     fitting: list[tuple[str, ...]] = [("u", "v"), ("u", "place")]
-    if any(role.startswith(("v", "cc", "weight")) for role in columns.given):
+    if any(role.startswith(("v", "cc", "weight")) for role in given):
         return fitting[:1]
     if "end" in _timing(columns) and not header.mentioning("place"):
         fitting.append(("u",))
@@ -58,7 +58,7 @@ def candidate_times(columns: Columns) -> list[Profile]:
 
 
 def _timing(columns: Columns) -> dict[str, int | None]:
-    """The time, and an end if the header names one or two columns have dates of one kind."""
+    """The time, and an end if the header names it or if two columns have dates of one kind."""
     times = candidate_times(columns)
     form: dict[str, int | None] = {"t": None}
     if len(times) == 1 and columns.has_times(times[0]):
@@ -71,11 +71,8 @@ def _timing(columns: Columns) -> dict[str, int | None]:
 
 def _filled(columns: Columns, roles: tuple[str, ...]) -> str:
     """The flags for one form, with a blank for each role that is not settled."""
-    settled = _settled(columns, roles)
-    form = _timing(columns) | {
-        role: settled[role].at if role in settled else None for role in roles
-    }
-    return _flags(columns, form | columns.given)
+    settled = {role: column.at for role, column in _settled(columns, roles).items()}
+    return _flags(columns, _timing(columns) | dict.fromkeys(roles) | settled | columns.given)
 
 
 def _flags(columns: Columns, form: dict[str, int | None]) -> str:
@@ -111,8 +108,8 @@ def _only(candidates: list[Profile]) -> Profile | None:
         return None
     first, *others = candidates
     same = all(describe([first], [other]) and describe([other], [first]) for other in others)
-    rows, count = len(first.cells), len(first.distinct)
-    return first if same and (rows < FEW_ROWS or first.lists or 1 < count < rows) else None
+    unfit = len(first.cells) >= FEW_ROWS and (first.constant or (first.key and not first.lists))
+    return first if same and not unfit else None
 
 
 def sightings_advice(columns: Columns, roles: Roles) -> str:

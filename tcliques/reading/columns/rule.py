@@ -50,19 +50,13 @@ def _marked_times(columns: Columns, *beside: Profile) -> list[Profile]:
     best = next(filter(None, readable), [])
     if any(t.dated or t.epoch for t in best):
         return best
-    # Beside real dates, a "time" of small numbers may well be a duration.
     named = [t for tier in tiers for t in tier]
-    dates = [t for t in free if t.dated and (t in named or not (best and time + date))]
-    stamps = [t for t in named if t.epoch]
-    return (
-        best + dates
-        or stamps
-        or time
-        or date
-        or [t for t in free if t.datelike]
-        or mention
-        or period
-    )
+    if best:  # beside real dates, a "time" of small numbers may well be a duration
+        rivals = [t for t in free if t in named or not (time or date or t.days_only)]
+        return best + [t for t in rivals if t.dated]
+    dates = [t for t in free if t.dated]
+    stamps = [t for t in free if t.epoch and (t in named or (dates and beside))]
+    return dates + stamps or time or date or [t for t in free if t.datelike] or mention or period
 
 
 def _numbers(columns: Columns) -> list[Profile]:

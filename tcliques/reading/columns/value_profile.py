@@ -99,6 +99,11 @@ class Profile:
         return next((pair for pair in _SWITCHES if self.distinct == {*pair}), None)
 
     @property
+    def key(self) -> bool:
+        """Whether every row brings a new value, bar a few rows that are repeated."""
+        return len(self.values) >= FEW_ROWS and len(self.distinct) >= 0.98 * len(self.values)
+
+    @property
     def sparse(self) -> bool:
         """Whether most rows bring a new value."""
         return len(self.distinct) > 0.6 * len(self.values)
