@@ -34,7 +34,7 @@ _VOCABULARY = {
         unit event meeting thread page""",
     "members": "members participants attendees authors people individuals",
     "coordinate": "x y lat lon lng long latitude longitude easting northing",
-    "label": "id index key type kind label class group layer timezone",
+    "label": "id index key type kind label class group layer",
     "weight": "weight weights w amount rating value count bytes score strength",
     "duration": "duration dur length elapsed",
     "end": "end terminus stop until endtime finish ended",
@@ -159,8 +159,7 @@ class Header:
             self.mentioning("event"),
             self.called(*WORDS["period"]),
         )
-        other = {*self.amounts, *self.called(*WORDS["label"])}
-        return [[n for n in tier if n not in other] for tier in tiers]
+        return [[n for n in tier if n not in self.amounts] for tier in tiers]
 
     def known(self) -> int:
         """Counts the names that mean anything to us."""

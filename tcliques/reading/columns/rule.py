@@ -56,6 +56,7 @@ def _marked_times(columns: Columns, *beside: Profile) -> list[Profile]:
         return best + [t for t in rivals if t.dated]
     dates = [t for t in free if t.dated]
     stamps = [t for t in free if t.epoch and (t in named or (dates and beside))]
+    mention = [t for t in mention if t.at not in columns.header.called("timezone")]
     return dates + stamps or time or date or [t for t in free if t.datelike] or mention or period
 
 
