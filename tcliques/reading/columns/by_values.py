@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, compress
+from operator import eq
 from typing import NamedTuple
 
 from tcliques.reading.columns.value_profile import FEW_ROWS, Profile
@@ -134,7 +134,7 @@ def _kindred_pairs(names: list[Profile]) -> list[Pair]:
     """The pairs of columns that draw on one set of names, less those that describe the first."""
     pairs = [pair for pair in combinations(names[:_MOST_COMPARED], 2) if one_set(*pair)]
     pairs.sort(key=lambda pair: -len(pair[0].names | pair[1].names))
-    return pairs[:1] + [pair for pair in pairs[1:] if not describe(pairs[0], pair)]
+    return pairs[:1] + [pair for pair in pairs[1:_MOST_COMPARED] if not describe(pairs[0], pair)]
 
 
 def is_unrivalled(pair: Pair, names: list[Profile]) -> bool:
@@ -151,10 +151,10 @@ def one_set(a: Profile, b: Profile) -> bool:
         return False
     if a.lists > b.lists or (a.epoch and _is_interval(a, b)) or len(a.cells) < 3:
         return False
-    if _coincide(a, b):
-        return shared > _MOST_CODES and _kinship(a, b) >= (0.8 if a.numbers else 0.5)
     if a.key or b.key:
         return a.sparse and b.sparse and _kinship(a, b) >= 0.25
+    if _coincide(a, b):
+        return shared > _MOST_CODES and _kinship(a, b) >= (0.8 if a.numbers else 0.5)
     enough = shared >= 0.1 * min(len(a.names), len(b.names)) or (a.sparse and b.sparse)
     alike = enough and len(a.names | b.names) > 2 and _kinship(a, b) >= 0.25
     return alike or _beyond_chance(a, b)
@@ -181,9 +181,8 @@ def _kinship(a: Profile, b: Profile) -> float:
 
 def _loops(a: Profile, b: Profile) -> tuple[int, float]:
     """Counts the rows in which two columns are equal, and how many chance would give."""
-    seen = sum(x == y != "" for x, y in zip(a.cells, b.cells, strict=True))
-    counts = Counter(a.values)
-    return seen, sum(counts[value] for value in b.values) / len(a.cells)
+    seen = sum(map(bool, compress(a.cells, map(eq, a.cells, b.cells))))
+    return seen, sum(a.counts[v] * b.counts[v] for v in a.distinct & b.distinct) / len(a.cells)
 
 
 def _coincide(a: Profile, b: Profile) -> bool:

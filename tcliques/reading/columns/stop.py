@@ -47,7 +47,7 @@ def stop(columns: Columns, whole: bool, problem: str = "") -> Undecided:
 def _table(columns: Columns) -> Iterator[str]:
     rows = [("", "header" if columns.sample.header else "", "kind", "distinct", "examples")]
     for column in columns.all[:_MOST_SHOWN]:
-        examples = map(quoted, list(dict.fromkeys(column.values))[:30])
+        examples = map(quoted, list(column.counts)[:30])
         shown = ", ".join(text[1:-1] if column.timelike else text for text in examples)
         name = quoted(columns.sample.name(column.at))[1:-1]
         rows.append((str(column.at + 1), name, _kind(column), f"{len(column.distinct):,}", shown))

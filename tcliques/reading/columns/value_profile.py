@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
@@ -72,6 +73,10 @@ class Profile:
         if not self.timelike or self.dated:
             return []
         return [number for value in self.values if (number := _size(value)) is not None]
+
+    @cached_property
+    def counts(self) -> Counter[str]:
+        return Counter(self.values)
 
     @cached_property
     def distinct(self) -> frozenset[str]:
