@@ -1,4 +1,4 @@
-"""From format 1 to format 2. It runs in one transaction, before the first write."""
+"""From an older format to the current one. It runs in one transaction, before the first write."""
 
 from __future__ import annotations
 
@@ -11,12 +11,26 @@ from tcliques.store.stored_graph import StoredGraph
 
 
 def migrate(database: Database) -> None:
+    if database.format == 1:
+        _pack_cliques(database)
+    schema.create_views(database, _outline(database))
+    database.execute(f"UPDATE _meta SET value = '{FORMAT}' WHERE key = 'format'")
+
+
+def read_as_current(database: Database) -> None:
+    """Let a user's SQL see the views that a migration would make."""
+    schema.stand_in_views(database, _outline(database))
+
+
+def _outline(database: Database) -> Outline:
+    graph = StoredGraph(database)
+    return Outline(TimeAxis()) if graph.empty else graph.outline
+
+
+def _pack_cliques(database: Database) -> None:
     for statement in schema.new_in_format_2(database):
         database.execute(statement)
     for (run,) in database.execute("SELECT id FROM _runs ORDER BY id"):
         FormatOneTables(database).move_to(CliqueTables(database), run)
-    graph = StoredGraph(database)
-    schema.create_views(database, Outline(TimeAxis()) if graph.empty else graph.outline)
     database.execute("DROP TABLE _cliques")
     database.execute("DROP TABLE IF EXISTS _members")
-    database.execute(f"UPDATE _meta SET value = '{FORMAT}' WHERE key = 'format'")

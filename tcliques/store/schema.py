@@ -64,7 +64,16 @@ def create_views(database: Database, outline: Outline) -> None:
         database.execute(f"CREATE VIEW {name} AS {query}")
 
 
-def _views(database: Database, outline: Outline) -> dict[str, str]:
+def stand_in_views(database: Database, outline: Outline) -> None:
+    """Give a store of an older format the views of this one, without writing to it."""
+    views = _views(database, outline, database.format)
+    if database.format < 3:
+        database.stand_in("cliques", views["cliques"])
+    if database.format < 2:
+        database.stand_in("attributes", attributes.EMPTY_VIEW)
+
+
+def _views(database: Database, outline: Outline, format: int = FORMAT) -> dict[str, str]:
     axis = outline.axis
 
     def ticks(steps: str) -> str:
@@ -92,7 +101,7 @@ def _views(database: Database, outline: Outline) -> dict[str, str]:
             gamma, engine, "pivot", status, cliques, calls, seconds FROM _runs""",
         "cliques": f"""SELECT run_id, id, {time("start_step")} AS start_time,
             {time("end_step")} AS end_time, size, {database.member_names} AS members
-            FROM _masks JOIN (SELECT id AS block, palette FROM _blocks) USING (block)""",
+            FROM {database.format_1_clique_rows if format == 1 else database.clique_rows}""",
         "clique_members": database.member_view,
         "attributes": attributes.VIEW,
     }

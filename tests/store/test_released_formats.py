@@ -72,7 +72,7 @@ def test_it_knows_its_input_resumes_and_takes_more(store):
 def everything(store):
     tables = [store.aggregate(by, run=1) for by in ("vertex", "group", "size", "time")]
     tables += [store.query(run=2, any_vertex=["Bo", "007"]).to_arrow(), store.show(2, run=1)]
-    views = ("edges", "runs", "cliques", "clique_members")
+    views = ("edges", "runs", "cliques", "clique_members", "attributes")
     tables += [store.sql(f"SELECT * FROM {view} ORDER BY 1, 2, 3") for view in views]
     return [table.to_pylist() for table in tables]
 
@@ -85,13 +85,12 @@ def test_reading_writes_nothing_and_the_first_write_migrates_all_or_nothing(stor
     content, released = store.path.read_bytes(), format_of()
     before = everything(store)
     assert store.path.read_bytes() == content
-    if released == "1":
-        with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-            patch.setattr("tcliques.store.schema.create_views", lambda *given: 1 / 0)
-            store.ingest(EDGES, **ROLES)
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr("tcliques.store.schema.create_views", lambda *given: 1 / 0)
+        store.ingest(EDGES, **ROLES)
     assert (format_of(), everything(store)) == (released, before)
     store.ingest(EDGES, **ROLES)
-    assert (format_of(), everything(store)) == ("2", before)
+    assert (format_of(), everything(store)) == ("3", before)
 
 
 @pytest.mark.parametrize("kind", ["duckdb", "sqlite"])

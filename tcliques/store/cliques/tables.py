@@ -16,7 +16,7 @@ _FEW_BLOCKS, _MOST_BLOCKS = 500, 1 << 20
 
 
 class CliqueTables:
-    """Format 2: a row of `_masks` for each clique, and a row of `_blocks` for each palette."""
+    """There is a row of `_masks` for each clique, and a row of `_blocks` for each palette."""
 
     name, members = "_masks", "block, mask"
 

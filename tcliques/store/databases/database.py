@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from tcliques.core.timeaxis import TimeAxis
 
 APPLICATION = "tcliques"
-FORMAT = 2
+FORMAT = 3
 T = TypeVar("T")
 
 
@@ -40,6 +40,9 @@ class Database(ABC):
     clique_tables: ClassVar[tuple[str, ...]]
     edge_indexes: ClassVar[tuple[str, ...]] = ()
     sighting_indexes: ClassVar[tuple[str, ...]] = ()
+    # For the view of cliques: its rows in either layout, and the names of a row's members.
+    clique_rows: ClassVar[str]
+    format_1_clique_rows: ClassVar[str]
     member_names: ClassVar[str]
     member_view: ClassVar[str]
     exact_weight: ClassVar[str]
@@ -128,6 +131,10 @@ class Database(ABC):
     def at_leisure(self, items: Iterator[T]) -> Iterator[T]:
         """The last thing that is read, for a caller who may take long over it."""
         return items
+
+    def stand_in(self, view: str, query: str) -> None:
+        """Hide a view behind another for as long as this connection lasts. Nothing is written."""
+        self.execute(f"CREATE TEMPORARY VIEW {view} AS {query}")
 
     @abstractmethod
     def user_query(self, sql: str) -> Iterator[pa.RecordBatch]:

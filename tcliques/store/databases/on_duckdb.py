@@ -47,11 +47,14 @@ class DuckDB(Database):
         """CREATE TABLE _blocks (id BIGINT, run_id INTEGER, first_id BIGINT, last_id BIGINT,
             palette INTEGER[])""",
     )
-    member_names = """list_sort(list_select(
-        (SELECT list(name ORDER BY id) FROM _vertices),
-        list_transform(
-            list_filter(palette, lambda m, slot: (mask >> least(slot - 1, 62)) & 1 = 1),
-            lambda m: m + 1)))"""
+    # The list of all names must be joined last, outside the subquery, where it is shared by all
+    # rows. As part of another join, or in list_select, it is copied for each row.
+    _ALL_NAMES = "(SELECT list(name ORDER BY id) AS names FROM _vertices)"
+    clique_rows = f"""(SELECT run_id, id, start_step, end_step, size,
+        list_filter(palette, lambda m, slot: (mask >> least(slot - 1, 62)) & 1 = 1) AS numbers
+        FROM _masks JOIN (SELECT id AS block, palette FROM _blocks) USING (block)), {_ALL_NAMES}"""
+    format_1_clique_rows = f"(SELECT *, members AS numbers FROM _cliques), {_ALL_NAMES}"
+    member_names = "list_sort(list_transform(numbers, lambda m: names[m + 1]))"
     member_view = """SELECT run_id, _masks.id AS clique_id, name AS vertex
         FROM _masks JOIN (
             SELECT id AS block, unnest(palette) AS member, unnest(range(len(palette))) AS slot

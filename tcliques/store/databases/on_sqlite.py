@@ -67,6 +67,8 @@ class SQLite(Database):
     )
     edge_indexes = ("CREATE INDEX _edges_by_time ON _edges (t)",)
     sighting_indexes = ("CREATE INDEX _sightings_by_end ON _sightings (until)",)
+    clique_rows = "_masks JOIN (SELECT id AS block, palette FROM _blocks) USING (block)"
+    format_1_clique_rows = "(SELECT *, members AS palette, -1 AS mask FROM _cliques)"
     member_names = """(SELECT json_group_array(name) FROM (SELECT name FROM json_each(palette)
         JOIN _vertices ON _vertices.id = value WHERE mask >> min(key, 62) & 1 ORDER BY name))"""
     member_view = f"""SELECT _masks.run_id, _masks.id AS clique_id, name AS vertex
@@ -158,6 +160,11 @@ class SQLite(Database):
             yield pa.record_batch(list(map(_column, names, columns)), names)
             if len(rows) < _STREAM_ROWS:
                 return
+
+    def stand_in(self, view: str, query: str) -> None:
+        self.execute("PRAGMA query_only = OFF")  # it would forbid even a temporary view
+        super().stand_in(view, query)
+        self.execute("PRAGMA query_only = ON")
 
     def user_query(self, sql: str) -> Iterator[pa.RecordBatch]:
         connection = self.connection
