@@ -122,7 +122,7 @@ class LiveReader:
 
         def scan(column: int) -> Iterator[pa.Array]:
             assert layout
-            splitter = Splitter(name, layout, known, self._session)
+            splitter = Splitter(self._stream, layout, self._session)
             yield splitter.split(self._held, [column], True).columns[column]
 
         try:
@@ -146,7 +146,7 @@ class LiveReader:
                 raise
             self._hold(doubt, _has_moved(doubt, layout, len(content)))
             return None
-        return LineParser(Splitter(name, layout, known, self._session), plan)
+        return LineParser(Splitter(self._stream, layout, self._session), plan)
 
     def _check_patience(self, lines: int) -> None:
         if lines >= _MOST_LINES or len(self._held) >= _MOST_BYTES:

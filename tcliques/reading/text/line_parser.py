@@ -19,6 +19,7 @@ from tcliques.reading.columns.by_header import words
 from tcliques.reading.columns.roles import columns_flag
 from tcliques.reading.read_job import Plan, Session
 from tcliques.reading.rows import Rows
+from tcliques.reading.sources.byte_stream import ByteStream
 from tcliques.reading.sources.encodings import as_utf8
 from tcliques.reading.sources.signatures import line_too_long
 from tcliques.reading.text.dialects import SPACES, SURE_COMMENT, Dialect, whole_records
@@ -61,9 +62,9 @@ def _word_above_numbers(cells: Sequence[str]) -> bool:
 class Splitter:
     """Scans successive blocks after the preamble, and knows which line each record is on."""
 
-    def __init__(self, name: str, layout: Layout, known_encoding: bool, session: Session) -> None:
-        self.name, self.layout, self.session = name, layout, session
-        self._guess_encoding = not known_encoding
+    def __init__(self, stream: ByteStream, layout: Layout, session: Session) -> None:
+        self.name, self.layout, self.session = stream.name, layout, session
+        self._guess_encoding, self._row_of = stream.encoding is None, stream.row_of
         self._block = self._held = b""
         self._first_line = self._next_line = 1
 
@@ -73,7 +74,7 @@ class Splitter:
         return bool(self._held)
 
     def place(self, line: int) -> str:
-        return f"{self.name}, line {self._first_line + line}"
+        return f"{self.name}, line {self._row_of(self._first_line + line)}"
 
     def comments(self, records: Records) -> Iterator[tuple[int, str]]:
         """Gives the sure comments of the last block that was scanned, each with its line."""

@@ -62,11 +62,11 @@ def _parser(text: Lookahead, session: Session) -> LineParser | None:
     plan = plan_text(
         name, layout, session, partial(_column, text, layout, session), form=text.stream.form
     )
-    return LineParser(Splitter(name, layout, known, session), plan)
+    return LineParser(Splitter(text.stream, layout, session), plan)
 
 
 def _column(text: Lookahead, layout: Layout, session: Session, column: int) -> Iterator[pa.Array]:
-    splitter = Splitter(text.stream.name, layout, text.stream.encoding is not None, session)
+    splitter = Splitter(text.stream, layout, session)
     for block, final, _ in _blocks(text, BLOCK, keep=True):
         session.observer.progress(None, session.report.rows)
         yield splitter.split(block, [column], final).columns[column]
