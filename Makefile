@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(shell find tcliques -name '*.cpp' -o -name '*_kernel.py' -o -name '*.pxd' -o -name '*.h')
 
-.PHONY: demo test lint man sanitize
+.PHONY: demo test lint derived sanitize
 
 demo: .venv/run
 	$(BIN)/tcliques find --delta 5m --columns t,u,v,u.role,v.role --origin 2025-03-03 \
@@ -16,9 +16,11 @@ lint: .venv/dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/mypy tests/api/users_script.py
 
-man: .venv/run
+derived: .venv/dev
 	$(BIN)/python scripts/manpages.py
+	$(BIN)/python scripts/stubs.py
 
 sanitize: .venv/dev
 	bash scripts/sanitize.sh

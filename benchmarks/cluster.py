@@ -20,16 +20,18 @@ from pathlib import Path
 import tcliques
 from tcliques.api.ingest import stored_graph
 from tcliques.api.inputs import Input
-from tcliques.graph.model import ModelOptions
+from tcliques.graph.model import Model
+from tcliques.options.reading import ReadOptions, Resources
+from tcliques.options.searching import ModelOptions
 from tcliques.search.advance import Limits
 from tcliques.search.request import Parameters
 from tcliques.store.cliques.committing import commit
 from tcliques.store.runs import run_for
 file, delta, store, most = sys.argv[1:]
 batches = [page.batch for page in tcliques.find(file, delta).head(int(most))._pages()]
-given = Input.of(file, {}, Path(store))
+given = Input.of(file, ReadOptions(), Resources(), Path(store))
 with given.scratch() as scratch, stored_graph(given, "refuse", "find", scratch) as graph:
-    model = ModelOptions(delta).resolve(graph.outline)
+    model = Model.of(ModelOptions(delta), graph.outline)
     run = run_for(graph.database, Parameters(model), graph.outline.axis)
     started = time.perf_counter()
     list(commit(run, ((batch, run.checkpoint) for batch in batches), Limits(), 60, scratch))

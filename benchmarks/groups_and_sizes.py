@@ -20,9 +20,9 @@ SEEDS = 5
 # The count, and the time that `find` itself spent on its forecast.
 FIND = """
 import sys, tcliques
-from tcliques.api import find
-made, make = [], find.forecast_for
-find.forecast_for = lambda *arguments: made.append(make(*arguments)) or made[-1]
+from tcliques.api import searching
+made, make = [], searching.forecast_for
+searching.forecast_for = lambda *arguments: made.append(make(*arguments)) or made[-1]
 print(tcliques.find(sys.argv[1], sys.argv[2], columns="t,u,v").count(), made[0].spent)
 """
 # An estimate from nothing but a survey, which is given so many seconds, and the time that it took.
@@ -31,11 +31,12 @@ import sys, time
 from tcliques.api.inputs import Input, graph_of
 from tcliques.engines.compiled import clique_kernel
 from tcliques.graph.model import Model
+from tcliques.options.reading import ReadOptions, Resources
 from tcliques.search.checkpoint import ALWAYS
 from tcliques.search.request import Parameters
 from tcliques.search.survey import Survey, Work
 file, delta, seconds, seeds = sys.argv[1:]
-given = Input.of(file, {"columns": "t,u,v"})
+given = Input.of(file, ReadOptions(columns="t,u,v"), Resources())
 with given.scratch() as scratch, graph_of(given, scratch) as graph:
     for seed in range(int(seeds)):
         started = time.perf_counter()

@@ -37,10 +37,11 @@ SEARCH = """
 import sys, time
 from tcliques.graph.model import Model
 from tcliques.api.inputs import Input, graph_of
+from tcliques.options.reading import ReadOptions, Resources
 from tcliques.search.advance import Advance, Checkpoint, Limits, Parameters
 from tcliques.engines.compiled.threaded import CompiledEngine
 file, delta, threads = sys.argv[1], *map(int, sys.argv[2:])
-given = Input.of(file, {"columns": "t,u,v", "threads": threads})
+given = Input.of(file, ReadOptions(columns="t,u,v"), Resources(threads))
 with given.scratch() as scratch, graph_of(given, scratch) as graph:
     advance = Advance(Parameters(Model(delta)), CompiledEngine(threads), scratch, count_only=True)
     started = time.perf_counter()

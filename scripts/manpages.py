@@ -7,6 +7,7 @@ import typer
 
 from tcliques import __version__
 from tcliques.cli import app
+from tcliques.cli.help import Command
 
 FOLDER = Path(__file__).parent.parent / "man"
 DATE = "2026-12-20"
@@ -44,17 +45,20 @@ def prose(text):
         yield escaped(line)
 
 
-def entries(title, items):
-    yield f".SH {title}"
+def entries(title, items, macro=".SH"):
+    if title:
+        yield f"{macro} {escaped(title)}"
     for term, text in items.items():
         yield from (".TP", rf"\fB{escaped(term)}\fR", *prose(text))
 
 
-def parameter_entries(command):
+def option_sections(command):
     context = typer.Context(command)
-    for parameter in command.params:
-        term, text = parameter.get_help_record(context)
-        yield parameter.metavar if parameter.param_type_name == "argument" else term, text
+    if isinstance(command, Command):
+        for heading, own in command.sections(context):
+            yield from entries(heading, dict(own), ".SS")
+    else:
+        yield from entries("", dict(p.get_help_record(context) for p in command.params), "")
 
 
 def page(name, command, operands, sections, related):
@@ -67,7 +71,7 @@ def page(name, command, operands, sections, related):
     yield from (".SH DESCRIPTION", *prose(summary))
     for paragraph in paragraphs:
         yield from (".PP", *prose(paragraph))
-    yield from entries("OPTIONS", dict(parameter_entries(command)) | {"-h, --help": "Show help."})
+    yield from (".SH OPTIONS", *option_sections(command))
     yield from sections
     yield from entries("ENVIRONMENT", ENVIRONMENT)
     yield from entries('"EXIT STATUS"', EXIT_STATUSES)
@@ -80,9 +84,10 @@ def page(name, command, operands, sections, related):
 
 def pages():
     program = typer.main.get_command(app.program())
-    summaries = {name: sub.help.split("\n\n")[0] for name, sub in program.commands.items()}
-    related = sorted(f"tcliques-{name}" for name in summaries)
-    sections = entries("COMMANDS", summaries)
+    related = sorted(f"tcliques-{name}" for name in program.commands)
+    sections = [".SH COMMANDS"]
+    for heading, summaries in program.sections():
+        sections += entries(heading, dict(summaries), ".SS")
     found = {"tcliques": page("tcliques", program, "COMMAND [OPTIONS]", sections, related)}
     for name, command in program.commands.items():
         operands = [p.metavar for p in command.params if p.param_type_name == "argument"]

@@ -1,14 +1,15 @@
 import os
+import signal
 import subprocess
 import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
-from support import PAPER
+from support import PAPER, Process
 
 import tcliques
-from tcliques.core import build
+from tcliques.core import build, scratch
 
 settings.register_profile(
     "seeded",
@@ -33,6 +34,24 @@ def _own_folder(tmp_path, tmp_path_factory, monkeypatch):
         monkeypatch.setenv("TCLIQUES_DATA", os.path.realpath(os.environ["TCLIQUES_DATA"]))
     monkeypatch.delenv("TCLIQUES_DB", raising=False)
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _fresh_signals():
+    """A child inherits an ignored or blocked signal, as under nohup, but not a handler."""
+    numbers = {signal.SIGHUP, signal.SIGINT, signal.SIGTERM}
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, numbers)
+    for number in numbers:
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)
+
+
+@pytest.fixture(autouse=True)
+def _no_process_is_left():
+    yield
+    while Process.started:
+        with Process.started.pop():
+            pass
 
 
 @pytest.fixture(params=["duckdb", "sqlite"])
@@ -88,6 +107,7 @@ def without_kernels(monkeypatch):
     def remove():
         monkeypatch.setattr(build, "_built", lambda module: None)
         build.kernel.cache_clear()
+        scratch._warn_of_missing_kernels.cache_clear()
 
     yield remove
     build.kernel.cache_clear()

@@ -6,10 +6,16 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import suppress
+from itertools import combinations
 from pathlib import Path
+from typing import ClassVar
 
 import pytest
 from forked import run_forked
+
+from tcliques.api.inputs import Input, graph_of
+from tcliques.options.reading import ReadOptions, Resources
 
 ROOT = Path(__file__).parent.parent
 PROGRAM = [sys.executable, "-m", "tcliques"]
@@ -21,6 +27,10 @@ PAPER_CLIQUES = [
     (3, 7, ("b", "c")),
 ]
 DATA = Path(os.environ["TCLIQUES_DATA"]).resolve() if os.environ.get("TCLIQUES_DATA") else None
+
+
+def graph_from(rows, scratch, **reading):
+    return graph_of(Input.of(rows, ReadOptions(**reading), Resources()), scratch)
 
 
 def expected(name):
@@ -46,9 +56,24 @@ def run(*arguments, input=None, status=0, **options):
     return result
 
 
+class Process(subprocess.Popen):
+    """A process that is killed when its `with` block or its test ends, if it is still running."""
+
+    started: ClassVar[list] = []
+
+    def __init__(self, *arguments, **options):
+        super().__init__(*arguments, **options)
+        self.started.append(self)
+
+    def __exit__(self, *failure):
+        self.kill()
+        with suppress(BrokenPipeError):
+            super().__exit__(*failure)
+
+
 def start(*arguments, **options):
     streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
-    return subprocess.Popen([*PROGRAM, *map(str, arguments)], **streams | options)
+    return Process([*PROGRAM, *map(str, arguments)], **streams | options)
 
 
 def records(*arguments, **options):
@@ -82,3 +107,13 @@ def multipartite(parts, t=0):
     """Groups of three with every edge between groups: 3 ** parts maximal cliques at one instant."""
     names = [f"n{n:03}" for n in range(3 * parts)]
     return [(t, a, b) for i, a in enumerate(names) for j, b in enumerate(names) if i // 3 < j // 3]
+
+
+def pentagons(count):
+    """Rings of five with every edge between rings, all at one instant.
+
+    No clique has more than two members in a ring, but a ring takes three colours. So a search for
+    2 * count + 1 members finds nothing, and no bound shortens it.
+    """
+    pairs = combinations(range(5 * count), 2)
+    return [(0, f"n{a}", f"n{b}") for a, b in pairs if a // 5 != b // 5 or b - a in (1, 4)]

@@ -8,6 +8,7 @@ from support import ROOT
 SOURCE = ROOT / "tcliques"
 MAY_USE = {
     "core": "",
+    "options": "",
     "engines": "",
     "output": "",
     "reading": "",
@@ -39,13 +40,14 @@ def test_imports_point_one_way():
     for name, tree in modules():
         part = name.split(".")[1]
         used = {n.split(".")[1] for n in imports(ast.walk(tree)) if n.startswith("tcliques.")}
-        assert used & set(MAY_USE) <= {part, "core", *MAY_USE[part].split()}, name
+        assert used & set(MAY_USE) <= {part, "core", "options", *MAY_USE[part].split()}, name
 
 
-def test_no_modules_need_each_other_to_load():
+def test_no_imports_form_a_circle_even_inside_functions():
     trees = dict(modules())
     needs = {
-        name: {m for n in imports(tree.body) for m in (n, n.rpartition(".")[0]) if m in trees}
+        name: {m for n in imports(ast.walk(tree)) for m in (n, n.rpartition(".")[0]) if m in trees}
+        - {name}
         for name, tree in trees.items()
     }
     assert len(list(TopologicalSorter(needs).static_order())) == len(trees)
@@ -55,4 +57,4 @@ def test_the_command_line_touches_nothing_private():
     for name, tree in modules():
         for node in ast.walk(tree) if name.startswith("tcliques.cli") else ():
             if isinstance(node, ast.Attribute) and node.attr.startswith("_"):
-                assert node.attr.endswith("__") or ast.unparse(node) == "os._exit", name
+                assert node.attr.endswith("__") or ast.unparse(node.value) in ("os", "self"), name

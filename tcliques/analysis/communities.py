@@ -28,9 +28,10 @@ from tcliques.core.threads import prefetched
 from tcliques.graph.model import Model
 from tcliques.graph.outline import Graph
 from tcliques.graph.sweep import all_links
+from tcliques.options.searching import SearchOptions
 from tcliques.search.advance import Advance, Limits
 from tcliques.search.checkpoint import Checkpoint
-from tcliques.search.request import SearchOptions
+from tcliques.search.request import Parameters, open_engine
 
 TICK_SECONDS = 0.1
 
@@ -180,8 +181,8 @@ def _percolate_plainly(
     """Without a compiler: from the maximal cliques."""
     search, checkpoint = SearchOptions(k), Checkpoint()
     cliques: list[tuple[int, int, set[int]]] = []
-    with search.open_engine(scratch.threads, observer) as engine:
-        advance = Advance(search.parameters(model), engine, scratch, observer)
+    with open_engine(search, scratch.threads) as engine:
+        advance = Advance(Parameters.of(search, model), engine, scratch, observer)
         for batch, reached in advance.steps(graph, graph.outline, checkpoint, limits):
             groups = (set(batch.members[a:b].tolist()) for a, b in pairwise(batch.offsets))
             cliques += zip(batch.start.tolist(), batch.end.tolist(), groups, strict=True)

@@ -11,16 +11,15 @@ import pyarrow as pa
 
 from tcliques.analysis.degeneracy import densest_slice
 from tcliques.analysis.statistics import resolution
-from tcliques.core.batches import Namer, Page
 from tcliques.core.observer import Observer
 from tcliques.core.scratch import Scratch
-from tcliques.core.summary import Summary
-from tcliques.graph.model import Model, ModelOptions
+from tcliques.graph.model import Model
 from tcliques.graph.outline import Graph
+from tcliques.options.searching import ModelOptions, SearchOptions
 from tcliques.search.advance import Advance, Limits
 from tcliques.search.checkpoint import Checkpoint
 from tcliques.search.forecast import Estimate, Forecast
-from tcliques.search.request import SearchOptions
+from tcliques.search.request import Parameters, open_engine
 
 CHOSEN_VALUES = 8
 ESTIMATE_SHARE, ESTIMATE_SECONDS = 0.1, 0.7  # on top of the budget, whichever is more
@@ -40,13 +39,13 @@ def chosen_models(graph: Graph, options: ModelOptions) -> list[Model]:
     rounded = map(
         outline.axis.round_length, np.geomspace(low, high, CHOSEN_VALUES).astype(int).tolist()
     )
-    model = options.resolve(outline)
+    model = Model.of(options, outline)
     models = [replace(model, delta=delta) for delta in sorted({0, *rounded})]
     models[-1].check_fits(outline)
     return models
 
 
-def scan(
+def scan_rows(
     graph: Graph,
     models: Sequence[Model],
     search: SearchOptions,
@@ -65,13 +64,16 @@ def scan(
         started = time.monotonic()
         degeneracy = _degeneracy(graph, model, started + budget / 2)
         limits = Limits(seconds=budget - (time.monotonic() - started))
-        parameters, summary, checkpoint = search.parameters(model), Summary(), Checkpoint()
-        with search.open_engine(scratch.threads, observer) as engine:
+        parameters, checkpoint = Parameters.of(search, model), Checkpoint()
+        count, largest, longest = 0, [], []
+        with open_engine(search, scratch.threads) as engine:
             forecast = Forecast(graph, parameters, scratch.memory, observer)
             advance = Advance(parameters, engine, scratch, observer, forecast=forecast)
             for batch, reached in advance.steps(graph, graph.outline, checkpoint, limits):
-                summary.add(Page(1, batch, axis, Namer(graph.names)))
-                checkpoint = reached
+                count, checkpoint = count + batch.count, reached
+                if batch.count:
+                    largest.append(int(np.diff(batch.offsets).max()))
+                    longest.append(int((batch.end - batch.start).max()))
         extra = max(ESTIMATE_SHARE * budget, ESTIMATE_SECONDS)
         estimate = forecast.conclude(extra) if checkpoint.gaps else None
         complete = not checkpoint.gaps and degeneracy is not None
@@ -79,9 +81,9 @@ def scan(
         row = pa.record_batch(
             {
                 "delta": axis.amounts([model.delta]),
-                "cliques": [summary.count],
-                "largest_size": pa.array([max(summary.sizes, default=None)], pa.int64()),
-                "longest_duration": axis.amounts([summary.longest_duration]),
+                "cliques": [count],
+                "largest_size": pa.array([max(largest, default=None)], pa.int64()),
+                "longest_duration": axis.amounts([max(longest, default=None)]),
                 "degeneracy": pa.array([degeneracy], pa.int64()),
                 "complete": [complete],
                 "estimated_cliques": pa.array([estimate and _total(estimate)], pa.float64()),

@@ -11,6 +11,7 @@ from tcliques.core import observer
 from tcliques.core.errors import InputError, UsageError
 from tcliques.core.scratch import Scratch, is_utf8
 from tcliques.graph.intake import counted
+from tcliques.options.reading import ReadOptions
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.vertex_table import VertexTable, read_vertex_table
 from tcliques.store import opening
@@ -24,12 +25,11 @@ def annotate(
     path: Path,
     source: object,
     columns: str | Sequence[str] | None,
-    delimiter: str | None,
-    encoding: str | None,
+    reading: ReadOptions,
 ) -> None:
     if not opening.exists(path):
         raise opening.missing(path)
-    table = read_vertex_table(source, delimiter, encoding)
+    table = read_vertex_table(source, reading.delimiter, reading.encoding, reading.sheet)
     with Scratch() as scratch, opening.writing(path, "annotate", scratch) as open_database:
         graph = StoredGraph(open_database())
         numbers = {name: n for n, name in enumerate(graph.names.to_pylist())}

@@ -11,24 +11,24 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.analysis.extras import Extras
+from tcliques.api.percolation import check_request, stored_communities
 from tcliques.api.query import selected
-from tcliques.core.batches import Namer, Page
+from tcliques.core.batches import Page
 from tcliques.core.build import pc
-from tcliques.core.choices import Grouping
 from tcliques.core.errors import UsageError
-from tcliques.core.observer import Observer
+from tcliques.core.observer import Observer, current
 from tcliques.core.scratch import Scratch
-from tcliques.core.timeaxis import Duration
 from tcliques.graph.names import numbering
 from tcliques.graph.outline import in_chunks
+from tcliques.options.commands import Exporting, Summing
+from tcliques.options.filters import Filter
 from tcliques.output.files.clique_files import EXPORT_FORMATS, GRAPH_FORMATS, by_name, write_cliques
 from tcliques.output.files.whole_file import whole_file
-from tcliques.search.filters import Filter
 from tcliques.store import opening
 from tcliques.store.attributes import write_attributes
-from tcliques.store.cliques.groupings import grouped
 from tcliques.store.cliques.packing import Packer
 from tcliques.store.cliques.selection import Selection
+from tcliques.store.cliques.sums import summed
 from tcliques.store.databases import sidecars
 from tcliques.store.databases.locks import writer_lock
 from tcliques.store.runs import run_for
@@ -57,37 +57,35 @@ class Export:
     store: Path
     wanted: Filter
     path: Path
-    format: str
-    by: Grouping | None = None
-    bin: Duration | None = None
-    communities: bool = False
-    k: int | None = None
-    per_member: bool = False
-    overwrite: bool = False
-    guard_formulas: bool = True
+    options: Exporting
+    summing: Summing
+
+    @property
+    def format(self) -> str:
+        return self.options.format or format_of(self.path)
+
+    @property
+    def communities(self) -> bool:
+        return self.options.communities or self.options.k is not None
 
     def __post_init__(self) -> None:
-        if self.format not in (formats := (*EXPORT_FORMATS, "sqlite")):
-            raise UsageError(
-                f"There is no export format {self.format!r}.", f"Choose from {', '.join(formats)}."
-            )
-        if self.by and self.communities:
+        if self.summing.by and self.communities:
             raise UsageError("--by sums up cliques, and not communities.", "Drop one of the two.")
-        if self.bin is not None and not self.by:
-            raise UsageError("--bin sets the width of bins of time.", "Add --by time or --by mix.")
-        if self.per_member and self.by not in (None, "group"):
-            raise UsageError(f"The rows of --by {self.by} have no members.", "Drop --per-member.")
-        if self.per_member and self.communities and self.wanted.contacts:
-            raise UsageError("--contacts counts for a whole community.", "Drop it or --per-member.")
+        if self.options.per_member and self.summing.by not in (None, "group"):
+            raise UsageError(
+                f"The rows of --by {self.summing.by} have no members.", "Drop --per-member."
+            )
+        if self.communities:
+            check_request(self.wanted, self.options.per_member)
         if self.format in ("sqlite", *GRAPH_FORMATS) and (
-            self.by or self.communities or self.wanted.contacts
+            self.summing.by or self.communities or self.wanted.contacts
         ):
             raise UsageError(
                 f"The format {self.format} holds cliques, and has no place for sums, communities "
                 "or counts of contacts.",
                 "Write .csv, .xlsx or .parquet.",
             )
-        if self.format == "sqlite" and self.per_member:
+        if self.format == "sqlite" and self.options.per_member:
             raise UsageError(
                 "A store has its own row per member.", "Query its clique_members view."
             )
@@ -95,31 +93,32 @@ class Export:
             raise UsageError("A store holds whole cliques.", "Drop --clip.")
         opening.check_output(self.path, self.store)
 
-    def write(self, observer: Observer) -> int:
-        """Returns how many cliques, communities or rows of a sum were written."""
+    def write(self) -> int:
+        """Return how many cliques, communities or rows of a sum were written."""
+        observer = current()
         if self.format == "sqlite":
             with (
                 selected(self.store, self.wanted) as selection,
                 writer_lock(self.path, "export"),
-                whole_file(self.path, self.overwrite) as draft,
+                whole_file(self.path, self.options.force) as draft,
             ):
                 count = _write_store(selection, draft, observer)
                 sidecars.remove_journals(self.path, "sqlite")
         else:
-            with whole_file(self.path, self.overwrite) as draft:
-                job = (
-                    self._communities
-                    if self.communities
-                    else self._sum
-                    if self.by
-                    else self._cliques
-                )
+            job = (
+                self._communities
+                if self.communities
+                else self._sum
+                if self.summing.by
+                else self._cliques
+            )
+            with whole_file(self.path, self.options.force) as draft:
                 count = job(draft, observer)
         one, many = (
             ("community", "communities")
             if self.communities
             else ("row", "rows")
-            if self.by
+            if self.summing.by
             else ("clique", "cliques")
         )
         observer.notice(f"Wrote {count:,} {one if count == 1 else many} to {self.path}.")
@@ -128,11 +127,9 @@ class Export:
     def _cliques(self, draft: Path, observer: Observer) -> int:
         with selected(self.store, self.wanted) as selection:
             if self.format == "xlsx":
-                rows = "sum(size)" if self.per_member else "count(*)"
-                chosen = f"SELECT size FROM {selection.limited}"
-                self._check_rows(
-                    int(selection.database.value(f"SELECT {rows} FROM ({chosen})") or 0)
-                )
+                selection = selection.settled()
+                size, cliques = (c.to_numpy() for c in selection.tally("size").columns)
+                self._check_rows(int(size @ cliques if self.options.per_member else cliques.sum()))
             pages = map(Extras(selection.criteria).add, _pages(selection, observer))
             batches = (page.arrow() for page in pages)
             first, attributes = next(batches), {}
@@ -146,8 +143,8 @@ class Export:
                 )
             return write_cliques(
                 *(draft, self.format, first.schema, chain([first], batches)),
-                per_member=self.per_member,
-                guard_formulas=self.guard_formulas,
+                per_member=self.options.per_member,
+                guard_formulas=not self.options.raw_cells,
                 attributes=attributes,
                 observer=observer,
             )
@@ -155,31 +152,30 @@ class Export:
     def _sum(self, draft: Path, observer: Observer) -> int:
         with selected(self.store, self.wanted) as selection:
             observer.phase("Querying")
-            table = grouped(selection, str(self.by), self.bin)
-        self._check_rows(pc.sum(table["size"]).as_py() or 0 if self.per_member else len(table))
-        if self.per_member:  # or else nothing would say which rows are of one group
+            assert self.summing.by
+            table = summed(selection, self.summing.by, self.summing.bin)
+        self._check_rows(
+            pc.sum(table["size"]).as_py() or 0 if self.options.per_member else len(table)
+        )
+        if self.options.per_member:  # or else nothing would say which rows are of one group
+            table = table.rename_columns(
+                [n + "_value" * (n == "group") for n in table.column_names]
+            )
             table = table.add_column(0, "group", pa.array(np.arange(1, len(table) + 1)))
-        return self._table(draft, table, self.per_member, observer)
+        return self._table(draft, table, self.options.per_member, observer)
 
     def _communities(self, draft: Path, observer: Observer) -> int:
-        from tcliques.api.communities import chosen_communities, spell_rows
-
-        with chosen_communities(self.store, self.wanted, self.k) as chosen:
-            found, criteria = chosen.found, chosen.criteria
-            if self.per_member:
-                table = spell_rows(found, criteria, chosen.axis)
-            else:
-                page = Page(found.ids, found.batch, chosen.axis, Namer(criteria.graph.names))
-                table = pa.table(Extras(criteria).add(page).arrow())
+        with stored_communities(self.store, self.wanted, self.options.k) as chosen:
+            table = chosen.table(self.options.per_member)
         self._check_rows(len(table))
         self._table(draft, table, False, observer)
-        return found.batch.count
+        return chosen.found.batch.count
 
     def _table(self, draft: Path, table: pa.Table, per_member: bool, observer: Observer) -> int:
         return write_cliques(
             *(draft, self.format, table.schema, table.to_batches()),
             per_member=per_member,
-            guard_formulas=self.guard_formulas,
+            guard_formulas=not self.options.raw_cells,
             observer=observer,
         )
 
@@ -190,10 +186,10 @@ class Export:
             check_rows(rows)
 
 
-def _pages(selection: Selection, observer: Observer, by_id: bool = False) -> Iterator[Page]:
+def _pages(selection: Selection, observer: Observer) -> Iterator[Page]:
     observer.phase("Exporting", "cliques")
     total, done = max(1, selection.count()), 0
-    for page in selection.pages(by_id):
+    for page in selection.pages():
         yield page
         done += page.batch.count
         observer.progress(done / total, done)
@@ -220,7 +216,7 @@ def _write_store(selection: Selection, path: Path, observer: Observer) -> int:
                 graph.save()
                 run = run_for(database, original.parameters, source.outline.axis)
                 packer = Packer()
-                for page in _pages(selection, observer, by_id=True):
+                for page in _pages(selection.settled().ranked(sort="id", reverse=False), observer):
                     run.add(packer.pack(page.ids, page.batch), run.checkpoint)
                 excerpt = original.checkpoint.excerpt or run.cliques < original.cliques
                 run.changes, run.next_id = original.changes, original.next_id

@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from dataclasses import asdict, replace
 
 from tcliques.api.inputs import Input
-from tcliques.core.errors import UsageError
 from tcliques.core.scratch import Scratch
 from tcliques.graph.outline import Graph, Outline
 from tcliques.graph.staging import Staged, check_contacts
+from tcliques.options.reading import Mode
 from tcliques.store import ingest, opening
 from tcliques.store.databases.database import Database
 from tcliques.store.stored_graph import StoredGraph
@@ -19,16 +19,10 @@ from tcliques.store.stored_graph import StoredGraph
 Check = Callable[[Outline, Graph | None], object]
 
 
-def write_mode(append: bool, replace: bool) -> ingest.Mode:
-    if append and replace:
-        raise UsageError("--append and --replace are opposites.", "Give one of them.")
-    return "append" if append else "replace" if replace else "refuse"
-
-
 @contextmanager
 def stored_graph(
     given: Input,
-    mode: ingest.Mode,
+    mode: Mode,
     job: str,
     scratch: Scratch,
     check: Check = lambda outline, graph: None,
@@ -65,7 +59,7 @@ def stored_graph(
 
 def _load(
     given: Input,
-    mode: ingest.Mode,
+    mode: Mode,
     open_database: Callable[[], Database],
     scratch: Scratch,
     check: Check,
@@ -92,6 +86,15 @@ def _load(
         observer.notice(f"{given.store} already holds this input. It has {total}.")
     else:
         observer.notice(f"Added {now.edges - before:,} to {given.store}. It has {total}.")
+    if (
+        needs_edges
+        and mode == "refuse"
+        and now.edges > staged.outline.edges - staged.account.repeats
+    ):
+        observer.warning(
+            f"{given.store} holds other edges beside this input, and all {now.edges:,} are "
+            "searched. To search or count the input alone, leave the store out with --no-store."
+        )
     if needs_edges:
         check_contacts(now)
     elif not now.edges:

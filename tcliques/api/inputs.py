@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
-from tcliques.api.keywords import observer_for, pick
-from tcliques.api.store import Store
+from tcliques.core import observer
 from tcliques.core.errors import UsageError
 from tcliques.core.observer import Observer
 from tcliques.core.scratch import Scratch
 from tcliques.graph.outline import Graph, Outline
 from tcliques.graph.staging import Staged, check_contacts
-from tcliques.reading.rows import ReadOptions
+from tcliques.options.declaring import options_of
+from tcliques.options.reading import Calendar, ReadOptions, Resources
+
+
+class StoreFile:
+    """The base of `Store`, by which a store is told from edges."""
+
+    path: Path
 
 
 @dataclass(frozen=True)
@@ -26,37 +31,37 @@ class Input:
     sources: Sequence[object]
     store: Path
     options: ReadOptions
+    resources: Resources
     observer: Observer
-    memory_limit: str | int | None
-    threads: int | None
 
     @staticmethod
-    def of(edges: Any, keywords: Mapping[str, Any], store: Path = Path()) -> Input:
+    def of(
+        edges: object, options: ReadOptions, resources: Resources, store: Path = Path()
+    ) -> Input:
         sources = [edges]
-        if isinstance(edges, Store):
+        if isinstance(edges, StoreFile):
             if store != Path() and not (store.exists() and store.samefile(edges.path)):
                 raise UsageError("One store cannot be loaded from another.", "Give its files.")
             sources, store = [], edges.path
-        elif isinstance(edges, list | tuple) and edges:
-            sources = (
-                list(edges) if all(isinstance(e, str | os.PathLike) for e in edges) else sources
-            )
-        resources = keywords.get("memory_limit"), keywords.get("threads")
-        return Input(
-            sources, store, pick(ReadOptions, keywords), observer_for(keywords), *resources
-        )
+        elif isinstance(edges, list | tuple) and edges and all(map(is_path, edges)):
+            sources = list(edges)
+        listener = observer.current()
+        if resources.progress:
+            from tcliques.output.terminal.notebook import NotebookBar
+
+            listener = NotebookBar()
+        return Input(sources, store, options, resources, listener)
 
     @contextmanager
     def scratch(self) -> Iterator[Scratch]:
         try:
-            with Scratch(self.memory_limit, self.threads) as scratch:
+            with Scratch(self.resources.memory_limit, self.resources.threads) as scratch:
                 yield scratch
         finally:
             self.observer.stop()
 
     def told(self, outline: Outline) -> Outline:
-        options = self.options
-        return outline.told(options.time_unit, options.origin, options.zone, self.observer)
+        return outline.told(self.options, self.observer)
 
     def in_zone_of(self, store: Outline | None) -> Input:
         """Dates that join a store are of its zone, unless they are said to be of another."""
@@ -65,18 +70,21 @@ class Input:
         return replace(self, options=replace(self.options, zone=store.axis.zone))
 
     def check_without_sources(self) -> None:
-        for name, value in vars(self.options).items():
-            if name not in ("time_unit", "origin", "zone") and value != getattr(ReadOptions, name):
+        for option in options_of(ReadOptions):
+            if option.name in self.options.given() and not hasattr(Calendar, option.name):
                 raise UsageError(
-                    f"--{name.replace('_', '-')} says how to read input, but there is none.",
+                    f"{option.flag.partition('/')[0]} says how to read input, but there is none.",
                     "Give some edges, or drop it to use the store's edges as they are.",
                 )
 
 
+def is_path(source: object) -> bool:
+    return isinstance(source, str | os.PathLike)
+
+
 @contextmanager
 def graph_of(given: Input, scratch: Scratch, by_name: bool = True) -> Iterator[Graph]:
-    """The graph, with the user's store left as it is."""
-    observer = given.observer
+    """Give the graph, and leave the user's store as it is."""
     if not given.sources:
         from tcliques.store import opening
         from tcliques.store.stored_graph import StoredGraph
@@ -88,8 +96,8 @@ def graph_of(given: Input, scratch: Scratch, by_name: bool = True) -> Iterator[G
             graph.outline = given.told(graph.outline)
             yield graph
         return
-    staged = Staged(given.sources, given.options, scratch, observer)
+    staged = Staged(given.sources, given.options, scratch, given.observer)
     read = staged.graph(by_name)
-    observer.notice(str(staged.account))
+    given.observer.notice(str(staged.account))
     del staged
     yield read

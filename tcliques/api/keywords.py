@@ -1,152 +1,71 @@
-"""The keywords that functions share, each declared once with its default."""
+"""Turns a function that takes groups of options into one that takes each option as a keyword."""
 
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import fields
-from functools import wraps
-from typing import Any, ParamSpec, TypedDict, TypeVar
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, wraps
+from inspect import Parameter
+from typing import Any, TypeVar
 
-from tcliques.core import observer
-from tcliques.core.choices import (
-    ColumnRoles,
-    Ends,
-    EngineName,
-    Gamma,
-    Has,
-    Lifetime,
-    Names,
-    Pivot,
-    Sort,
-    TimeModel,
-)
-from tcliques.core.observer import Observer
-from tcliques.core.timeaxis import Duration, Instant
+from tcliques.core.errors import with_keywords
+from tcliques.options.declaring import Heading, Option, group_of, options_of
 
-P = ParamSpec("P")
 T = TypeVar("T")
 
 
-class Reading(TypedDict, total=False):
-    columns: ColumnRoles | None
-    delimiter: str | None
-    encoding: str | None
-    header: bool | None
-    time_format: str | None
-    resolution: Duration | None
-    time_unit: str | None
-    origin: Instant | None
-    zone: str | None
-    where: str | Sequence[str] | None
-    split: str | None
-    together: Duration | None
-    ends: Ends | None
-    sheet: str | int | None
-    skip_bad: bool
-    threads: int | None
-    memory_limit: str | int | None
-    progress: bool
+def with_options(function: Callable[..., T]) -> Callable[..., T]:
+    """Spell out the groups in the function's signature, type hints and docstring.
+
+    Each keyword reaches the function in the group that declares it, so none can be dropped.
+    """
+    own = inspect.signature(function)
+    kinds = {name: function.__globals__.get(p.annotation) for name, p in own.parameters.items()}
+    groups = {name: group for name, kind in kinds.items() if (group := group_of(kind))}
+    offered = {name: options_of(kinds[name]) for name in groups}
+    parameters = [
+        spelled
+        for name, parameter in own.parameters.items()
+        for spelled in (_parameters(parameter, offered[name]) if name in groups else [parameter])
+    ]
+    signature = own.replace(parameters=sorted(parameters, key=lambda parameter: parameter.kind))
+
+    @wraps(function)
+    def spelled_out(*arguments: Any, **keywords: Any) -> T:
+        given = signature.bind(*arguments, **keywords).arguments
+        made = {
+            name: group(**{o.name: given.pop(o.name) for o in offered[name] if o.name in given})
+            for name, group in groups.items()
+        }
+        return function(**given, **made)
+
+    options = [option for each in offered.values() for option in each]
+    hints = {name: kind for name, kind in function.__annotations__.items() if name not in groups}
+    spelled_out.__annotations__ = hints | {option.name: option.type for option in options}
+    spelled_out.__doc__ = "\n".join([inspect.getdoc(function) or "", *_explained(options)])
+    spelled_out.__signature__ = signature  # type: ignore[attr-defined]
+    return spelled_out
 
 
-class Linking(Reading, total=False):
-    time_model: TimeModel
-    lifetime: Lifetime
-    gamma: Gamma | None
+def _parameters(group: Parameter, options: Sequence[Option]) -> Iterator[Parameter]:
+    for option in options:
+        yield Parameter(
+            option.name,
+            group.kind if option.details.positional else Parameter.KEYWORD_ONLY,
+            default=Parameter.empty if option.details.required else option.default,
+            annotation=option.annotation,
+        )
 
 
-class Searching(Linking, total=False):
-    min_size: int
-    engine: EngineName | None
-    pivot: Pivot | None
+def _explained(options: Sequence[Option]) -> Iterator[str]:
+    for heading in Heading:
+        if own := [option for option in options if option.heading is heading]:
+            yield f"\n{heading.value}:"
+            yield from (_entry(option.name, option.help) for option in own)
 
 
-class Finding(Searching, total=False):
-    scheduler: str | None
-    max_cliques: int | None
-    timeout: Duration | None
-
-
-class Alerting(TypedDict, total=False):
-    vertex: Names | None
-    any_vertex: Names | None
-    max_size: int | None
-    min_duration: Duration | None
-
-
-class Streaming(Searching, Alerting, total=False):
-    watch: bool
-
-
-class Choosing(Alerting, total=False):
-    has: Has | None
-    at: Instant | None
-    on: Instant | None
-    start: Instant | None
-    end: Instant | None
-    within: bool
-    covering: bool
-    distinct: bool
-    sort: Sort | None
-    reverse: bool
-    limit: int | None
-    clip: bool
-    contacts: bool
-    attribute: str | None
-
-
-class Asking(Finding, Choosing, total=False):
-    pass
-
-
-class Filtering(Choosing, total=False):
-    run: int | None
-    delta: Duration | None
-    id: int | Sequence[int] | None
-    min_size: int | None
-    time_unit: str | None
-    origin: Instant | None
-    zone: str | None
-
-
-# The others default to False if they are switches, and else to None.
-_DEFAULTS = {"time_model": "discrete", "lifetime": "padded", "min_size": 2}
-
-
-def takes(group: type) -> Callable[[Callable[P, T]], Callable[P, T]]:
-    """Spells `**options` out in the signature, for `help` and completion, and refuses others."""
-
-    def parameter(name: str, kind: str) -> inspect.Parameter:
-        default = False if kind == "bool" else None if "None" in kind else _DEFAULTS[name]
-        only = inspect.Parameter.KEYWORD_ONLY
-        return inspect.Parameter(name, only, default=default, annotation=kind)
-
-    def decorate(function: Callable[P, T]) -> Callable[P, T]:
-        own = inspect.signature(function)
-        shared = (parameter(n, kind.__forward_arg__) for n, kind in group.__annotations__.items())
-        signature = own.replace(parameters=[*list(own.parameters.values())[:-1], *shared])
-
-        @wraps(function)
-        def checked(*arguments: P.args, **keywords: P.kwargs) -> T:
-            signature.bind(*arguments, **keywords)
-            return function(*arguments, **keywords)
-
-        checked.__signature__ = signature  # type: ignore[attr-defined]
-        return checked
-
-    return decorate
-
-
-def pick(group: Callable[..., T], options: Mapping[str, object], **more: object) -> T:
-    """The dataclass `group`, from those of the options that are its fields."""
-    given: dict[str, Any] = {**options, **more}
-    names = {field.name for field in fields(group)}  # type: ignore[arg-type]
-    return group(**{name: given[name] for name in names & given.keys()})
-
-
-def observer_for(options: Mapping[str, object]) -> Observer:
-    if options.get("progress"):
-        from tcliques.output.terminal.notebook import NotebookBar
-
-        return NotebookBar()
-    return observer.current()
+@cache
+def _entry(name: str, help: str) -> str:
+    text = f"    {name}: {with_keywords(help)}"
+    return text if len(text) <= 88 else textwrap.fill(text, 88, subsequent_indent=" " * 8)

@@ -1,34 +1,41 @@
-from __future__ import annotations
+"""Listing a vertex's Δ-neighborhood."""
 
-from typing import Unpack
+from __future__ import annotations
 
 import pyarrow as pa
 
 from tcliques.analysis.neighbors import neighborhood
 from tcliques.api.inputs import Input, graph_of
-from tcliques.api.keywords import Linking, pick, takes
-from tcliques.core.timeaxis import Duration, Instant
-from tcliques.graph.model import ModelOptions
+from tcliques.api.keywords import with_options
+from tcliques.core.batches import with_typed_names
+from tcliques.graph.model import Model
+from tcliques.options.commands import Naming
+from tcliques.options.filters import TimeRange
+from tcliques.options.reading import ReadOptions, Resources
+from tcliques.options.searching import ModelOptions
 
 
-@takes(Linking)
+@with_options
 def neighbors(
     edges: object,
     vertex: str | int,
-    delta: Duration,
+    model: ModelOptions,
     *,
-    start: Instant | None = None,
-    end: Instant | None = None,
-    **options: Unpack[Linking],
+    times: TimeRange,
+    naming: Naming,
+    reading: ReadOptions,
+    resources: Resources,
 ) -> pa.Table:
-    """Who stays in touch with `vertex`, and when: its Δ-neighborhood.
+    """List who stays in touch with `vertex` in `edges`, and when. That is its Δ-neighborhood.
 
     Intervals are cut to `start` and `end`, and dropped if that leaves less than Δ.
 
     >>> neighbors([(2, "a", "b"), (3, "a", "b")], "a", delta=2).to_pylist()
     [{'vertex': 'b', 'start_time': 0, 'end_time': 5}]
     """
-    given, model = Input.of(edges, options), pick(ModelOptions, options, delta=delta)
+    given = Input.of(edges, reading, resources)
     with given.scratch() as scratch, graph_of(given, scratch) as graph:
         given.observer.phase("Building links")
-        return neighborhood(graph, model.resolve(graph.outline), str(vertex), start, end)
+        outline = graph.outline
+        table = neighborhood(graph, Model.of(model, outline), str(vertex), times.start, times.end)
+        return with_typed_names(table, naming.typed_names and outline.name_type, "vertex")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from copy import copy
 from dataclasses import replace
 from itertools import combinations, pairwise
 
@@ -15,6 +14,7 @@ from tcliques.core.choices import Sort
 from tcliques.output.figures.mix import Mix
 from tcliques.output.figures.palette import Key
 from tcliques.output.figures.subjects import Activity, Attribute, Contacts, Meetings, Tally
+from tcliques.store.cliques.groups import member_words
 from tcliques.store.cliques.packing import VertexSpells
 from tcliques.store.cliques.selection import Selection
 from tcliques.store.cliques.value_sets import ValueSets
@@ -24,26 +24,18 @@ class Pictured:
     """--limit and --distinct are applied once, here, so that other orders can be asked for."""
 
     def __init__(self, selection: Selection) -> None:
-        self._selection = own = copy(selection)
-        wanted = selection.wanted
-        if wanted.limit is not None or wanted.distinct:
-            ids = own.database.table(f"SELECT id FROM {selection.limited}")[0].to_numpy()
-            own.source = selection.narrowed(np.append(0, ids).astype(np.int64))
-            own.wanted = replace(wanted, sort=wanted.order, distinct=False, limit=None)
-        self.count = own.count()
+        self._selection = selection.settled()
+        self.count = self._selection.count()
         self._names = selection.graph.names
 
     def meetings(self, sort: Sort | None = None) -> Meetings:
         """All of them, in the order that was asked for, or else by `sort`."""
-        own = copy(self._selection)
-        own.wanted = replace(own.wanted, sort=own.wanted.sort or sort)
-        return self._listed(own)
+        return self._listed(self._selection.ranked(sort=self._selection.wanted.sort or sort))
 
     def distinct(self, limit: int) -> Meetings:
-        """By volume."""
-        own = copy(self._selection)
-        own.wanted = replace(own.wanted, sort="volume", reverse=False, distinct=True, limit=limit)
-        return self._listed(own)
+        """Return the first distinct cliques by volume."""
+        order = {"sort": "volume", "reverse": False, "distinct": True, "limit": limit}
+        return self._listed(self._selection.ranked(**order))
 
     def _listed(self, selection: Selection) -> Meetings:
         pages = list(selection.pages())
@@ -57,25 +49,26 @@ class Pictured:
 
     def has_more_groups_than(self, most: int) -> bool:
         words, seen = self._words(), np.empty(0, np.int64)
-        for packed in self._selection.tables.read(self._selection.source):
+        for packed in self._selection.packed():
             if len(seen := np.union1d(seen, packed.fingerprints(words))) > most:
                 return True
         return False
 
     def main_groups(self, most: int) -> Meetings:
         """Every clique of the sets of members that come first among the distinct cliques."""
-        own, words = copy(self._selection), self._words()
+        own, words = self._selection, self._words()
         leading = self.distinct(8 * most)
         ids = [leading.ids[places[0]] for places in leading.groups().values()][:most]
-        examples = own.tables.read(own.narrowed(np.array(ids)))
+        examples = own.among(np.array(ids)).packed()
         marks = np.concatenate([packed.fingerprints(words) for packed in examples])
         found = [packed.ids[np.isin(packed.fingerprints(words), marks)] for packed in own.packed()]
-        own.source = own.narrowed(np.concatenate(found))
-        own.wanted = replace(own.wanted, sort=own.wanted.sort or "start")
-        return self._listed(own)
+        return self._listed(
+            own.among(np.concatenate(found)).ranked(sort=own.wanted.sort or "start")
+        )
 
     def _words(self) -> Ints:
-        return np.random.default_rng(0).integers(-(2**63), 2**63, len(self._names))
+        words: Ints = member_words(len(self._names))[0]
+        return words
 
     def contacts(self, cliques: Meetings, few: int) -> Contacts:
         """Those among the members or, if they are more than `few`, those within the cliques."""
@@ -104,16 +97,8 @@ class Pictured:
 
     def by_size(self, whole: bool = False) -> Activity:
         """Cut to the time range, unless `whole`."""
-        own = self._selection
-
-        def tally(column: str) -> Tally:
-            rows = own.database.table(
-                f"SELECT size AS kind, {column} AS time, count(*) AS count "
-                f"FROM {own.source} GROUP BY 1, 2"
-            )
-            return Tally.from_arrow(rows)
-
-        found = Activity(tally("start_step"), tally("end_step"))
+        tallies = (self._selection.tally("size", time) for time in ("start_step", "end_step"))
+        found = Activity(*(Tally(*(c.to_numpy() for c in rows.columns)) for rows in tallies))
         return found if whole else self._in_range(found)
 
     def by_class(self, attribute: Attribute) -> tuple[Key, Activity]:

@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from tcliques.api.communities import chosen_communities
+from tcliques.api.captions import choice_in_words, rule_in_words
+from tcliques.api.percolation import stored_communities
 from tcliques.api.pictured import Pictured
 from tcliques.api.query import selected
 from tcliques.core import observer
 from tcliques.core.choices import PlotKind
 from tcliques.core.errors import Error
-from tcliques.graph.model import Model
+from tcliques.options.filters import Filter
 from tcliques.output.figures import membership, mix, overview, stream, timeline
 from tcliques.output.figures.canvas import drawing
 from tcliques.output.figures.clock import Clock, counted
 from tcliques.output.figures.plots import Paper
 from tcliques.output.figures.subjects import Attribute, Contacts, Meetings, Spells
 from tcliques.output.files.clique_files import by_name
-from tcliques.search.criteria import Criteria, attribute_values, listed_names
-from tcliques.search.filters import Filter
+from tcliques.search.criteria import Criteria, attribute_values
 from tcliques.store.cliques.selection import Selection
 
 # How many cliques, vertices and contacts a link stream shows well, and how many it shows at all.
@@ -32,15 +31,6 @@ _DRAWABLE = (1_000, 200, 100_000)
 _MOST_GROUPS = 60  # rows of a timeline
 _MAIN_GROUPS = 30  # and its rows when there are more
 _MOST_MIXES = 25
-_ORDERS = {
-    "id": ("first", "last"),
-    "start": ("earliest", "latest"),
-    "end": ("first to end", "last to end"),
-    "size": ("largest", "smallest"),
-    "duration": ("longest", "shortest"),
-    "volume": ("largest by duration times pairs", "smallest by duration times pairs"),
-}
-
 Drawn = tuple[Figure, str]
 
 
@@ -66,7 +56,7 @@ def of_cliques(
 def of_communities(
     store: Path, wanted: Filter, k: int | None, paper: Paper, title: str | None
 ) -> Drawn:
-    with chosen_communities(store, wanted, k) as chosen:
+    with stored_communities(store, wanted, k) as chosen:
         observer.current().phase("Drawing")
         found, criteria, model = chosen.found, chosen.criteria, chosen.model
         names, attribute = criteria.graph.names.to_pylist(), _attribute(criteria)
@@ -84,8 +74,8 @@ def of_communities(
     noun = noun if count == total else f"{count:,} of {noun}"
     note = (
         f"A community is a chain of cliques of {chosen.k} or more, each sharing {chosen.k - 1} "
-        f"members and a window with the next. In a clique, {_rule(model, clock)}."
-        + _choice(criteria, clock, 0)
+        f"members and a window with the next. In a clique, {rule_in_words(model, clock)}."
+        + choice_in_words(criteria, clock, 0)
         + " Those with the most time of members are drawn, as far as they fit." * (count < total)
     )
     if title is None:
@@ -102,12 +92,14 @@ class _Artist:
         self._chosen = Pictured(selection)
         if not self._chosen.count:
             raise Error("No clique matches, so there is nothing to draw.", "Loosen the filters.")
-        model, outline = selection.run.parameters.model, selection.outline
+        model, outline = selection.run.parameters.model, selection.criteria.outline
         self._clock = Clock.of(selection.axis, outline.first, outline.last, model.delta)
         self._noun = counted(self._chosen.count, "maximal Δ-clique")
         self._delta = f"Δ = {self._clock.length(model.delta, parts=5)}"
-        self._note = f"In a clique, {_rule(model, self._clock)}."
-        self._note += _choice(selection.criteria, self._clock, selection.run.parameters.min_size)
+        self._note = f"In a clique, {rule_in_words(model, self._clock)}."
+        self._note += choice_in_words(
+            selection.criteria, self._clock, selection.run.parameters.min_size
+        )
 
     def _words(self, subject: str, remark: str = "") -> tuple[str, str]:
         title = f"{subject}, {self._delta}" if self._title is None else self._title
@@ -209,46 +201,3 @@ def _attribute(criteria: Criteria) -> Attribute | None:
         if name is None
         else Attribute(name, by_name(graph.names, attribute_values(graph, name)))
     )
-
-
-def _rule(model: Model, clock: Clock) -> str:
-    window = f"in every window of {clock.length(model.delta, parts=5)}"
-    window = window if model.delta else "at every instant"
-    if model.gamma is None:
-        return f"each pair of members is in contact {'at least once ' * bool(model.delta)}{window}"
-    needs = (
-        f"a weight of at least {model.gamma}"
-        if model.weighted
-        else f"{model.gamma} or more contacts"
-    )
-    return f"each pair of members has {needs} {window}"
-
-
-def _choice(criteria: Criteria, clock: Clock, min_size: int) -> str:
-    phrases = "; ".join(_phrases(criteria, clock, min_size))
-    return f" Chosen: {phrases}." if phrases else ""
-
-
-def _phrases(criteria: Criteria, clock: Clock, min_size: int) -> Iterator[str]:
-    wanted = criteria.wanted
-    if criteria.ids is not None:
-        yield "by id"
-    if (least := max(min_size, wanted.min_size or 0)) > 2:
-        yield f"{least} or more members"
-    if wanted.max_size is not None:
-        yield f"at most {counted(wanted.max_size, 'member')}"
-    for names, word in ((wanted.vertex, " and "), (wanted.any_vertex, " or ")):
-        if listed := list(map(str, listed_names(names))):
-            yield "with " + word.join(listed[:6] + ["others"] * (len(listed) > 6))
-    if has := wanted.has:
-        pairs = [f"{a}={b}" for a, b in has.items()] if isinstance(has, Mapping) else has
-        yield "with " + (pairs if isinstance(pairs, str) else " and ".join(pairs))
-    if "duration" in criteria.least:
-        yield f"lasting {clock.length(criteria.least['duration'], parts=5)} or more"
-    for word, time in (("at", criteria.at), ("from", criteria.start), ("until", criteria.end)):
-        if time is not None:
-            yield f"{word} {clock.moment(int(time))}"
-    if wanted.distinct:
-        yield "no near repeats"
-    if wanted.limit is not None:
-        yield f"the {wanted.limit:,} {_ORDERS[wanted.order][wanted.reverse]}"

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, get_args
+from typing import TYPE_CHECKING
 
 from tcliques.core import observer
-from tcliques.core.choices import PlotKind, Size
 from tcliques.core.errors import UsageError
+from tcliques.options.commands import Drawing
+from tcliques.options.filters import Filter
 from tcliques.output.figures.plots import PLOT_FORMATS, Paper, check_plotting, inches
 from tcliques.output.files.whole_file import whole_file
-from tcliques.search.filters import Filter
 from tcliques.store.opening import check_output
 
 if TYPE_CHECKING:
@@ -38,20 +38,8 @@ def picture(
         yield draft, format
 
 
-def plot(
-    store: Path,
-    wanted: Filter,
-    path: Path | None,
-    kind: PlotKind,
-    *,
-    k: int | None,
-    title: str | None,
-    size: Size | None,
-    dpi: int | None,
-    force: bool,
-) -> Figure:
-    if kind not in get_args(PlotKind):
-        raise UsageError(f"There is no --kind {kind!r}.", f"Give {', '.join(get_args(PlotKind))}.")
+def plot(store: Path, wanted: Filter, path: Path | None, drawing: Drawing) -> Figure:
+    kind, k, title, size, dpi = drawing.kind, drawing.k, drawing.title, drawing.size, drawing.dpi
     if k is not None and kind not in ("auto", "communities"):
         raise UsageError("-k sets which communities are drawn.", "Give --kind communities.")
     kind = kind if k is None else "communities"
@@ -61,7 +49,7 @@ def plot(
         raise UsageError(
             "--contacts adds columns to a list.", "To see contacts, give --kind stream."
         )
-    with picture(path, force, store, formats=(*PLOT_FORMATS, "html")) as (draft, format):
+    with picture(path, drawing.force, store, formats=(*PLOT_FORMATS, "html")) as (draft, format):
         if format == "html" and (kind not in ("auto", "timeline") or (size, dpi) != (None, None)):
             raise UsageError(
                 "A page is always a timeline, and takes its size from the browser.",

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
+
+import pyarrow as pa
 
 from tcliques.analysis.extras import Extras
 from tcliques.api.results import Cliques
 from tcliques.core import observer
-from tcliques.core.batches import Page
+from tcliques.core.batches import Page, with_plain_names, with_typed_names
+from tcliques.core.errors import UsageError
+from tcliques.core.observer import Observer
 from tcliques.core.scratch import Scratch
-from tcliques.search.filters import Filter
+from tcliques.options.commands import Naming, Summing
+from tcliques.options.filters import Filter
 from tcliques.store import opening
 from tcliques.store.cliques.selection import Selection
+from tcliques.store.cliques.sums import summed
 from tcliques.store.stored_graph import StoredGraph
 
 
@@ -22,24 +27,48 @@ from tcliques.store.stored_graph import StoredGraph
 def selected(path: Path, wanted: Filter) -> Iterator[Selection]:
     listener = observer.current()
     with Scratch() as scratch, opening.reading(path, scratch) as database:
-        selection = Selection(StoredGraph(database), wanted, listener)
-        selection.remark(listener)
+        selection = Selection.of(StoredGraph(database), wanted, listener)
+        _remark(selection, listener)
         yield selection
+
+
+def _remark(selection: Selection, listener: Observer) -> None:
+    """Say why the result may not be what was meant."""
+    run, parameters = selection.run, selection.run.parameters
+    if run.status == "excerpt":
+        listener.notice(f"Run {run.id} holds only the cliques that were exported to it.")
+    elif run.status != "finished":
+        state = "behind the edges" if run.status == "behind" else "unfinished"
+        listener.warning(
+            f"Run {run.id} is {state}, so cliques may be missing or out of date. "
+            "Unless it is still running, repeat its `tcliques find` to complete it."
+        )
+    for hint in selection.criteria.hints(parameters.model, parameters.min_size, f"run {run.id}'s "):
+        listener.notice(hint)
+
+
+def aggregate(path: Path, summing: Summing, wanted: Filter, naming: Naming) -> pa.Table:
+    if summing.by is None:
+        raise UsageError("A sum needs --by.", "Give vertex, group, size, time or mix.")
+    with selected(path, wanted) as selection:
+        table = with_plain_names(summed(selection, summing.by, summing.bin))
+        columns = {"vertex": ["vertex"], "group": ["members"]}.get(summing.by, [])
+        name_type = naming.typed_names and selection.graph.outline.name_type
+        return with_typed_names(table, name_type, *columns)
 
 
 class StoredCliques(Cliques):
     def __init__(self, path: Path, wanted: Filter) -> None:
         self._path, self._wanted = path, wanted
 
-    def _pages(self) -> Iterator[Page]:
+    def _pages(self) -> Generator[Page, None, None]:
         with selected(self._path, self._wanted) as selection:
             pages = map(Extras(selection.criteria).add, selection.pages())
-            yield from selection.database.at_leisure(pages)
+            yield from selection.graph.database.at_leisure(pages)
 
     def count(self) -> int:
         with selected(self._path, self._wanted) as selection:
             return selection.count()
 
     def _first(self, n: int) -> Cliques:
-        limit = n if self._wanted.limit is None else min(n, self._wanted.limit)
-        return StoredCliques(self._path, replace(self._wanted, limit=limit))
+        return StoredCliques(self._path, self._wanted.first(n))

@@ -3,26 +3,28 @@
 from __future__ import annotations
 
 import html
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing
-from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pyarrow as pa
 
-from tcliques.core.arrays import group_starts
-from tcliques.core.batches import Page, with_plain_names
+from tcliques.core.batches import Batch, Namer, Page, with_plain_names
 from tcliques.core.cliques import Clique
+from tcliques.core.coverage import Coverage
 from tcliques.core.errors import Error, UsageError
+from tcliques.core.timeaxis import TimeAxis
 from tcliques.output.text.escapes import member_list
 
 if TYPE_CHECKING:
-    import networkx
-    import pandas
-    import polars
+    from networkx import Graph
+    from pandas import DataFrame as PandasFrame
+    from polars import DataFrame as PolarsFrame
+else:
+    Graph = PandasFrame = PolarsFrame = Any  # these libraries need not be installed
 
 PREVIEW_ROWS, PREVIEW_NAMES = 10, 12
 _TITLES = ("id", "start_time", "end_time", "size", "members")
@@ -32,44 +34,44 @@ class Cliques(ABC):
     """A lazy result. Each way of reading it does the work again, in bounded memory."""
 
     @abstractmethod
-    def _pages(self) -> Iterator[Page]:
-        """At least one, from a generator."""
+    def _pages(self) -> Generator[Page, None, None]:
+        """Yield the cliques. If there are none, an empty page still gives the columns."""
 
     def _first(self, n: int) -> Cliques:
         return _Head(self, n)
 
     def _preview(self) -> tuple[list[Clique], str]:
-        """The first few, and what to say beneath them."""
-        cliques = list(self._first(PREVIEW_ROWS + 1))
-        if len(cliques) > PREVIEW_ROWS:
-            return cliques[:-1], f"The first {PREVIEW_ROWS} cliques. count() counts them all."
-        return cliques, f"{len(cliques)} clique{'s' * (len(cliques) != 1)}."
+        """Return the first few, and what to say beneath them."""
+        return preview_of(list(self._first(PREVIEW_ROWS + 1)), whole=True)
 
     def __iter__(self) -> Iterator[Clique]:
         for page in self._pages():
             yield from page.objects()
 
     def count(self) -> int:
-        """How many there are, which is quicker than listing them."""
+        """Count them, which is quicker than listing them."""
         return sum(page.batch.count for page in self._pages())
 
     def head(self, n: int = 5) -> Cliques:
-        """The first `n`. Reading them does only the work that they need."""
+        """Return the first `n`. Reading them does only the work that they need."""
         if n < 0:
             raise UsageError(f"head() cannot give {n} cliques.", "Give 0 or more.")
         return self._first(n)
 
     def batches(self) -> Iterator[pa.RecordBatch]:
-        """One Arrow batch or more, with the names in `members` dictionary-encoded."""
+        """Yield one Arrow batch or more, with the names in `members` dictionary-encoded."""
         for page in self._pages():
             yield page.arrow()
 
     def to_arrow(self) -> pa.Table:
-        """All of them: `id`, `start_time`, `end_time`, `size` and `members`. Names are text."""
+        """Return `id`, `start_time`, `end_time`, `size` and `members`. Names are text."""
         return with_plain_names(pa.Table.from_batches(self.batches()))
 
-    def to_pandas(self, *, per_member: bool = False) -> pandas.DataFrame:
-        """A row for each clique, or for each member, with names in the type that the input had."""
+    def to_pandas(self, *, per_member: bool = False) -> PandasFrame:
+        """Return a row for each clique, or with `per_member` for each member.
+
+        Names have the type that they had in the input.
+        """
         _library("pandas")
         table = self._typed(per_member)
         if per_member:
@@ -78,13 +80,13 @@ class Cliques(ABC):
             table.drop_columns("members").to_pandas().assign(members=table["members"].to_pylist())
         )
 
-    def to_polars(self, *, per_member: bool = False) -> polars.DataFrame:
-        """As `to_pandas`."""
-        frame: polars.DataFrame = _library("polars").from_arrow(self._typed(per_member))
+    def to_polars(self, *, per_member: bool = False) -> PolarsFrame:
+        """Return the rows of `to_pandas`, which also explains `per_member`."""
+        frame: PolarsFrame = _library("polars").from_arrow(self._typed(per_member))
         return frame
 
-    def to_networkx(self) -> networkx.Graph:
-        """The pairs that share a clique, each with the `weight` of their time together in cliques.
+    def to_networkx(self) -> Graph:
+        """Return the pairs that share a clique, each with its time in cliques as its `weight`.
 
         Overlaps count once. Weights are in the data's unit, or in seconds for dates.
         """
@@ -95,14 +97,12 @@ class Cliques(ABC):
             spells.add(batch := page.arrow())
         names = _as_given(pa.array(spells.numbers, pa.string()), page).to_pylist()
         graph.add_nodes_from(names)
-        links = spells.merged()
-        if len(links := links[links.u != links.v]):
-            firsts = np.flatnonzero(group_starts(links.u, links.v))
-            ticks = np.add.reduceat(links.end - links.begin, firsts).tolist()
-            amounts = map(axis_of(batch["start_time"].type).amount, ticks)
-            weights = (n if isinstance(n, int) else float(n) for n in amounts)
-            ends = ([names[n] for n in side[firsts]] for side in (links.u, links.v))
-            graph.add_weighted_edges_from(zip(*ends, weights, strict=True))
+        pairs = Coverage.of(spells.merged())
+        pairs = pairs[pairs.u != pairs.v]
+        amounts = map(axis_of(batch["start_time"].type).amount, pairs.duration.tolist())
+        weights = (n if isinstance(n, int) else float(n) for n in amounts)
+        ends = ([names[n] for n in side] for side in (pairs.u, pairs.v))
+        graph.add_weighted_edges_from(zip(*ends, weights, strict=True))
         return graph
 
     def _typed(self, per_member: bool) -> pa.Table:
@@ -149,18 +149,92 @@ class Cliques(ABC):
         return f"{table}<p>{html.escape(note)}</p>"
 
 
+def preview_of(cliques: list[Clique], whole: bool) -> tuple[list[Clique], str]:
+    """Return the rows to show and their note. The search for them was `whole`, or was cut short."""
+    if len(cliques) > PREVIEW_ROWS or not whole:
+        shown = cliques[:PREVIEW_ROWS]
+        return shown, f"The first {len(shown)} cliques. count() counts them all."
+    return cliques, f"{len(cliques)} clique{'s' * (len(cliques) != 1)}."
+
+
+class Following(Cliques):
+    """The cliques of a stream. Unlike other results it is an iterator, and is read once.
+
+    Every way of reading it carries on from the last clique that was taken.
+    """
+
+    def __init__(self, pages: Generator[Page, None, None]) -> None:
+        self._coming = pages
+        self._page = Page(1, Batch(), TimeAxis(), Namer(pa.array([], pa.string())))
+        self._taken = 0  # of that page's cliques
+        self._objects: Iterator[Clique] | None = None  # of the rest of them
+
+    def _turn(self) -> bool:
+        """Move to the next page if this one is spent, and say whether there is one to read."""
+        if self._taken == self._page.batch.count:
+            if (page := next(self._coming, None)) is None:
+                return False
+            self._page, self._taken, self._objects = page, 0, None
+        return True
+
+    def _pages(self, most: float = math.inf) -> Generator[Page, None, None]:
+        given = False
+        while most and self._turn():
+            first, given, self._objects = self._taken, True, None
+            self._taken = int(min(self._page.batch.count, first + most))
+            most -= self._taken - first
+            yield self._page.part(first, self._taken)
+        if not given:
+            yield self._page.part(0, 0)
+
+    def _first(self, n: int) -> Cliques:
+        return _Next(self, n)
+
+    def _preview(self) -> tuple[list[Clique], str]:
+        return [], "A stream, which can be read only once."
+
+    def __iter__(self) -> Following:
+        return self
+
+    def __next__(self) -> Clique:
+        while self._taken == self._page.batch.count:
+            if not self._turn():
+                raise StopIteration
+        self._objects = (
+            self._objects or self._page.part(self._taken, self._page.batch.count).objects()
+        )
+        self._taken += 1
+        return next(self._objects)
+
+    def close(self) -> None:
+        """Stop following, and let go of the stream and the store."""
+        self._coming.close()
+        self._taken = self._page.batch.count
+
+
+class _Next(Cliques):
+    """The next few cliques of a stream. They are taken from it when first read, and then kept."""
+
+    def __init__(self, stream: Following, n: int) -> None:
+        self._coming, self._kept = stream._pages(n), list[Page]()
+
+    def _pages(self) -> Generator[Page, None, None]:
+        yield from self._kept
+        for page in self._coming:
+            self._kept.append(page)
+            yield page
+
+
 class _Head(Cliques):
     def __init__(self, whole: Cliques, n: int) -> None:
         self._whole, self._n = whole, n
 
-    def _pages(self) -> Iterator[Page]:
+    def _pages(self) -> Generator[Page, None, None]:
         left = self._n
-        with closing(self._whole._pages()) as pages:  # type: ignore[type-var]
+        with closing(self._whole._pages()) as pages:
             for page in pages:
                 count = min(left, page.batch.count)
-                extras = {name: column[:count] for name, column in page.extras.items()}
-                batch = page.batch.part(0, count)
-                yield replace(page, numbers=page.ids[:count], batch=batch, extras=extras)
+                yield page.part(0, count)
                 if not (left := left - count):
                     return
 

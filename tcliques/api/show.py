@@ -2,23 +2,31 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 import pyarrow as pa
 
 from tcliques.analysis.evidence import evidence
 from tcliques.api.query import selected
+from tcliques.core.batches import with_typed_names
 from tcliques.core.build import pc
+from tcliques.core.errors import StoreError
+from tcliques.options.commands import Naming
+from tcliques.options.filters import Filter
 from tcliques.search.criteria import attribute_values
-from tcliques.search.filters import Filter
 
 
-def show(path: Path, number: int, wanted: Filter) -> pa.Table:
-    with selected(path, wanted) as selection:
-        model = selection.run.parameters.model
-        graph, name = selection.graph, wanted.attribute
-        pairs = evidence(graph, model, selection.clique(number))
+def show(path: Path, number: int, wanted: Filter, naming: Naming) -> pa.Table:
+    with selected(path, replace(wanted, id=number)) as selection:
+        graph, run, name = selection.graph, selection.run, wanted.attribute
+        [clique] = selection.pages()
+        if not clique.batch.count:
+            raise StoreError(
+                f"Run {run.id} has no clique {number}.", "`tcliques query` lists the ids."
+            )
+        pairs = evidence(graph, run.parameters.model, clique)
         for end in "uv" if name is not None else ():
             values = attribute_values(graph, str(name)).take(pc.index_in(pairs[end], graph.names))
             pairs = pairs.append_column(f"{end}.{name}", values)
-        return pairs
+        return with_typed_names(pairs, naming.typed_names and graph.outline.name_type, "u", "v")

@@ -1,30 +1,37 @@
-"""`Store`. Each method loads the file of its command when it is first called."""
+"""`Store`. A method loads the file of its command when it is called, which spares start-up time."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any
 
-from tcliques.api.keywords import Filtering, Finding, Reading, Streaming, takes
-from tcliques.core import observer
-from tcliques.core.choices import ExportFormat, Grouping, PlotKind, Size
+import pyarrow as pa
+
+from tcliques.api.inputs import Input, StoreFile
+from tcliques.api.keywords import with_options
+from tcliques.api.results import Cliques, Following
+from tcliques.api.searching import Job
 from tcliques.core.cliques import Run
 from tcliques.core.errors import UsageError
-from tcliques.core.timeaxis import Duration
-from tcliques.search.filters import Filter
+from tcliques.options.commands import Annotating, Drawing, Exporting, Naming, Streaming, Summing
+from tcliques.options.filters import Filter, OneRun, StreamFilter
+from tcliques.options.reading import ReadOptions, Resources, TableReading, Writing
+from tcliques.options.searching import ModelOptions, SearchOptions, StreamSearch
 
 if TYPE_CHECKING:
-    import pyarrow as pa
     from matplotlib.figure import Figure
+else:
+    Figure = Any  # matplotlib is an extra
 
-    from tcliques.api.follow import Following
-    from tcliques.api.results import Cliques
 
+class Store(StoreFile):
+    """One temporal graph and its runs, in a DuckDB or SQLite file at `path`.
 
-class Store:
-    """One temporal graph and its runs. The file is open only while a call or a result uses it."""
+    The file is open only while a call or a result uses it. A new one is SQLite if its name ends in
+    .sqlite, .sqlite3 or .db.
+    """
 
     def __init__(self, path: str | os.PathLike[str] = "tcliques.duckdb") -> None:
         self.path = Path(path)
@@ -32,164 +39,127 @@ class Store:
     def __repr__(self) -> str:
         return f"Store({str(self.path)!r})"
 
-    @takes(Reading)
+    @with_options
     def ingest(
-        self,
-        edges: object,
-        *,
-        append: bool = False,
-        replace: bool = False,
-        **options: Unpack[Reading],
+        self, edges: object, *, writing: Writing, reading: ReadOptions, resources: Resources
     ) -> None:
-        """Load all of the edges or none. A store with other data needs `append` or `replace`."""
-        from tcliques.api.ingest import stored_graph, write_mode
-        from tcliques.api.inputs import Input
+        """Load all of the `edges` or none. They are given as for `tcliques.find`.
 
-        given, mode = Input.of(edges, options, self.path), write_mode(append, replace)
-        with given.scratch() as scratch, stored_graph(given, mode, "ingest", scratch):
+        A store that holds other data needs `append` or `replace`.
+        """
+        from tcliques.api.ingest import stored_graph
+
+        given = Input.of(edges, reading, resources, self.path)
+        with given.scratch() as scratch, stored_graph(given, writing.mode, "ingest", scratch):
             pass
 
-    @takes(Finding)
+    @with_options
     def find(
         self,
         edges: object = None,
         *,
-        delta: Duration,
-        append: bool = False,
-        replace: bool = False,
+        model: ModelOptions,
         on_batch: Callable[[pa.RecordBatch], None] | None = None,
-        **options: Unpack[Finding],
+        writing: Writing,
+        search: SearchOptions,
+        reading: ReadOptions,
+        resources: Resources,
     ) -> Run:
         """Ingest `edges` if given, then start, resume or update the run with these parameters.
 
         `on_batch` gets all of the run's cliques as they are stored, as in `Cliques.batches`.
         """
-        from tcliques.api.find import Finder
-        from tcliques.api.ingest import write_mode
-        from tcliques.api.inputs import Input
+        from tcliques.api.stored_search import update_run
 
-        if edges is None and (append or replace):
+        if edges is None and writing.given():
             raise UsageError("--append and --replace need input.", "Give some, or drop them.")
         if on_batch is not None and not callable(on_batch):
             raise TypeError("on_batch must be callable")
-        given = Input.of(self, options) if edges is None else Input.of(edges, options, self.path)
-        return Finder.of(given, delta, options)._store(write_mode(append, replace), on_batch)
+        given = (
+            Input.of(self, reading, resources)
+            if edges is None
+            else Input.of(edges, reading, resources, self.path)
+        )
+        return update_run(Job(given, model, search, Filter()), writing.mode, on_batch)
 
-    @takes(Streaming)
+    @with_options
     def follow(
         self,
         rows: object,
-        delta: Duration,
+        model: ModelOptions,
         *,
-        lateness: Duration = 0,
-        append: bool = False,
-        replace: bool = False,
         stop: Callable[[], bool] = lambda: False,
-        **options: Unpack[Streaming],
+        streaming: Streaming,
+        writing: Writing,
+        wanted: StreamFilter,
+        search: StreamSearch,
+        reading: ReadOptions,
+        resources: Resources,
     ) -> Following:
-        """As `tcliques.follow`, and the edges and cliques are stored while the result is read.
+        """Follow `rows` as `tcliques.follow` does, and store the edges and cliques on the way.
 
         Once `stop` returns true, what has been read is committed and the result ends.
         """
-        from tcliques.api.follow import Following
-        from tcliques.api.ingest import write_mode
-        from tcliques.api.inputs import Input
+        from tcliques.api.follower import followed
 
-        given, mode = Input.of(rows, options, self.path), write_mode(append, replace)
-        return Following(given, delta, lateness, options, mode, stop)
+        job = Job(Input.of(rows, reading, resources, self.path), model, search, wanted)
+        return followed(job, streaming, writing.mode, stop)
 
-    @takes(Filtering)
-    def query(self, **filters: Unpack[Filtering]) -> Cliques:
-        """The stored cliques that pass every filter, of the latest run by default."""
+    @with_options
+    def query(self, *, wanted: Filter) -> Cliques:
+        """Return the stored cliques that pass every filter."""
         from tcliques.api.query import StoredCliques
 
-        return StoredCliques(self.path, Filter(**filters))
+        return StoredCliques(self.path, wanted)
 
-    @takes(Filtering)
-    def aggregate(
-        self, by: Grouping, *, bin: Duration | None = None, **filters: Unpack[Filtering]
-    ) -> pa.Table:
-        """The chosen cliques summed up. `sort` and `limit` apply to the rows of the sum."""
-        from tcliques.api.query import selected
-        from tcliques.core.batches import with_plain_names
-        from tcliques.store.cliques.groupings import grouped
+    @with_options
+    def aggregate(self, summing: Summing, *, wanted: Filter, naming: Naming) -> pa.Table:
+        """Sum up the chosen cliques. `sort` and `limit` apply to the rows of the sum."""
+        from tcliques.api.query import aggregate
 
-        with selected(self.path, Filter(**filters)) as selection:
-            return with_plain_names(grouped(selection, by, bin))
+        return aggregate(self.path, summing, wanted, naming)
 
-    def show(
-        self,
-        id: int,
-        *,
-        run: int | None = None,
-        delta: Duration | None = None,
-        attribute: str | None = None,
-    ) -> pa.Table:
-        """Why a clique is one: a row for each of its pairs, with the times of their contacts.
+    @with_options
+    def show(self, id: int, *, wanted: OneRun, naming: Naming) -> pa.Table:
+        """Explain the clique with this `id`, in a row for each pair with the times of its contacts.
 
         `fixes_start` and `fixes_end` mark the pairs that are out of touch just beyond the clique.
         An `attribute` such as role adds the columns `u.role` and `v.role`.
         """
         from tcliques.api.show import show
 
-        return show(self.path, id, Filter(run=run, delta=delta, attribute=attribute))
+        return show(self.path, id, wanted, naming)
 
     def sql(self, text: str) -> pa.Table:
-        """The result of one SELECT on the public views."""
-        import pyarrow as pa
-
+        """Run `text`, which is one SELECT on the public views, and return its result."""
         return pa.Table.from_batches(self.sql_batches(text))
 
     def sql_batches(self, text: str) -> Iterator[pa.RecordBatch]:
-        """As `sql`, in one batch or more, for a result that may not fit in memory."""
+        """Run `text` as `sql` does, and yield a result that may not fit in memory in batches."""
         from tcliques.api.sql import sql_batches
 
         return sql_batches(self.path, text)
 
-    @takes(Filtering)
+    @with_options
     def export(
         self,
         path: str | os.PathLike[str],
         *,
-        format: ExportFormat | None = None,
-        by: Grouping | None = None,
-        bin: Duration | None = None,
-        communities: bool = False,
-        k: int | None = None,
-        per_member: bool = False,
-        force: bool = False,
-        raw_cells: bool = False,
-        **filters: Unpack[Filtering],
+        exporting: Exporting,
+        summing: Summing,
+        wanted: Filter,
     ) -> int:
-        """Write the chosen cliques to a file, whole or not at all, and say how many they are.
+        """Write the chosen cliques to `path`, whole or not at all, and return their number.
 
         `by` writes the rows of `aggregate` instead, and `communities` or `k` the k-communities.
         """
-        from tcliques.api.export import Export, format_of
+        from tcliques.api.export import Export
 
-        return Export(
-            *(self.path, Filter(**filters), Path(path), format or format_of(Path(path))),
-            by=by,
-            bin=bin,
-            communities=communities or k is not None,
-            k=k,
-            per_member=per_member,
-            overwrite=force,
-            guard_formulas=not raw_cells,
-        ).write(observer.current())
+        return Export(self.path, wanted, Path(path), exporting, summing).write()
 
-    @takes(Filtering)
+    @with_options
     def plot(
-        self,
-        path: str | os.PathLike[str] | None = None,
-        *,
-        kind: PlotKind = "auto",
-        k: int | None = None,
-        title: str | None = None,
-        size: Size | None = None,
-        dpi: int | None = None,
-        force: bool = False,
-        **filters: Unpack[Filtering],
+        self, path: str | os.PathLike[str] | None = None, *, drawing: Drawing, wanted: Filter
     ) -> Figure:
         """Draw the chosen cliques, save the picture if there is a `path`, and return the figure.
 
@@ -197,35 +167,26 @@ class Store:
         """
         from tcliques.api.plot import plot
 
-        wanted, target = Filter(**filters), Path(path) if path else None
-        return plot(
-            self.path, wanted, target, kind, k=k, title=title, size=size, dpi=dpi, force=force
-        )
+        return plot(self.path, wanted, Path(path) if path else None, drawing)
 
-    def annotate(
-        self,
-        table: object,
-        *,
-        columns: str | Sequence[str] | None = None,
-        delimiter: str | None = None,
-        encoding: str | None = None,
-    ) -> None:
-        """Give vertices attributes, from a file, table or rows whose first column is the vertex.
+    @with_options
+    def annotate(self, table: object, *, annotating: Annotating, reading: TableReading) -> None:
+        """Give vertices attributes from `table`, whose first column is the vertex.
 
-        The header names the attributes, or else `columns` names every column.
+        It is a file, a frame or an iterable of rows. Its header names the attributes.
         """
         from tcliques.api.annotate import annotate
 
-        annotate(self.path, table, columns, delimiter, encoding)
+        annotate(self.path, table, annotating.columns, reading)
 
     def runs(self) -> list[Run]:
-        """The stored runs, by id."""
+        """Return the stored runs, by id."""
         from tcliques.api.runs import listed_runs
 
         return listed_runs(self.path)
 
     def delete_run(self, run: int) -> None:
-        """Delete a run and its cliques."""
+        """Delete the `run` with this id, and its cliques."""
         from tcliques.api.runs import delete_run
 
         delete_run(self.path, run)

@@ -7,13 +7,16 @@ from typing import Annotated
 import typer
 
 from tcliques import __version__
-from tcliques.cli.shell import examples, register
+from tcliques.cli.flags import register
+from tcliques.cli.help import Program, examples
 
-COMMANDS = (
-    *("find", "query", "show", "ingest", "annotate", "follow", "runs"),
-    *("communities", "stats", "scan", "neighbors", "degeneracy"),
-    *("sql", "export", "plot"),
-)
+_PURPOSES = {
+    "Find groups": "find follow communities",
+    "Look at stored cliques": "query show plot export sql",
+    "Get to know the data": "stats scan neighbors degeneracy",
+    "Keep the store": "ingest annotate runs",
+}
+COMMANDS = {name: purpose for purpose, names in _PURPOSES.items() for name in names.split()}
 
 
 def _print_version(asked: bool) -> None:
@@ -38,8 +41,9 @@ def tcliques(
 
 
 def program(arguments: Sequence[str] = ()) -> typer.Typer:
-    """With just the command that `arguments` start with, if any: the others take time to set up."""
+    """Set up the command that `arguments` start with, or else all of them, which takes longer."""
     app = typer.Typer(
+        cls=Program,
         callback=tcliques,
         no_args_is_help=True,
         rich_markup_mode=None,
@@ -51,5 +55,5 @@ def program(arguments: Sequence[str] = ()) -> typer.Typer:
         ),
     )
     for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
-        register(app, import_module(f"tcliques.cli.{name}"))
+        register(app, import_module(f"tcliques.cli.{name}"), COMMANDS[name])
     return app

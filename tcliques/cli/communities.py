@@ -1,45 +1,31 @@
-from typing import Annotated
-
-from typer import Option
-
 import tcliques
-from tcliques.cli import options
-from tcliques.cli.options import BatchReading, Choosing, Linking, Output, Resources
+from tcliques.cli.options import DEFAULT_DB, Count, Db, Files, Output, edges, keywords
 from tcliques.cli.printing import print_table
+from tcliques.options.commands import Percolating
+from tcliques.options.filters import CommunityFilter
+from tcliques.options.reading import ReadOptions, Resources
+from tcliques.options.searching import ModelOptions, Timeout
 from tcliques.output.terminal.progress import Display
 
 EXAMPLES = (
-    "tcliques communities contacts.csv --delta 30m -k 4 --sort volume --limit 10",
+    "tcliques communities contacts.csv --delta 30m -k 4 --sort volume",
     "tcliques communities --delta 5m --vertex Ada --per-member",
 )
+USUAL = "delta k columns per_member vertex sort limit format"
 
 
 def communities(
     display: Display,
     *,
-    files: options.Files = None,
-    delta: options.Delta,
-    k: Annotated[
-        int, Option("-k", metavar="K", help="The size of the smallest cliques that count, from 3.")
-    ] = 3,
-    per_member: Annotated[
-        bool, Option("--per-member", help="Give a row for each spell of each member.")
-    ] = False,
-    count: Annotated[bool, Option("--count", help="Print only the number of rows.")] = False,
-    timeout: Annotated[
-        str | None,
-        Option(metavar="TIME", help="Stop after searching this long, and print what was found."),
-    ] = None,
-    linking: Linking,
-    choosing: Choosing,
-    min_size: Annotated[int | None, Option(metavar="N", help="Has at least N members.")] = None,
-    id: Annotated[
-        list[int] | None,
-        Option("--id", metavar="ID", help="Is this community. Repeat it for several."),
-    ] = None,
+    files: Files = None,
+    model: ModelOptions,
+    percolating: Percolating,
+    count: Count = False,
+    wanted: CommunityFilter,
+    search: Timeout,
     output: Output,
-    db: options.Db = options.DEFAULT_DB,
-    reading: BatchReading,
+    db: Db = DEFAULT_DB,
+    reading: ReadOptions,
     resources: Resources,
 ) -> None:
     """Find gatherings that people join and leave.
@@ -48,9 +34,8 @@ def communities(
     if they share K - 1 members and a whole window. A higher -k gives tighter groups. It needs no
     run, and nothing is stored.
     """
-    wanted = options.keywords(linking, choosing, reading, resources, min_size=min_size, id=id)
-    edges = options.edges(files, db)
-    table = tcliques.communities(edges, delta, k, per_member=per_member, timeout=timeout, **wanted)
+    options = keywords(model, percolating, wanted, search, reading, resources)
+    table = tcliques.communities(edges(files, db), **options)
     if count:
         print(len(table))
     else:

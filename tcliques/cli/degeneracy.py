@@ -1,21 +1,23 @@
 import tcliques
-from tcliques.cli import options
-from tcliques.cli.options import BatchReading, Linking, Output, Resources
+from tcliques.cli.options import DEFAULT_DB, Db, Deltas, Files, Output, edges, keywords
 from tcliques.cli.printing import print_table
+from tcliques.options.reading import ReadOptions, Resources
+from tcliques.options.searching import AnyDelta
 from tcliques.output.terminal.progress import Display
 
 EXAMPLES = ("tcliques degeneracy contacts.csv --delta 5m", "tcliques degeneracy --delta 0,1h,1d")
+USUAL = "deltas columns format db"
 
 
 def degeneracy(
     display: Display,
     *,
-    files: options.Files = None,
-    deltas: options.Deltas,
-    linking: Linking,
+    files: Files = None,
+    deltas: Deltas,
+    model: AnyDelta,
     output: Output,
-    db: options.Db = options.DEFAULT_DB,
-    reading: BatchReading,
+    db: Db = DEFAULT_DB,
+    reading: ReadOptions,
     resources: Resources,
 ) -> None:
     """Compute the Δ-slice degeneracy, which bounds the size of cliques.
@@ -23,6 +25,5 @@ def degeneracy(
     It is the largest k such that in some window, each vertex of some core has contacts with k
     others of it. That window and core are shown too. A FILE leaves the store alone.
     """
-    wanted = options.keywords(linking, reading, resources)
-    table = tcliques.degeneracy(options.edges(files, db), deltas or [], **wanted)
-    print_table(display, output, table)
+    options = keywords(model, reading, resources)
+    print_table(display, output, tcliques.degeneracy(edges(files, db), deltas or [], **options))

@@ -4,18 +4,12 @@ from typing import Annotated
 from typer import Option
 
 import tcliques
-from tcliques.cli import options
-from tcliques.cli.options import (
-    BatchReading,
-    Choosing,
-    Linking,
-    Output,
-    Resources,
-    Searching,
-    Writing,
-)
-from tcliques.cli.printing import print_batches, printer
+from tcliques.cli.options import DEFAULT_DB, Db, Files, Output, keywords, sources
+from tcliques.cli.printing import printer
 from tcliques.core.errors import UsageError
+from tcliques.options.filters import SearchFilter
+from tcliques.options.reading import ReadOptions, Resources, Writing
+from tcliques.options.searching import ModelOptions, SearchOptions
 from tcliques.output.terminal.progress import Display
 
 EXAMPLES = (
@@ -26,36 +20,24 @@ EXAMPLES = (
     "tcliques find crowd.csv --delta 5m --min-duration 1h",
     "tcliques find crowd.csv --delta 5m --sort size --limit 10",
 )
+USUAL = "delta columns min_size vertex min_duration count format append db"
 
 
 def find(
     display: Display,
     *,
-    files: options.Files = None,
-    delta: options.Delta,
-    linking: Linking,
-    searching: Searching,
-    choosing: Choosing,
+    files: Files = None,
+    model: ModelOptions,
     count: Annotated[
         bool, Option("--count", help="Print only the number of cliques, and store nothing.")
     ] = False,
     no_store: Annotated[bool, Option("--no-store", help="Leave the store alone.")] = False,
-    max_cliques: Annotated[
-        int | None, Option(metavar="N", help="Stop after N more cliques. A repeat carries on.")
-    ] = None,
-    timeout: Annotated[
-        str | None,
-        Option(
-            metavar="TIME", help="Stop after searching this long, such as 30s. A repeat carries on."
-        ),
-    ] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Search on the Dask cluster of this scheduler.")
-    ] = None,
+    search: SearchOptions,
+    wanted: SearchFilter,
     output: Output,
-    db: options.Db = options.DEFAULT_DB,
+    db: Db = DEFAULT_DB,
     writing: Writing,
-    reading: BatchReading,
+    reading: ReadOptions,
     resources: Resources,
 ) -> None:
     """Find the maximal Δ-cliques, store them and summarise them.
@@ -66,43 +48,34 @@ def find(
     With any filter of `query` it prints just those cliques, searches only as much as they need,
     and stores no run.
     """
-    edges, store = options.sources(files), tcliques.Store(db)
-    wanted = options.keywords(linking, searching, reading, resources)
-    wanted |= {"max_cliques": max_cliques, "timeout": timeout, "scheduler": scheduler}
-    started = time.monotonic()
-    if (count or no_store) and (writing.append or writing.replace):
+    given, store, started = sources(files), tcliques.Store(db), time.monotonic()
+    options = keywords(model, search, wanted, reading, resources, writing)
+    if (count or no_store) and writing.given():
         raise UsageError(
             "--append and --replace change the store; --count and --no-store do not.",
             "Drop one or the other.",
         )
     if count:
-        print(tcliques.find(edges or store, delta, **wanted | vars(choosing)).count())
+        print(tcliques.find(given or store, **options).count())
         return
-    if choosing != Choosing():
-        wanted |= options.keywords(choosing, writing, into=None if no_store else store)
-        print_batches(display, output, tcliques.find(edges or store, delta, **wanted).batches())
-        return
-
-    from tcliques.core.summary import Summary
-
-    display.summary, run = None if display.quiet else Summary(), None
-    with printer(display, output) as write:
-        on_batch = write if output.format else None
-        if no_store:
-            for batch in tcliques.find(edges or store, delta, **wanted).batches():
+    filtered, run = bool(wanted.given()), None
+    display.wants_summary = not (display.quiet or filtered)
+    with printer(display, output, sure=filtered) as write:
+        on_batch = write if output.format or filtered else None
+        if no_store or filtered:
+            found = tcliques.find(given or store, into=None if no_store else store, **options)
+            for batch in found.batches():
                 if on_batch:
                     on_batch(batch)
         else:
-            run = store.find(
-                edges or None, delta=delta, on_batch=on_batch, **wanted | vars(writing)
-            )
+            run = store.find(given or None, on_batch=on_batch, **options)
     if summary := display.summary:
         from tcliques.output.terminal.summary import print_summary
 
         noun = f"{summary.count:,} maximal Δ-clique{'s' * (summary.count != 1)}"
         kept = f"run {run.id}" if run else "not stored"
-        headline = f"{noun} at Δ = {delta}, in {time.monotonic() - started:.1f} s ({kept})"
-        query = ["tcliques", "query", *["--db", str(db)] * (db != options.DEFAULT_DB)]
+        headline = f"{noun} at Δ = {model.delta}, in {time.monotonic() - started:.1f} s ({kept})"
+        query = ["tcliques", "query", *["--db", str(db)] * (db != DEFAULT_DB)]
         print_summary(display.console, headline, summary, query if run else [])
     if run and run.status != "finished":
         display.warning(f"Run {run.id} is unfinished. Repeat the command to carry on.")

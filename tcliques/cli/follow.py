@@ -1,13 +1,16 @@
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 import tcliques
-from tcliques.cli import options
-from tcliques.cli.options import Alerting, Linking, Output, Reading, Resources, Searching, Writing
+from tcliques.cli.options import DEFAULT_DB, Db, Output, keywords
 from tcliques.cli.printing import printer
 from tcliques.cli.shell import deferred_signals
 from tcliques.core.errors import SkippedRowsError
+from tcliques.options.commands import Streaming
+from tcliques.options.filters import StreamFilter
+from tcliques.options.reading import ReadOptions, Resources, Writing
+from tcliques.options.searching import ModelOptions, StreamSearch
 from tcliques.output.terminal.progress import Display
 
 EXAMPLES = (
@@ -15,6 +18,7 @@ EXAMPLES = (
     "sensor | tcliques follow --delta 60 --lateness 10 --append --db live.sqlite",
     "tcliques follow contacts.csv --watch --delta 5m --vertex Ada --min-size 4",
 )
+USUAL = "delta lateness watch columns min_size vertex format append db"
 
 
 def follow(
@@ -26,20 +30,14 @@ def follow(
             metavar="[FILE]", show_default=False, help="A named pipe or a file. By default stdin."
         ),
     ] = "-",
-    delta: options.Delta,
-    lateness: Annotated[
-        str, Option(metavar="D", help="How far out of order rows may come; cliques wait this long.")
-    ] = "0",
-    watch: Annotated[
-        bool, Option("--watch", help="At the end of FILE, wait for it to grow.")
-    ] = False,
-    alerting: Alerting,
-    linking: Linking,
-    searching: Searching,
+    model: ModelOptions,
+    streaming: Streaming,
+    search: StreamSearch,
+    wanted: StreamFilter,
     output: Output,
-    db: options.Db = options.DEFAULT_DB,
+    db: Db = DEFAULT_DB,
     writing: Writing,
-    reading: Reading,
+    reading: ReadOptions,
     resources: Resources,
 ) -> None:
     """Store and print each clique of a live stream once it is final.
@@ -49,12 +47,10 @@ def follow(
     commit what was read, and --append carries on from there. The filters choose what is printed;
     every clique is stored.
     """
-    wanted = options.keywords(alerting, linking, searching, writing, reading, resources)
+    options = keywords(model, streaming, search, wanted, writing, reading, resources)
     skipped = None
     with deferred_signals() as interrupted, printer(display, output) as write:
-        stream = tcliques.Store(db).follow(
-            source, delta, lateness=lateness, watch=watch, stop=interrupted, **wanted
-        )
+        stream = tcliques.Store(db).follow(source, stop=interrupted, **options)
         try:
             for batch in stream.batches():
                 write(batch)

@@ -3,29 +3,30 @@ from typing import Annotated
 from typer import Argument
 
 import tcliques
-from tcliques.cli import options
-from tcliques.cli.options import BatchReading, Linking, Output, Resources
+from tcliques.cli.options import DEFAULT_DB, Db, Files, Output, edges, keywords
 from tcliques.cli.printing import print_table
+from tcliques.options.filters import TimeRange
+from tcliques.options.reading import ReadOptions, Resources
+from tcliques.options.searching import ModelOptions
 from tcliques.output.terminal.progress import Display
 
 EXAMPLES = (
     "tcliques neighbors Ada --delta 5m",
     "tcliques neighbors 1558 contacts.csv --delta 600 --from 40000 --to 60000",
 )
+USUAL = "delta start end columns format db"
 
 
 def neighbors(
     display: Display,
     *,
     vertex: Annotated[str, Argument(metavar="VERTEX", help="The vertex's name.")],
-    files: options.Files = None,
-    delta: options.Delta,
-    start: options.From = None,
-    end: options.To = None,
-    linking: Linking,
+    files: Files = None,
+    model: ModelOptions,
+    times: TimeRange,
     output: Output,
-    db: options.Db = options.DEFAULT_DB,
-    reading: BatchReading,
+    db: Db = DEFAULT_DB,
+    reading: ReadOptions,
     resources: Resources,
 ) -> None:
     """List who stays in touch with a vertex, and when.
@@ -33,6 +34,5 @@ def neighbors(
     This is its Δ-neighborhood. Intervals are cut to --from and --to, and dropped if that leaves
     less than Δ. A FILE leaves the store alone.
     """
-    wanted = options.keywords(linking, reading, resources, start=start, end=end)
-    table = tcliques.neighbors(options.edges(files, db), vertex, delta, **wanted)
-    print_table(display, output, table)
+    options = keywords(model, times, reading, resources)
+    print_table(display, output, tcliques.neighbors(edges(files, db), vertex, **options))

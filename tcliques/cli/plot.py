@@ -4,10 +4,17 @@ from typing import Annotated
 from typer import Option
 
 import tcliques
-from tcliques.cli import options
-from tcliques.cli.options import Filters
-from tcliques.core.choices import PlotKind
-from tcliques.output.terminal.progress import Display
+from tcliques.cli.options import (
+    DEFAULT_DB,
+    Db,
+    keywords,
+)
+from tcliques.options.commands import (
+    Drawing,
+)
+from tcliques.options.filters import (
+    Filter,
+)
 
 EXAMPLES = (
     "tcliques plot -o overview.png",
@@ -16,10 +23,10 @@ EXAMPLES = (
     "tcliques plot -o roles.svg --kind mix --attribute role",
     "tcliques plot -o groups.html --min-size 3",
 )
+USUAL = "path kind attribute vertex min_size start end size force db"
 
 
 def plot(
-    display: Display,
     *,
     path: Annotated[
         Path,
@@ -30,26 +37,9 @@ def plot(
             help="The picture (.png, .svg or .pdf), or a page to explore (.html).",
         ),
     ],
-    kind: Annotated[
-        PlotKind,
-        Option(help="auto draws the first of stream, timeline and overview that can be read."),
-    ] = "auto",
-    k: Annotated[
-        int | None, Option("-k", metavar="K", help="Draw the k-communities. By default k is 3.")
-    ] = None,
-    title: Annotated[
-        str | None, Option(metavar="TEXT", help="The picture's title. '' leaves out the heading.")
-    ] = None,
-    size: Annotated[
-        str | None,
-        Option(metavar="WxH", help="In inches, like 7x4, or like 18x10cm. 85mm is a width alone."),
-    ] = None,
-    dpi: Annotated[
-        int | None, Option(metavar="N", help="Pixels to the inch. By default 200.")
-    ] = None,
-    force: options.Force = False,
-    filters: Filters,
-    db: options.Db = options.DEFAULT_DB,
+    drawing: Drawing,
+    wanted: Filter,
+    db: Db = DEFAULT_DB,
 ) -> None:
     """Draw cliques, groups or communities over time.
 
@@ -58,5 +48,4 @@ def plot(
     `communities` who is in which, and `mix` which values of --attribute meet. With any kind,
     --attribute orders and colours by its values.
     """
-    wanted = options.keywords(filters, k=k, title=title, size=size, dpi=dpi, force=force)
-    tcliques.Store(db).plot(path, kind=kind, **wanted)
+    tcliques.Store(db).plot(path, **keywords(drawing, wanted))

@@ -1,13 +1,8 @@
-from typing import Annotated
-
-from typer import Option
-
 import tcliques
-from tcliques.cli import options
-from tcliques.cli.options import Filters, Output
+from tcliques.cli.options import DEFAULT_DB, Count, Db, Output, keywords
 from tcliques.cli.printing import print_batches, print_table
-from tcliques.core.choices import Grouping
-from tcliques.core.errors import UsageError
+from tcliques.options.commands import Summing
+from tcliques.options.filters import Filter
 from tcliques.output.terminal.progress import Display
 
 EXAMPLES = (
@@ -18,40 +13,29 @@ EXAMPLES = (
     "tcliques query --vertex Ada --on 2025-03-04 --clip --by vertex",
     "tcliques query --by group --min-size 3 --limit 10",
 )
+USUAL = "vertex start end min_size distinct sort limit by count format db"
 
 
 def query(
     display: Display,
     *,
-    filters: Filters,
-    by: Annotated[
-        Grouping | None,
-        Option(help="Sum up the chosen cliques instead of listing them."),
-    ] = None,
-    bin: Annotated[
-        str | None, Option(metavar="D", help="The width of the bins of --by time or --by mix.")
-    ] = None,
-    count: Annotated[bool, Option("--count", help="Print only the number of rows.")] = False,
+    summing: Summing,
+    count: Count = False,
+    wanted: Filter,
     output: Output,
-    db: options.Db = options.DEFAULT_DB,
+    db: Db = DEFAULT_DB,
 ) -> None:
     """List stored cliques by vertex, time and size.
 
     A clique must pass every filter. With --from and --to it must overlap the range.
     """
-    store = tcliques.Store(db)
-    if bin and not by:
-        raise UsageError("--bin sets the width of bins of time.", "Add --by time or --by mix.")
+    store, options = tcliques.Store(db), keywords(summing, wanted)
     display.phase("Querying")
     if count:
-        total = (
-            len(store.aggregate(by, bin=bin, **vars(filters)))
-            if by
-            else store.query(**vars(filters)).count()
-        )
+        total = len(store.aggregate(**options)) if summing.by else store.query(**options).count()
         display.stop()
         print(total)
-    elif by:
-        print_table(display, output, store.aggregate(by, bin=bin, **vars(filters)))
+    elif summing.by:
+        print_table(display, output, store.aggregate(**options))
     else:
-        print_batches(display, output, store.query(**vars(filters)).batches())
+        print_batches(display, output, store.query(**options).batches())

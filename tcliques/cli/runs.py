@@ -4,13 +4,17 @@ from typing import Annotated
 from typer import Option
 
 import tcliques
-from tcliques.cli import options
-from tcliques.cli.options import Linking, Output, Searching
+from tcliques.cli.options import DEFAULT_DB, Db, Output
 from tcliques.cli.printing import chosen_format, print_batches
 from tcliques.core.cliques import Run
+from tcliques.options.searching import (
+    ModelOptions,
+    SearchOptions,
+)
 from tcliques.output.terminal.progress import Display
 
 EXAMPLES = ("tcliques runs", "tcliques runs --delete 2")
+USUAL = "delete format db"
 
 
 def runs(
@@ -20,7 +24,7 @@ def runs(
         int | None, Option(metavar="ID", help="Delete this run and its cliques.")
     ] = None,
     output: Output,
-    db: options.Db = options.DEFAULT_DB,
+    db: Db = DEFAULT_DB,
 ) -> None:
     """List the store's runs, or delete one.
 
@@ -43,6 +47,7 @@ def runs(
 
 
 def _flags(run: Run) -> str:
-    defaults = vars(Linking()) | {"min_size": Searching.min_size, "pivot": None}
+    defaults = vars(ModelOptions()) | {"min_size": SearchOptions.min_size, "pivot": None}
+    del defaults["delta"]
     changed = [name for name, default in defaults.items() if getattr(run, name) != default]
     return " ".join(f"--{name.replace('_', '-')} {getattr(run, name)}" for name in changed) or "-"

@@ -1,13 +1,26 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
-
-from typer import Option
+from typing import TYPE_CHECKING
 
 import tcliques
-from tcliques.cli import options
-from tcliques.cli.options import BatchReading, Linking, Output, Resources
+from tcliques.cli.options import (
+    DEFAULT_DB,
+    Db,
+    Deltas,
+    Files,
+    Output,
+    edges,
+    keywords,
+)
 from tcliques.cli.printing import chosen_format, printer
 from tcliques.core.errors import UsageError
+from tcliques.options.commands import (
+    Scanning,
+)
+from tcliques.options.reading import ReadOptions, Resources
+from tcliques.options.searching import (
+    AnyDelta,
+    MinSize,
+)
 from tcliques.output.terminal.progress import Display
 from tcliques.output.text.rounded import in_words
 
@@ -18,23 +31,20 @@ EXAMPLES = (
     "tcliques scan contacts.csv",
     "tcliques scan --delta 1m,5m,1h --budget 30s --plot scan.png",
 )
+USUAL = "deltas budget plot min_size columns format db"
 
 
 def scan(
     display: Display,
     *,
-    files: options.Files = None,
-    deltas: options.Deltas = None,
-    budget: Annotated[str, Option(metavar="TIME", help="How long to spend on each Δ.")] = "10s",
-    plot: Annotated[
-        Path | None, Option(metavar="FILE", help="Draw the table too, as .png, .svg or .pdf.")
-    ] = None,
-    force: options.Force = False,
-    min_size: options.MinSize = 2,
-    linking: Linking,
+    files: Files = None,
+    deltas: Deltas = None,
+    scanning: Scanning,
+    search: MinSize,
+    model: AnyDelta,
     output: Output,
-    db: options.Db = options.DEFAULT_DB,
-    reading: BatchReading,
+    db: Db = DEFAULT_DB,
+    reading: ReadOptions,
     resources: Resources,
 ) -> None:
     """Compare the cliques at several values of Δ, to choose one.
@@ -43,17 +53,16 @@ def scan(
     that ran out of time has `complete` false, its counts are lower bounds, and `estimated_cliques`
     estimates the full number from a sample. Nothing is stored.
     """
-    wanted = options.keywords(linking, reading, resources)
-    wanted |= {"budget": budget, "min_size": min_size, "plot": plot, "force": force}
+    plot = Path(scanning.plot) if scanning.plot else None
     if plot and plot.exists() and db.exists() and plot.samefile(db):
         raise UsageError(f"{plot} is the store itself.", "Write to another file.")
     with printer(display, output) as write:
         for_people = chosen_format(output) == "table"
         tcliques.scan(
-            options.edges(files, db),
+            edges(files, db),
             deltas,
             on_batch=lambda row: write(_with_estimate_in_words(row) if for_people else row),
-            **wanted,
+            **keywords(scanning, search, model, reading, resources),
         )
 
 

@@ -1,66 +1,16 @@
-"""What surrounds every command: its options, its display, and turning failures into exit codes."""
+"""What surrounds every command: signals, and turning failures into exit codes."""
 
 import errno
-import inspect
 import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import is_dataclass
-from types import ModuleType
-from typing import Annotated, Any
 
 import typer
 
 from tcliques.core.errors import Error, UsageError
-from tcliques.core.observer import observing
 from tcliques.output.text.escapes import printable
-
-_QUIET = inspect.Parameter(
-    "quiet",
-    inspect.Parameter.KEYWORD_ONLY,
-    default=False,
-    annotation=Annotated[
-        bool, typer.Option("--quiet", "-q", help="Print only results, warnings and errors.")
-    ],
-)
-
-
-def examples(*commands: str) -> str:
-    return "\b\nExamples:\n" + "\n".join(f"  {command}" for command in commands)
-
-
-def register(app: typer.Typer, module: ModuleType) -> None:
-    """Make a command of the module's function of the same name, with its `EXAMPLES`.
-
-    The function takes a `display`, and a parameter that is a dataclass stands for its options.
-    """
-    name = module.__name__.rpartition(".")[2]
-    function: Callable[..., None] = getattr(module, name)
-    _, *declared = inspect.signature(function).parameters.values()
-    groups: dict[str, Any] = {p.name: p.annotation for p in declared if is_dataclass(p.annotation)}
-    options = [
-        option.replace(kind=option.KEYWORD_ONLY)
-        for p in declared
-        for option in (
-            inspect.signature(p.annotation).parameters.values() if p.name in groups else [p]
-        )
-    ]
-
-    def command(quiet: bool, **values: Any) -> None:
-        from tcliques.output.terminal.progress import Display
-
-        for parameter, group in groups.items():
-            values[parameter] = group(
-                **{key: values.pop(key) for key in group.__dataclass_fields__}
-            )
-        with _exit_codes(), Display(quiet) as display, observing(display):
-            function(display, **values)
-
-    command.__signature__ = inspect.Signature([*options, _QUIET])  # type: ignore[attr-defined]
-    command.__annotations__ = {option.name: option.annotation for option in [*options, _QUIET]}
-    app.command(name, help=inspect.getdoc(function), epilog=examples(*module.EXAMPLES))(command)
 
 
 class Signals:
@@ -91,7 +41,7 @@ def deferred_signals() -> Iterator[Callable[[], bool]]:
 
 
 @contextmanager
-def _exit_codes() -> Iterator[None]:
+def exit_codes() -> Iterator[None]:
     Signals.received = 0
     numbers = [signal.SIGINT, signal.SIGTERM]
     numbers += [signal.SIGHUP] * (signal.getsignal(signal.SIGHUP) != signal.SIG_IGN)  # nohup

@@ -3,8 +3,7 @@ from typing import Annotated
 from typer import Argument
 
 import tcliques
-from tcliques.cli import options
-from tcliques.cli.options import Output
+from tcliques.cli.options import DEFAULT_DB, Db, Output
 from tcliques.cli.printing import printer
 from tcliques.output.terminal.progress import Display
 
@@ -12,6 +11,7 @@ EXAMPLES = (
     'tcliques sql "SELECT size, count(*) AS n FROM cliques GROUP BY size"',
     'tcliques sql "SELECT * FROM edges LIMIT 5" --format json',
 )
+USUAL = "format db"
 
 
 def sql(
@@ -21,7 +21,7 @@ def sql(
         str, Argument(metavar="QUERY", help="One SELECT, in the dialect of the store's database.")
     ],
     output: Output,
-    db: options.Db = options.DEFAULT_DB,
+    db: Db = DEFAULT_DB,
 ) -> None:
     """Run a read-only query on the public views.
 

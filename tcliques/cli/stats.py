@@ -1,19 +1,20 @@
 import tcliques
-from tcliques.cli import options
-from tcliques.cli.options import BatchReading, Output, Resources
+from tcliques.cli.options import DEFAULT_DB, Db, Files, Output, edges, keywords
 from tcliques.cli.printing import chosen_format, print_table
+from tcliques.options.reading import ReadOptions, Resources
 from tcliques.output.terminal.progress import Display
 
 EXAMPLES = ("tcliques stats contacts.csv", "tcliques stats --format json")
+USUAL = "columns where together time_format format db"
 
 
 def stats(
     display: Display,
     *,
-    files: options.Files = None,
+    files: Files = None,
     output: Output,
-    db: options.Db = options.DEFAULT_DB,
-    reading: BatchReading,
+    db: Db = DEFAULT_DB,
+    reading: ReadOptions,
     resources: Resources,
 ) -> None:
     """Describe the edges: sizes, time span and gaps between contacts.
@@ -21,7 +22,7 @@ def stats(
     The gaps are between one contact of a pair and its next; a Δ above most of them keeps pairs
     linked. Lengths are in the data's unit, or seconds for dates. A FILE leaves the store alone.
     """
-    table = tcliques.stats(options.edges(files, db), **options.keywords(reading, resources))
+    table = tcliques.stats(edges(files, db), **keywords(reading, resources))
     if chosen_format(output) == "table":  # the field keeps its name for programs
         table = table.rename_columns({"resolution": "commonest_step"})
     print_table(display, output, table)

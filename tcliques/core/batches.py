@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 import pyarrow as pa
@@ -128,12 +129,11 @@ class Page:
             return np.arange(self.numbers, self.numbers + self.batch.count)
         return self.numbers
 
-    def rows(self) -> list[Page]:
-        """A page for each clique."""
-        return [
-            replace(self, numbers=number, batch=self.batch.part(row, row + 1))
-            for row, number in enumerate(self.ids.tolist())
-        ]
+    def part(self, first: int, stop: int) -> Page:
+        """Return the cliques from `first` up to `stop`."""
+        extras = {name: column[first:stop] for name, column in self.extras.items()}
+        batch = self.batch.part(first, stop)
+        return replace(self, numbers=self.ids[first:stop], batch=batch, extras=extras)
 
     def arrow(self) -> pa.RecordBatch:
         """Members come dictionary-encoded, so a name is not copied for each clique."""
@@ -186,6 +186,17 @@ def with_plain_names(table: pa.Table) -> pa.Table:
     chunks = [part for chunk in table["members"].chunks for part in _spelled_out(chunk)]
     members = pa.chunked_array(chunks, pa.list_(pa.string()))
     return table.set_column(table.column_names.index("members"), "members", members)
+
+
+def with_typed_names(
+    table: pa.Table, name_type: str | Literal[False] | None, *columns: str
+) -> pa.Table:
+    """Cast columns of names, or of lists of them, to the type that the input had, if it had one."""
+    for name in columns if name_type else ():
+        kind = pa.type_for_alias(name_type)
+        kind = pa.list_(kind) if pa.types.is_list(table[name].type) else kind
+        table = table.set_column(table.column_names.index(name), name, table[name].cast(kind))
+    return table
 
 
 def _spelled_out(lists: pa.ListArray) -> Iterator[pa.ListArray]:

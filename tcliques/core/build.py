@@ -6,19 +6,24 @@ import ctypes
 from functools import cache
 from importlib import import_module
 from importlib.machinery import EXTENSION_SUFFIXES
-from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 VERSION = "0.2.0"
+KERNELS = (
+    *("analysis.core", "analysis.percolation", "core.arrays", "graph.names", "graph.pairing"),
+    *("engines.compiled.alive", "engines.compiled.clique", "engines.compiled.timeline"),
+    *("reading.text.scanner", "reading.times.numbers", "search.distinct", "store.cliques.packing"),
+)
 
 
-def _built(module: str) -> str | None:
-    spec = find_spec(f"tcliques.{module}")
-    return spec.origin if spec and str(spec.origin).endswith(tuple(EXTENSION_SUFFIXES)) else None
+def _built(name: str) -> str | None:
+    stem = f"{Path(__file__).parents[1].joinpath(*name.split('.'))}_kernel"
+    return next((stem + end for end in EXTENSION_SUFFIXES if Path(stem + end).exists()), None)
 
 
-def is_compiled(*modules: str) -> bool:
-    return all(map(_built, modules))
+def is_compiled(*names: str) -> bool:
+    return all(map(_built, names))
 
 
 class Kernel:
@@ -48,7 +53,7 @@ def _argument(value: Any) -> object:
 @cache
 def kernel(module: str) -> Kernel | None:
     """None if there was no compiler at install."""
-    file = _built(f"{module}_kernel")
+    file = _built(module)
     return Kernel(file) if file else None
 
 

@@ -1,6 +1,6 @@
 """The values that options can take, for the API and the command line alike."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Literal
 
@@ -20,5 +20,5 @@ Grouping = Literal["vertex", "group", "size", "time", "mix"]
 ExportFormat = Literal["csv", "tsv", "json", "jsonl", "parquet", "xlsx", "sqlite", "gexf", "gephi"]
 PlotKind = Literal["auto", "stream", "timeline", "overview", "communities", "mix"]
 Size = str | float | tuple[float, float]  # in inches, or as --size spells it
-Names = str | int | Sequence[str | int]
-Has = str | Sequence[str] | Mapping[str, object]  # as role=NUR, or each name with its value
+Names = str | int | Iterable[str | int]
+Has = str | Iterable[str] | Mapping[str, object]  # as role=NUR, or each name with its value

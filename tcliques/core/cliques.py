@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import timedelta
 from decimal import Decimal
-from typing import Literal
-
-from tcliques.core.timeaxis import Time
+from typing import Any, Literal
 
 Status = Literal["finished", "unfinished", "behind", "excerpt"]
 
 
 @dataclass(frozen=True, slots=True)
 class Clique:
-    """A maximal Δ-clique. Both ends of its interval are included, and `members` is sorted."""
+    """A maximal Δ-clique. Both ends of its interval are included, and `members` is sorted.
+
+    The type of its times follows the data: `int`, `Decimal`, `date` or `datetime`.
+    """
 
     id: int
-    start_time: Time
-    end_time: Time
+    start_time: Any
+    end_time: Any
     members: tuple[str, ...]
 
     @property
@@ -26,9 +26,9 @@ class Clique:
         return len(self.members)
 
     @property
-    def duration(self) -> int | Decimal | timedelta:
-        """`end_time - start_time`."""
-        return self.end_time - self.start_time  # type: ignore[operator]
+    def duration(self) -> Any:
+        """Return `end_time - start_time`, which for dates is a `timedelta`."""
+        return self.end_time - self.start_time
 
 
 @dataclass(frozen=True)

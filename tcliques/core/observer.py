@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 class Observer:
     """Ignores everything. The command line overrides these methods to draw on stderr."""
 
-    summary: Summary | None = None  # if there is one, a search fills it in
+    wants_summary = False
+    summary: Summary | None = None  # a search leaves it here, if it is wanted
 
     def notice(self, text: str) -> None:
         """Something worth knowing, such as how a file was read."""

@@ -6,11 +6,12 @@ import os
 import re
 import tempfile
 import threading
-from numbers import Integral
+from functools import cache
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, Self
 
 from tcliques.core import observer
+from tcliques.core.build import KERNELS, is_compiled
 from tcliques.core.errors import Error, UsageError
 
 if TYPE_CHECKING:
@@ -49,12 +50,22 @@ def all_cores() -> int:
     return os.cpu_count() or 1
 
 
+@cache
+def _warn_of_missing_kernels() -> None:
+    """Every job makes a `Scratch`, so this is where a process hears of them, once."""
+    if missing := [name.rpartition(".")[2] for name in KERNELS if not is_compiled(name)]:
+        observer.current().warning(
+            f"A compiled kernel was not built when tcliques was installed ({', '.join(missing)}), "
+            "so much slower Python stands in. Install a C++ compiler, then install tcliques again."
+        )
+
+
 class Scratch:
     """Nothing is created until it is used, and `close` removes it all."""
 
     def __init__(self, memory_limit: str | int | None = None, threads: int | None = None) -> None:
-        if threads is not None and not (isinstance(threads, Integral) and threads >= 1):
-            raise UsageError(f"--threads must be 1 or more, not {threads!r}.")
+        _warn_of_missing_kernels()
+        self._remedy = "" if memory_limit is None else ", or raise --memory-limit"
         self.memory = DEFAULT_MEMORY if memory_limit is None else parse_memory(memory_limit)
         self.threads = threads or all_cores()
         self._temporary: tempfile.TemporaryDirectory[str] | None = None
@@ -130,6 +141,6 @@ class Scratch:
                 raise Error(
                     f"The temporary folder {tempfile.gettempdir()} is full, or memory is short: "
                     f"{str(failure).splitlines()[0].rstrip('.')}.",
-                    "Set TMPDIR to a folder with more room, or raise --memory-limit. Whatever was "
+                    f"Set TMPDIR to a folder with more room{self._remedy}. Whatever was "
                     "committed to the store is safe.",
                 ) from failure

@@ -144,12 +144,6 @@ class TimeAxis:
         unit = "s" if self.dated else self.unit or (self.origin and "s")
         return {"unit": unit} if unit else None
 
-    def seconds_ahead(self, steps: int) -> Fraction:
-        """What to add to a time, in seconds, to count it from a local midnight of 1970."""
-        moment = self.value(steps)
-        offset = moment.utcoffset() if isinstance(moment, datetime) else None
-        return Fraction(self.origin or 0) + (offset // timedelta(seconds=1) if offset else 0)
-
     @cached_property
     def decimals(self) -> int:
         """Digits after the point that a time can have."""

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from decimal import Decimal, InvalidOperation
-from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from tcliques.core.choices import Gamma, Lifetime, TimeModel
+from tcliques.core.choices import TimeModel
 from tcliques.core.errors import UsageError
-from tcliques.core.timeaxis import Duration, Instant, TimeAxis, parse_duration, plain
-
-if TYPE_CHECKING:
-    from tcliques.graph.outline import Outline
+from tcliques.core.observer import Observer
+from tcliques.core.timeaxis import TimeAxis, plain
+from tcliques.graph.outline import Outline
+from tcliques.options.searching import ModelOptions
+from tcliques.reading.times.typed_instants import parse_instant
 
 
 class Span(NamedTuple):
@@ -32,6 +31,33 @@ class Model:
     lifetime: str | tuple[int, int] = "padded"
     gamma: str | None = None
     weighted: bool = False
+
+    @staticmethod
+    def of(options: ModelOptions, outline: Outline) -> Model:
+        """Settle the options against a graph."""
+        gamma = options.threshold()
+        if gamma is not None and outline.lasting:
+            raise UsageError(
+                "--gamma counts contacts at single instants, but these contacts last, and a "
+                "contact that lasts has no clear count or weight in a window.",
+                "Drop --gamma, or leave the end or duration out of --columns.",
+            )
+        if gamma is not None and not outline.weighted and gamma.denominator != 1:
+            raise UsageError(
+                f"--gamma {options.gamma} is not a whole number of contacts.",
+                "For a threshold on summed weights, name a weight column in --columns.",
+            )
+        if gamma == 1 and not outline.weighted:
+            gamma = None
+        model = Model(
+            outline.axis.whole_length(options.delta, "--delta", outline.magnitude),
+            options.time_model,
+            _lifetime(options, outline),
+            None if gamma is None else plain(gamma),
+            outline.weighted and gamma is not None,
+        )
+        model.check_fits(outline)
+        return model
 
     @property
     def slack(self) -> int:
@@ -69,88 +95,25 @@ class Model:
                 "Give a smaller --delta or a coarser --resolution.",
             )
 
+    def remark(self, outline: Outline, things: str, observer: Observer) -> None:
+        """Say where the model may not do what the user expects on this graph."""
+        span = self.span(outline)
+        if span.first > span.last:
+            observer.warning(f"Δ is longer than the lifetime, so there can be no {things}.")
+        if outline.weighted and self.gamma is None:
+            observer.notice("The edges have weights, which count only with --gamma.")
 
-@dataclass(frozen=True)
-class ModelOptions:
-    """A model as the user gave it. What can be checked without the data is checked at once."""
 
-    delta: Duration
-    time_model: TimeModel = "discrete"
-    lifetime: Lifetime = "padded"
-    gamma: Gamma | None = None
-
-    def __post_init__(self) -> None:
-        parse_duration(self.delta, "--delta")
-        if self.time_model not in ("discrete", "continuous"):
-            raise UsageError(
-                f"There is no time model {self.time_model!r}.", "Give discrete or continuous."
-            )
-        self._ends()
-        self._threshold()
-
-    def _ends(self) -> tuple[Instant, Instant] | None:
-        if self.lifetime in ("padded", "data"):
-            return None
-        ends = self.lifetime.split("..") if isinstance(self.lifetime, str) else self.lifetime
-        if len(ends) != 2 or "" in ends:
-            raise UsageError(
-                f"--lifetime {self.lifetime!r} is not a lifetime.",
-                "Give padded, data, or a first and last time like 0..3600.",
-            )
-        return ends[0], ends[1]
-
-    def _threshold(self) -> Fraction | None:
-        if self.gamma is None:
-            return None
-        try:
-            number = Decimal(str(self.gamma))
-        except InvalidOperation:
-            number = Decimal("NaN")
-        in_range = number.is_finite() and Decimal("1e-18") <= number < 10**18
-        if not in_range or (Fraction(number) * 10**18).denominator != 1:
-            raise UsageError(
-                f"--gamma {self.gamma} is not a threshold.",
-                "Give a positive number below 1e18 with at most 18 decimals.",
-            )
-        return Fraction(number)
-
-    def resolve(self, outline: Outline) -> Model:
-        gamma = self._threshold()
-        if gamma is not None and outline.lasting:
-            raise UsageError(
-                "--gamma counts contacts at single instants, but these contacts last, and a "
-                "contact that lasts has no clear count or weight in a window.",
-                "Drop --gamma, or leave the end or duration out of --columns.",
-            )
-        if gamma is not None and not outline.weighted and gamma.denominator != 1:
-            raise UsageError(
-                f"--gamma {self.gamma} is not a whole number of contacts.",
-                "For a threshold on summed weights, name a weight column in --columns.",
-            )
-        if gamma == 1 and not outline.weighted:
-            gamma = None
-        model = Model(
-            outline.axis.whole_length(self.delta, "--delta", outline.magnitude),
-            self.time_model,
-            self._lifetime(outline),
-            None if gamma is None else plain(gamma),
-            outline.weighted and gamma is not None,
+def _lifetime(options: ModelOptions, outline: Outline) -> str | tuple[int, int]:
+    if (ends := options.ends()) is None:
+        return str(options.lifetime)
+    axis = outline.axis
+    a, b = (parse_instant(end, axis, "--lifetime", outline.magnitude) for end in ends)
+    if a > b:
+        raise UsageError(f"--lifetime ends at {ends[1]}, before it starts.", "Swap its ends.")
+    if a < axis.bounds[0] or b > axis.bounds[1]:
+        raise UsageError(
+            f"--lifetime {ends[0]}..{ends[1]} would overflow.",
+            f"Keep it within {axis.text(axis.bounds[0])}..{axis.text(axis.bounds[1])}.",
         )
-        model.check_fits(outline)
-        return model
-
-    def _lifetime(self, outline: Outline) -> str | tuple[int, int]:
-        from tcliques.reading.times.typed_instants import parse_instant
-
-        if (ends := self._ends()) is None:
-            return str(self.lifetime)
-        axis = outline.axis
-        a, b = (parse_instant(end, axis, "--lifetime", outline.magnitude) for end in ends)
-        if a > b:
-            raise UsageError(f"--lifetime ends at {ends[1]}, before it starts.", "Swap its ends.")
-        if a < axis.bounds[0] or b > axis.bounds[1]:
-            raise UsageError(
-                f"--lifetime {ends[0]}..{ends[1]} would overflow.",
-                f"Keep it within {axis.text(axis.bounds[0])}..{axis.text(axis.bounds[1])}.",
-            )
-        return math.ceil(a), math.floor(b)
+    return math.ceil(a), math.floor(b)

@@ -14,8 +14,9 @@ import pyarrow as pa
 from tcliques.core.edges import Edges
 from tcliques.core.errors import UsageError
 from tcliques.core.observer import Observer
-from tcliques.core.timeaxis import LIMIT, Instant, TimeAxis, checked_unit
+from tcliques.core.timeaxis import LIMIT, TimeAxis
 from tcliques.graph.spill import Block
+from tcliques.options.reading import Calendar
 from tcliques.reading.times.typed_instants import placed
 
 MARK_EVERY = 1 << 16
@@ -50,12 +51,10 @@ class Outline:
     def magnitude(self) -> int:
         return max(abs(self.first), abs(self.last)) if self.edges else 0
 
-    def told(
-        self, unit: str | None, origin: Instant | None, zone: str | None, observer: Observer
-    ) -> Outline:
-        """With what --time-unit, --origin and --zone say of the stored times."""
-        held = self.axis
-        axis = placed(replace(held, unit=checked_unit(unit) or held.unit), origin, zone)
+    def told(self, given: Calendar, observer: Observer) -> Outline:
+        """Return it with what --time-unit, --origin and --zone say of the stored times."""
+        held, unit = self.axis, given.time_unit
+        axis = placed(replace(held, unit=unit or held.unit), given.origin, given.zone)
         if held.unit not in (None, axis.unit):
             observer.warning(
                 f"The store's times count {held.unit}. --time-unit {unit} overrides that just "

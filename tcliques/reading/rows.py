@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from tcliques.core.choices import ColumnRoles, Ends
-from tcliques.core.timeaxis import Duration, Instant, TimeAxis
+from tcliques.core.timeaxis import TimeAxis
+from tcliques.options.reading import ReadOptions as ReadOptions
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -17,27 +16,6 @@ if TYPE_CHECKING:
 BATCH_ROWS = 500_000
 MOST_TOGETHER = 10_000  # vertices at one place, or in one list of members
 ONE_PLACE = "none"  # the place of every row under place=none
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """These override what the reader would work out itself. Each is named after its flag."""
-
-    columns: ColumnRoles | None = None
-    delimiter: str | None = None
-    encoding: str | None = None
-    header: bool | None = None
-    time_format: str | None = None
-    resolution: Duration | None = None
-    time_unit: str | None = None
-    origin: Instant | None = None
-    zone: str | None = None
-    skip_bad: bool = False
-    where: str | Sequence[str] | None = None
-    split: str | None = None
-    together: Duration | None = None
-    ends: Ends | None = None
-    sheet: str | int | None = None
 
 
 @dataclass(frozen=True)

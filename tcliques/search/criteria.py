@@ -3,31 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from tcliques.core.arrays import Ints, Mask
 from tcliques.core.batches import Batch
 from tcliques.core.build import pc
-from tcliques.core.choices import Names, Sort
 from tcliques.core.errors import Error, UsageError
 from tcliques.core.timeaxis import LIMIT, Instant, TimeAxis
+from tcliques.graph.model import Model
 from tcliques.graph.names import as_typed, number_of
 from tcliques.graph.outline import Graph, Outline
+from tcliques.options.filters import Filter, listed
 from tcliques.reading.times.typed_instants import is_bare_date, parse_day, parse_instant
-from tcliques.search.distinct import Distinct
-from tcliques.search.filters import Filter
+from tcliques.search.ranking import Ranked, Ranker
 
 ANY = 2 * LIMIT
 _TAKEN = {"id", "start_time", "end_time", "duration", "size", "members", "vertex", "cliques"}
 _TAKEN |= {"first_contact", "last_contact", "contacts"}
-Keys = NDArray[np.float64] | Ints
 
 
 class Criteria:
@@ -54,11 +52,23 @@ class Criteria:
             self._bound("start", None, self.start)
             self._bound("end", self.end, None)
         self._bound("size", wanted.min_size, wanted.max_size)
+        if self._impossible:
+            self._bound("size", None, 0)
         if wanted.min_duration is not None:
             axis, magnitude = self.outline.axis, self.outline.magnitude
             self._bound(
                 "duration", axis.length(wanted.min_duration, "--min-duration", magnitude), None
             )
+
+    @property
+    def _impossible(self) -> str | None:
+        """Say why nothing can match, whatever the cliques are."""
+        wanted = self.wanted
+        if () in (wanted.vertex, wanted.any_vertex):
+            return "the list of vertices is empty"
+        if wanted.clip and self.range[0] > self.range[1]:
+            return "--clip leaves nothing of a range that lies between two steps of time"
+        return None
 
     def _instant(self, value: Instant | None, flag: str) -> Fraction | None:
         if value is None:
@@ -74,24 +84,19 @@ class Criteria:
     @cached_property
     def ids(self) -> list[int] | None:
         given = self.wanted.id
-        listed = given if given is None or isinstance(given, Iterable) else [given]
-        return listed if listed is None else [max(0, min(int(n), ANY)) for n in listed]
+        return None if given is None else [max(0, min(int(n), ANY)) for n in listed(given)]
 
     @cached_property
     def sets(self) -> list[list[int]]:
         """A clique must have a member of each."""
         wanted = self.wanted
-        sets = [[number_of(name, self.graph.names)] for name in listed_names(wanted.vertex)]
-        if some := listed_names(wanted.any_vertex):
+        sets = [[number_of(name, self.graph.names)] for name in listed(wanted.vertex)]
+        if some := listed(wanted.any_vertex):
             sets.append([number_of(name, self.graph.names) for name in some])
         return [*sets, *(self._having(name, value) for name, value in self._demands())]
 
     def _demands(self) -> Iterator[tuple[str, str]]:
-        has = self.wanted.has or []
-        if isinstance(has, Mapping):
-            yield from ((name, str(value)) for name, value in has.items())
-            return
-        for demand in [has] if isinstance(has, str) else has:
+        for demand in listed(self.wanted.has):
             name, sign, value = demand.partition("=")
             if not sign:
                 raise UsageError(f"--has {demand!r} names no value.", "Write it like role=NUR.")
@@ -119,7 +124,7 @@ class Criteria:
     def range(self) -> tuple[int, int]:
         """What --clip cuts intervals to."""
         first = -ANY if self.start is None else max(-ANY, min(math.ceil(self.start), ANY))
-        return first, ANY if self.end is None else max(first, min(math.floor(self.end), ANY))
+        return first, ANY if self.end is None else max(-ANY, min(math.floor(self.end), ANY))
 
     def passes(self, ids: Ints, batch: Batch) -> Mask:
         columns = {"start": batch.start, "end": batch.end, "size": np.diff(batch.offsets)}
@@ -137,21 +142,21 @@ class Criteria:
         return replace(batch, start=batch.start.clip(*self.range), end=batch.end.clip(*self.range))
 
     def chosen(self, ids: Ints, batch: Batch) -> Ints:
-        """The rows that are wanted, in order, of rows that are all at hand. `ids` break ties."""
-        wanted, rows = self.wanted, np.flatnonzero(self.passes(ids, batch))
-        batch = self.clipped(batch)
-        key = sort_key(wanted.order, ids, batch.start, batch.end, np.diff(batch.offsets))
-        rows = rows[np.lexsort((ids[rows], key[rows]))][:: -1 if wanted.reverse else 1]
-        if wanted.distinct:
-            rows = rows[Distinct().keep(batch.take(rows), wanted.limit)]
-        return rows[: wanted.limit]
+        """Return the rows that are wanted, in order, of rows that come in order of id."""
+        ranker = Ranker(self.wanted)
+        ranker.offer(Ranked(np.arange(batch.count), self.clipped(batch)), self.passes(ids, batch))
+        return ranker.take().ids
 
-    def hints(self, first: int, last: int, min_size: int, owner: str) -> Iterator[str]:
-        """Why a result must be empty, or may be smaller than was meant.
+    def hints(self, model: Model, min_size: int, owner: str = "") -> Iterator[str]:
+        """Say why a result must be empty, or may be smaller than was meant.
 
-        Its cliques would lie between `first` and `last`, and `owner` says whose `min_size` it is.
+        Its cliques are of this `model`, and `owner` says whose `min_size` they have.
         """
         wanted, outline, axis = self.wanted, self.outline, self.outline.axis
+        span = model.span(outline)
+        first, last = span.first - model.delta, span.last
+        if self._impossible:
+            yield f"Nothing matches: {self._impossible}."
         if self.least.get("end", first) > last or self.most.get("start", last) < first:
             yield (
                 "Nothing matches: the time asked for lies outside the data, which runs from "
@@ -172,12 +177,6 @@ class Criteria:
                 )
 
 
-def listed_names(names: Names | None) -> list[str | int]:
-    if names is None:
-        return []
-    return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-
-
 def attribute_column(name: str) -> str:
     return f"{name}_value" if name in _TAKEN else name
 
@@ -193,12 +192,3 @@ def attribute_values(graph: Graph, name: str) -> pa.StringArray:
             else "Add some with `tcliques annotate FILE`, or with roles like u.role in --columns.",
         )
     return attributes[name]
-
-
-def sort_key(sort: Sort, ids: Ints, start: Ints, end: Ints, size: Ints) -> Keys:
-    """The least comes first. Volumes are floats, here as in SQL, since they can pass 64 bits."""
-    if sort == "volume":
-        return (start - end).astype(np.float64) * (size.astype(np.int64) * (size - 1) // 2)
-    if sort in ("size", "duration"):
-        return -size if sort == "size" else start - end
-    return {"id": ids, "start": start, "end": end}[sort]

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from tcliques.core.batches import Batch
 from tcliques.core.observer import Observer
+from tcliques.engines.compiled.threaded import kernel_is_built
 from tcliques.engines.interface import Position, Search, Stretch
 from tcliques.graph.outline import Graph
 from tcliques.search.checkpoint import ALWAYS
@@ -63,6 +64,7 @@ class Forecast:
     heed: Callable[[Estimate], None] = lambda estimate: None
 
     def __post_init__(self) -> None:
+        self._can_sample = kernel_is_built()
         self.spent = 0.0  # on sampling
         self._began = self._entered = perf_counter()
         self._due = self._began + PATIENCE
@@ -80,12 +82,6 @@ class Forecast:
 
         return Survey(self.graph, self.graph.outline, self.parameters, self.memory // 1000)
 
-    @cached_property
-    def _possible(self) -> bool:
-        from tcliques.engines.compiled.threaded import kernel_is_built
-
-        return kernel_is_built()
-
     def note(self, batch: Batch, place: Place) -> float:
         """Take in the next batch, and say what share of the search's time is over."""
         now = perf_counter()
@@ -95,7 +91,7 @@ class Forecast:
             self._entered, self._sample, self._sampled_after = now, None, 0
         self._place = place
         self._found, self._calls = self._found + batch.count, self._calls + batch.calls
-        if now >= self._due and self._possible:
+        if now >= self._due and self._can_sample:
             self._look_ahead(place, now)
             self.heed(estimate := self._estimate(place))
             self.observer.expect(estimate.found + estimate.to_come, estimate.seconds_left)
@@ -105,7 +101,7 @@ class Forecast:
 
     def conclude(self, seconds: float) -> Estimate | None:
         """For a search that has stopped: the best that can be said in about so long."""
-        if not (self._place and self._possible):
+        if not (self._place and self._can_sample):
             return None
         self._sample_stretch(self._place, 0.1, seconds / 8)
         self._survey.run(seconds * 7 / 8, self._place.stretch.frontier)

@@ -21,11 +21,13 @@ from tcliques.graph.sweep import all_links
 from tcliques.search.advance import PAGE_BYTES, PAGE_SECONDS, Advance, Limits, gathered, singles
 from tcliques.search.checkpoint import ALWAYS, Checkpoint, Gap
 from tcliques.search.criteria import Criteria
-from tcliques.search.distinct import Distinct
-from tcliques.search.leaders import Leaders
+from tcliques.search.ranking import Ranked, Ranker, fingerprints
 
 POOL = 1 << 18  # the rows that one pass of --distinct goes down, at the most
 PATIENCE = (200, 5000, 0)  # of each pass; the last has no end
+# The options whose cuts make up no cliques, or which choose none. Any other needs the rows checked.
+_COUNTABLE = {"vertex", "at", "on", "start", "end", "covering", "min_duration"}
+_COUNTABLE |= {"sort", "reverse", "clip", "contacts", "attribute"}
 
 
 class Goal:
@@ -38,75 +40,77 @@ class Goal:
         self.complete = True
 
     def count(self) -> int:
-        wanted, criteria = self._wanted, self._criteria
-        inexact = wanted.within or wanted.max_size is not None or any(s[1:] for s in criteria.sets)
-        if inexact or wanted.distinct or wanted.limit is not None:
-            return sum(batch.count for batch in self.batches())
-        return sum(batch.count for batch in self._found(count_only=True))
+        """Count without making the cliques, if the cuts are known to leave no others."""
+        if self._wanted.given().keys() <= _COUNTABLE and "size" not in self._criteria.most:
+            return sum(batch.count for batch in self._found(count_only=True))
+        return sum(batch.count for batch in self.batches())
 
     def batches(self) -> Iterator[Batch]:
-        """The rows that are wanted, in order."""
+        """Yield the rows that are wanted, in order."""
         wanted = self._wanted
-        if wanted.limit == 0:
+        ranker = Ranker(wanted, by_members=wanted.order in ("size", "duration"))
+        if ranker.full:
             return
         if wanted.order == "id" and not wanted.reverse:
-            yield from self._as_they_come()
-        elif wanted.distinct:
-            yield from self._distinct()
-        else:
-            yield self._leading(wanted.limit, None)
-
-    def _as_they_come(self) -> Iterator[Batch]:
-        left, kept = self._wanted.limit, Distinct()
-        with closing(self._found()) as batches:
-            for batch in batches:
-                if self._wanted.distinct:
-                    batch = batch.take(np.flatnonzero(kept.keep(batch, None)))
-                if left is not None and batch.count >= left:
-                    yield batch.part(0, left)
-                    return
-                left = left and left - batch.count
-                yield batch
-
-    def _distinct(self) -> Iterator[Batch]:
-        """Each pass takes the leading rows of those that the rows kept so far do not cover."""
-        limit, kept = self._wanted.limit, Distinct()
-        most = limit and (min(POOL, 16 * limit) if self._rises else POOL)
+            with closing(self._numbered(PAGE_SECONDS)) as found:
+                for cliques in found:
+                    ranker.offer(cliques)
+                    yield ranker.take().batch
+                    if ranker.full:
+                        break
+            return
+        # Each round takes the leading rows of those that the rows kept so far do not cover.
+        room = wanted.limit and (min(POOL, 16 * wanted.limit) if self._rises else POOL)
         while True:
-            batch = self._leading(most, kept)
-            yield batch.take(np.flatnonzero(kept.keep(batch, limit)))
-            if most is None or batch.count < most or kept.count == limit or not self.complete:
+            held = self._round(ranker, room)
+            yield ranker.take().batch
+            if (
+                not wanted.distinct
+                or room is None
+                or held < room
+                or ranker.full
+                or not self.complete
+            ):
                 return
-            most = min(POOL, 16 * most)
+            room = min(POOL, 16 * room)
 
     @property
     def _rises(self) -> bool:
+        """Say whether the rows that lead so far set a bar that the engine can prune by."""
         wanted = self._wanted
         return wanted.order in ("size", "duration") and not wanted.reverse and bool(wanted.limit)
 
-    def _leading(self, most: int | None, kept: Distinct | None) -> Batch:
-        """A search for the largest can stick in a crowd while its bar is still low.
+    def _round(self, ranker: Ranker, room: int | None) -> int:
+        """Offer the ranker all that is found, and return how many rows it holds.
 
-        So the first passes give up on stubborn roots, and each starts from the bar of the last.
+        A search for the largest can stick in a crowd while its bar is still low. So the first
+        passes give up on stubborn roots, and each starts from the bar of the last.
         """
-        wanted, bar, before = self._wanted, self._bar, Batch()
+        wanted, bar, before = self._wanted, self._bar, Ranked.join([])
         bar.least = (0, 0, 0)
         for patience in PATIENCE if self._rises and wanted.order == "size" else (0,):
             bar.least, bar.patience, bar.gave_up = (bar.least[0], 0, ALWAYS), patience, False
-            leaders, seen = Leaders(wanted.order, wanted.reverse, most, vary=self._rises), 0
-            for batch in self._found(seconds=0):
-                if kept and kept.count:
-                    batch = batch.take(np.flatnonzero(kept.uncovered(batch)))
-                leaders.add(np.arange(seen, seen := seen + batch.count), batch)
-                if self._rises and leaders.last:
-                    best, end = -int(leaders.last[0]), ALWAYS if wanted.clip else leaders.last[1]
+            ranker.begin(room)
+            for cliques in self._numbered(seconds=0):
+                ranker.offer(cliques)
+                if self._rises and ranker.last:
+                    best, end = -ranker.last[0], ALWAYS if wanted.clip else ranker.last[1]
                     bar.least = (best, 0, end) if wanted.order == "size" else (0, best, end)
-            if not self.complete:
-                leaders.add_missing(before)
+            if not self.complete and before.batch.count:
+                held = set(_identities(ranker.leading().batch))
+                ranker.offer(
+                    before, np.array([one not in held for one in _identities(before.batch)])
+                )
+            before = ranker.leading()
             if not (self.complete and bar.gave_up):
                 break
-            before = leaders.rows()[1]
-        return leaders.rows()[1]
+        return before.batch.count
+
+    def _numbered(self, seconds: float) -> Generator[Ranked, None, None]:
+        seen = 0
+        with closing(self._found(seconds=seconds)) as batches:
+            for batch in batches:
+                yield Ranked(np.arange(seen, seen := seen + batch.count), batch)
 
     def _found(
         self, count_only: bool = False, seconds: float = PAGE_SECONDS
@@ -152,3 +156,8 @@ class Goal:
         delta = stretch.delta + (extra if len(links) else 0)
         min_size = max(stretch.min_size, self._bar.least[0])
         return replace(stretch, links=links, delta=delta, min_size=min_size, bar=self._bar)
+
+
+def _identities(batch: Batch) -> list[tuple[int, int, int]]:
+    columns = fingerprints(batch), batch.start, batch.end
+    return list(zip(*(column.tolist() for column in columns), strict=True))

@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal
 
-from tcliques.core.edges import Edges, digest, distinct
+from tcliques.core.edges import digest
 from tcliques.core.errors import InputError, StoreError
 from tcliques.core.observer import Observer
 from tcliques.core.timeaxis import plain
 from tcliques.graph.intake import counted, joint_axis
-from tcliques.graph.names import Numbering, numbering
+from tcliques.graph.names import numbering
 from tcliques.graph.outline import Outline
 from tcliques.graph.staging import Staged
+from tcliques.options.reading import Mode
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.sources.typed_values import common_type
+from tcliques.store.addition import Addition
 from tcliques.store.overlap import held_once_each, repeats_input
-from tcliques.store.runs import Ranges, all_runs, time_ranges
 from tcliques.store.stored_graph import StoredGraph
 
-Mode = Literal["refuse", "append", "replace"]
 # To "complete" is to append the weighted rows that the store does not have yet.
 Action = Literal["nothing", "append", "complete", "replace"]
 
@@ -129,58 +128,49 @@ def _add_attributes(graph: StoredGraph, staged: Staged, anew: bool, observer: Ob
 
 def _add(graph: StoredGraph, staged: Staged, action: Action, observer: Observer) -> None:
     observer.phase("Storing edges", "edges")
-    runs = all_runs(graph.database)
-    numbers = numbering(graph.names)
-    changes: Ranges = []
+    addition = Addition(graph, numbering(graph.names))
     if graph.outline.together is None:
-        stored = _add_edges(graph, staged, numbers, action == "complete", observer)
+        fingerprint = _add_edges(graph, staged, addition, action == "complete", observer)
     else:
-        stored = _add_sightings(graph, staged, numbers, action == "replace", observer)
-    before = graph.outline
-    for new in stored:
-        changes += time_ranges(new) if runs else []
-    graph.add_vertices(numbers)
-    if graph.outline.edges > before.edges:
-        for run in runs:
-            run.note(changes)
+        fingerprint = _add_sightings(graph, staged, addition, action == "replace", observer)
+    graph.origins.remember(fingerprint, graph.origins.whole)
+    addition.close()
 
 
 def _add_edges(
-    graph: StoredGraph, staged: Staged, numbers: Numbering, only_new: bool, observer: Observer
-) -> Iterator[Edges]:
-    """Gives the edges that were new, as they are stored."""
+    graph: StoredGraph, staged: Staged, addition: Addition, only_new: bool, observer: Observer
+) -> int:
+    """Return the fingerprint of the input."""
     fingerprint = done = 0
-    for chunk in staged.chunks(numbers, graph.outline.axis):
+    for chunk in staged.chunks(addition.numbers, graph.outline.axis):
         whole = graph.origins.whole
         new = chunk[~held_once_each(graph, chunk)] if only_new and len(chunk) else chunk
-        yield (new := graph.add_edges(new))
+        new = addition.add_edges(new)
         added = graph.origins.whole - whole if new is chunk else digest(chunk)
         fingerprint = (fingerprint + added) % 2**64
         done += len(chunk)
         observer.progress(done / staged.outline.edges, done)
-    graph.origins.remember(fingerprint, graph.origins.whole)
+    return fingerprint
 
 
 def _add_sightings(
-    graph: StoredGraph, staged: Staged, numbers: Numbering, first: bool, observer: Observer
-) -> Iterator[Edges]:
+    graph: StoredGraph, staged: Staged, addition: Addition, first: bool, observer: Observer
+) -> int:
     """The `first` sightings of a store are paired already. Later ones meet those that it holds."""
-    sightings, account, axis = graph.sightings, staged.account, graph.outline.axis
-    fingerprint = done = paired = 0
-    before = graph.outline.edges
-    for chunk in staged.sightings(sightings.labels.numbers, axis):
+    account, axis, before = staged.account, graph.outline.axis, graph.outline.edges
+    fingerprint = done = 0
+    for chunk in staged.sightings(graph.sightings.labels.numbers, axis):
         fingerprint, done = digest(chunk, fingerprint), done + len(chunk)
         if first:
-            sightings.keep(chunk)
+            graph.sightings.keep(chunk)
             continue
-        for contacts in sightings.add(chunk, numbers):
-            paired += len(contacts)
-            yield graph.add_edges(distinct(contacts))
-            observer.progress(done / account.contacts, paired)
+        for _ in addition.add_sightings(chunk):
+            observer.progress(done / account.contacts, addition.paired)
     if first:
-        for chunk in staged.chunks(numbers, axis):
-            yield graph.add_edges(chunk)
+        for chunk in staged.chunks(addition.numbers, axis):
+            addition.add_edges(chunk)
             observer.progress(graph.outline.edges / staged.outline.edges, graph.outline.edges)
     else:
-        account.paired, account.repeats = paired, paired - (graph.outline.edges - before)
-    graph.origins.remember(fingerprint, graph.origins.whole)
+        account.paired = addition.paired
+        account.repeats = addition.paired - (graph.outline.edges - before)
+    return fingerprint

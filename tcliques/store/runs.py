@@ -13,7 +13,7 @@ from tcliques.core.batches import Batch
 from tcliques.core.cliques import Run, Status
 from tcliques.core.edges import Edges
 from tcliques.core.errors import StoreError
-from tcliques.core.timeaxis import TimeAxis
+from tcliques.core.timeaxis import Duration, TimeAxis
 from tcliques.graph.model import Model, Span
 from tcliques.graph.outline import Outline
 from tcliques.search.checkpoint import Checkpoint, Cursor, Gap
@@ -150,6 +150,26 @@ def run_numbered(database: Database, number: int) -> StoredRun:
         if run.id == number:
             return run
     raise StoreError(f"{database.path} has no run {number}.", "`tcliques runs` lists its runs.")
+
+
+def chosen_run(
+    database: Database, outline: Outline, number: int | None, delta: Duration | None
+) -> StoredRun:
+    """Return the run that --run or --delta names, or else the latest."""
+    if number is not None:
+        return run_numbered(database, number)
+    if not (runs := runs_at(database, outline, delta)):
+        raise StoreError(
+            f"{database.path} has no run{'' if delta is None else f' at Δ = {delta}'}.",
+            f"Make one with `tcliques find --delta {'D' if delta is None else delta}`.",
+        )
+    return runs[-1]
+
+
+def runs_at(database: Database, outline: Outline, delta: Duration | None) -> list[StoredRun]:
+    """Return the runs with this Δ, or with no Δ all of them. The one used last comes last."""
+    steps = None if delta is None else outline.axis.length(delta, "--delta", outline.magnitude)
+    return [run for run in all_runs(database) if steps in (None, run.parameters.model.delta)]
 
 
 def run_for(database: Database, parameters: Parameters, axis: TimeAxis) -> StoredRun:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
@@ -13,18 +13,26 @@ from tcliques.core.arrays import Ints, Mask, group_starts, order_by
 from tcliques.core.edges import Edges, digest
 from tcliques.core.timeaxis import LIMIT
 from tcliques.graph.names import Numbering
+from tcliques.graph.outline import Outline
 from tcliques.graph.pairing import Labels, Pairing, refuse_crowds
-
-if TYPE_CHECKING:
-    from tcliques.store.stored_graph import StoredGraph
+from tcliques.store.databases.database import Database
+from tcliques.store.origins import Origins
 
 _MOST_LISTED = 2000
+
+
+class _Graph(Protocol):
+    database: Database
+    origins: Origins
+
+    @property
+    def outline(self) -> Outline: ...
 
 
 class Sightings:
     """Changes must be made inside a transaction of the graph's."""
 
-    def __init__(self, graph: StoredGraph) -> None:
+    def __init__(self, graph: _Graph) -> None:
         self._graph, self._database = graph, graph.database
         self._saved = 0  # how many of the labels are stored
 

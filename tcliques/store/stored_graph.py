@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, replace
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
@@ -23,24 +23,8 @@ from tcliques.store import schema
 from tcliques.store.attributes import read_attributes, write_attributes
 from tcliques.store.cliques.tables import CliqueTables
 from tcliques.store.databases.database import Database
+from tcliques.store.origins import Origins
 from tcliques.store.sightings import Sightings
-
-
-@dataclass
-class Origins:
-    """Fingerprints by which the store knows the edges, or sightings, that it already holds."""
-
-    whole: int = 0
-    inputs: list[int] = field(default_factory=list)  # and the whole as it was after each
-    stream_start: int | None = None  # of the first edge of the last stream that was followed
-    stream_edges: int = 0
-
-    @property
-    def known(self) -> set[int]:
-        return {self.whole, *self.inputs}
-
-    def remember(self, *fingerprints: int) -> None:
-        self.inputs = list(dict.fromkeys([*self.inputs, *fingerprints]))
 
 
 class Mark(NamedTuple):

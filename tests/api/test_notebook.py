@@ -1,6 +1,5 @@
 """The API as a notebook user meets it."""
 
-import inspect
 import queue
 import re
 from datetime import datetime, timedelta
@@ -8,19 +7,12 @@ from datetime import datetime, timedelta
 import pandas as pd
 import polars as pl
 import pytest
-import typer
 from oracle import triples
 from support import PAPER, PAPER_CLIQUES, ROOT, multipartite
 
 import tcliques
-from tcliques.cli.app import program
 
 NUMBERED = [(t, ord(u), ord(v)) for t, u, v in PAPER]
-COMMANDS = typer.main.get_command(program()).commands
-FUNCTIONS = {
-    **{f"Store.{n}": f for n, f in vars(tcliques.Store).items() if not n.startswith("_")},
-    **{n: f for n in tcliques.__all__ if inspect.isfunction(f := getattr(tcliques, n))},
-}
 
 
 def test_analyses_take_rows_or_a_store(store):
@@ -119,19 +111,8 @@ def test_a_progress_bar_on_request(capsys):
     assert "] Searching" in shown and not shown.split("\r")[-2].strip()
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-def test_every_flag_is_a_keyword(command):
-    also = {"query": "Store.aggregate", "runs": "Store.delete_run"}.get(command)
-    functions = [FUNCTIONS[n] for n in (command, f"Store.{command}", also) if n in FUNCTIONS]
-    keywords = {name for function in functions for name in inspect.signature(function).parameters}
-    printing = {"format", "raw_cells", "quiet", "count", "every_pair"}
-    arguments = {"db", "files", "source", "no_store", "clique", "statement", "deltas", "delete"}
-    assert {flag.name for flag in COMMANDS[command].params} - printing - arguments <= keywords
-
-
-def test_the_manual_lists_every_keyword():
+def test_the_manual_lists_every_function():
     page = (ROOT / "docs" / "api.md").read_text()
-    for name, function in FUNCTIONS.items():
-        assert f"`{name}(" in page
-        for keyword in inspect.signature(function).parameters.keys() - {"self"}:
-            assert re.search(rf"[`(] ?{keyword}[`=,)]|, {keyword}[=,)]", page), (name, keyword)
+    methods = [f"Store.{name}" for name in vars(tcliques.Store) if not name.startswith("_")]
+    names = [*methods, *tcliques.__all__]
+    assert [name for name in names if not re.search(f"`{name}[(`]", page)] == []

@@ -9,17 +9,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import maximal_cliques
 from strategies import cases
-from support import PAPER, lines, multipartite, records, run
+from support import PAPER, graph_from, lines, multipartite, records, run
 
 import tcliques
 from tcliques.analysis.degeneracy import degeneracy_rows
 from tcliques.analysis.neighbors import neighborhood
-from tcliques.analysis.scan import scan
-from tcliques.api.inputs import Input, graph_of
+from tcliques.analysis.scan import scan_rows
 from tcliques.core.observer import SILENT
 from tcliques.core.scratch import Scratch
-from tcliques.graph.model import ModelOptions
-from tcliques.search.request import SearchOptions
+from tcliques.graph.model import Model
+from tcliques.options.searching import ModelOptions, SearchOptions
 
 pytestmark = pytest.mark.filterwarnings("ignore:Δ is longer")
 EDGES = "t,u,v\n" + lines(PAPER)
@@ -27,9 +26,8 @@ EDGES = "t,u,v\n" + lines(PAPER)
 
 @contextmanager
 def loaded(case):
-    given = Input.of(case.rows, {"columns": case.columns})
-    with Scratch() as scratch, graph_of(given, scratch) as graph:
-        yield graph, ModelOptions(case.delta, **case.model).resolve(graph.outline), scratch
+    with Scratch() as scratch, graph_from(case.rows, scratch, columns=case.columns) as graph:
+        yield graph, Model.of(ModelOptions(case.delta, **case.model), graph.outline), scratch
 
 
 def slice_at(case, tau):
@@ -49,7 +47,7 @@ def test_degeneracy_and_scan(short_stretches, case):
     with loaded(case) as (graph, model, scratch):
         [[row]] = (batch.to_pylist() for batch in degeneracy_rows(graph, [model], SILENT))
         [[scanned]] = (
-            b.to_pylist() for b in scan(graph, [model], SearchOptions(), scratch, SILENT)
+            b.to_pylist() for b in scan_rows(graph, [model], SearchOptions(), scratch, SILENT)
         )
     assert row["degeneracy"] == highest
     assert row["static_degeneracy"] == degeneracy_of(nx.Graph(r[1:3] for r in case.edges))

@@ -148,11 +148,9 @@ def test_each_pivot_is_a_run_with_its_calls():
 
 
 def test_without_the_kernel_the_reference_engine_stands_in():
-    with (
-        patch("tcliques.engines.compiled.threaded.is_compiled", return_value=False),
-        pytest.warns(UserWarning, match="compiled kernel was not built"),
-    ):
-        assert triples(tcliques.find(PAPER, 2)) == PAPER_CLIQUES
+    with patch("tcliques.engines.compiled.threaded.is_compiled", return_value=False):
+        assert tcliques.Store().find(PAPER, delta=2).engine == "reference"
+    assert triples(tcliques.Store().query()) == PAPER_CLIQUES
 
 
 def test_the_summary_is_the_same_however_the_run_got_there(db):

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from oracle import triples
 from strategies import random_rows
-from support import multipartite
+from support import PAPER, ROOT, multipartite
 
 import tcliques
-from tcliques.core.build import is_compiled
+from tcliques.core import scratch
+from tcliques.core.build import KERNELS, is_compiled
 from tcliques.core.links import Links
 from tcliques.engines.compiled.clique_kernel import use_lanes
 from tcliques.engines.compiled.threaded import CompiledSearch, kernel_is_built
@@ -17,8 +18,19 @@ from tcliques.engines.interface import Position, Stretch
 
 
 def test_the_kernels_are_compiled():
+    sources = (ROOT / "tcliques").rglob("*_kernel.*")
+    stems = {str(path.relative_to(ROOT / "tcliques")).partition("_kernel")[0] for path in sources}
+    assert {stem.replace("/", ".") for stem in stems if "__pycache__" not in stem} == set(KERNELS)
     assert kernel_is_built()
-    assert is_compiled("graph.names_kernel", "analysis.core_kernel")
+    assert is_compiled(*KERNELS)
+
+
+@pytest.mark.parametrize("missing", KERNELS)
+def test_any_missing_kernel_is_named_in_a_warning(missing, monkeypatch):
+    monkeypatch.setattr(scratch, "is_compiled", lambda name: name != missing)
+    scratch._warn_of_missing_kernels.cache_clear()
+    with pytest.warns(UserWarning, match=rf"kernel was not built .*\({missing.split('.')[-1]}\)"):
+        tcliques.stats(PAPER)
 
 
 @pytest.mark.parametrize(("delta", "width"), [(0, 4), (5, 40), (400, 3000)])

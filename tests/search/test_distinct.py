@@ -9,7 +9,6 @@ from support import lines, records, run
 
 import tcliques
 from tcliques.core import observer
-from tcliques.core.summary import Summary
 
 ROWS = random_rows(3, 14, 1500, 150)
 SORTS = {
@@ -97,19 +96,19 @@ def test_planted_circles_come_first(db):
     )
 
 
-@pytest.mark.parametrize("most_bytes", [300, 10**6])
+@pytest.mark.parametrize("most_bytes", [150, 10**6])
 @pytest.mark.parametrize(("seed", "delta"), [(0, 0), (1, 3), (2, 8), (3, 30)])
 def test_the_summary_has_the_rows_of_the_query(
     db, short_stretches, monkeypatch, seed, delta, most_bytes
 ):
-    monkeypatch.setattr("tcliques.search.main_groups.FIRST_BYTES", 100)
-    monkeypatch.setattr("tcliques.search.main_groups.MOST_BYTES", most_bytes)
-    monkeypatch.setattr("tcliques.api.find.PAGE_BYTES", 1)
+    monkeypatch.setattr("tcliques.search.ranking.FIRST_ROWS", 4)
+    monkeypatch.setattr("tcliques.search.ranking.MOST_BYTES", most_bytes)
+    monkeypatch.setattr("tcliques.api.searching.PAGE_BYTES", 1)
     rows, store = random_rows(seed, 10, 500, 60), tcliques.Store(db)
 
     def main(action):
         with observer.observing(listener := observer.Observer()):
-            listener.summary = Summary()
+            listener.wants_summary = True
             action()
         return list(listener.summary.main.objects()), listener.summary.main_is_sure
 

@@ -9,16 +9,16 @@ import numpy as np
 import pytest
 from oracle import triples
 from strategies import random_rows
-from support import multipartite
+from support import graph_from, multipartite
 
 import tcliques
-from tcliques.api.inputs import Input, graph_of
 from tcliques.core.observer import Observer, observing
 from tcliques.core.scratch import Scratch
 from tcliques.engines.compiled.threaded import CompiledSearch
 from tcliques.engines.interface import Position, Stretch
-from tcliques.graph.model import Model, ModelOptions
+from tcliques.graph.model import Model
 from tcliques.graph.sweep import all_links
+from tcliques.options.searching import ModelOptions
 from tcliques.search import forecast
 from tcliques.search.checkpoint import ALWAYS
 from tcliques.search.request import Parameters
@@ -33,7 +33,7 @@ def _steady_clock(monkeypatch):
 
 
 def search_of(rows, delta, min_size=2):
-    with Scratch() as scratch, graph_of(Input.of(rows, {}), scratch) as graph:
+    with Scratch() as scratch, graph_from(rows, scratch) as graph:
         [(links, frontier)] = all_links(graph, graph.outline, Model(delta))
     return CompiledSearch(Stretch(links, frontier, delta, min_size, count_only=True))
 
@@ -67,8 +67,8 @@ QUIET = random_rows(2, 300, 20_000, 10_000)
 )
 def test_a_survey_finds_a_burst_in_a_quiet_stream(model):
     rows = QUIET + multipartite(11, 9000) + multipartite(11, 9001)
-    with Scratch() as scratch, graph_of(Input.of(rows, {}), scratch) as graph:
-        parameters = Parameters(ModelOptions(20, **model).resolve(graph.outline))
+    with Scratch() as scratch, graph_from(rows, scratch) as graph:
+        parameters = Parameters(Model.of(ModelOptions(20, **model), graph.outline))
         survey = Survey(graph, graph.outline, parameters, 10**6)
         survey.run(1000, -ALWAYS)
     count = tcliques.find(rows, 20, **model).count()

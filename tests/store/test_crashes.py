@@ -10,7 +10,7 @@ import sys
 import pytest
 from oracle import triples
 from strategies import random_rows
-from support import PAPER, PAPER_CLIQUES, lines, multipartite, run, start, wait_for, write_csv
+from support import PAPER, PAPER_CLIQUES, lines, pentagons, run, start, wait_for, write_csv
 
 import tcliques
 from tcliques.core.scratch import Scratch
@@ -22,11 +22,11 @@ ROWS = sorted(random_rows(8, 25, 3000, 1500))
 # sends itself a signal at one of them or says how many there were.
 CRASHING = """
 import os, sys
-import tcliques.graph.staging, tcliques.api.find, tcliques.api.follow
+import tcliques.graph.staging, tcliques.api.stored_search, tcliques.api.follower
 from tcliques.__main__ import main
 tcliques.graph.staging.CHUNK = 500
-tcliques.api.find.COMMIT_SECONDS = 0
-tcliques.api.follow.TICK = 600
+tcliques.api.stored_search.COMMIT_SECONDS = 0
+tcliques.api.follower.TICK = 600
 number, moment, seen = int(sys.argv.pop(1)), int(sys.argv.pop(1)), 0
 
 def trace(frame, event, argument):
@@ -117,22 +117,10 @@ def test_a_full_disk(db, job):
 def test_an_endless_root_can_be_interrupted(tmp_path, number, status, engine):
     db, temporary = tmp_path / "store.sqlite", tmp_path / "temporary"
     temporary.mkdir()
-    arguments = [
-        "find",
-        "-d",
-        0,
-        "--min-size",
-        31,
-        "--engine",
-        engine,
-        "--columns",
-        "t,u,v",
-        "--db",
-        db,
-    ]
+    arguments = f"find -d 0 --min-size 49 --engine {engine} --columns t,u,v --db {db.name}".split()
     environment = os.environ | {"TMPDIR": str(temporary)}
     with start(*arguments, stdin=subprocess.PIPE, env=environment) as process:
-        process.stdin.write(lines(multipartite(30)).encode())
+        process.stdin.write(lines(pentagons(24)).encode())
         process.stdin.close()
         wait_for(lambda: db.exists() and tcliques.Store(db).runs())
         process.send_signal(number)

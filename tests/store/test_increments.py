@@ -94,7 +94,7 @@ def follow(db, case, parts, lateness=0, interrupt=False, pivot=None):
 
     options = case.options | {"pivot": pivot, "lateness": lateness, "append": True}
     options |= {"columns": case.columns, "stop": lambda: interrupt and len(printed) > len(parts)}
-    with patch("tcliques.api.follow.LiveReader", Reader), observing(heard):
+    with patch("tcliques.api.follower.LiveReader", Reader), observing(heard):
         for clique in tcliques.Store(db).follow("-", **options):
             printed[-1].append(clique)
     return printed, heard.warnings
@@ -198,7 +198,7 @@ def test_follow_stopped_inside_a_stretch_leaves_no_cursor_to_trust(tmp_path):
     rows += [(8, "far", f"on{n}") for n in range(400)]
     rows = [(0, "x", "y"), (0, "x", "z"), (0, "y", "w"), *rows]
     stopping = (Limits(), Limits(cliques=2))
-    with patch("tcliques.api.follower.Limits", side_effect=stopping):
+    with patch("tcliques.store.streams.live_run.Limits", side_effect=stopping):
         db, late = tmp_path / "live.sqlite", [(12, "far", "on0")]
         follow(db, Case((), 10), [rows, late], interrupt=True, pivot="1G")
     store = tcliques.Store(db)

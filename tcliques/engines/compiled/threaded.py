@@ -9,9 +9,7 @@ from tcliques.engines.interface import Searcher, Stretch
 
 
 def kernel_is_built() -> bool:
-    return is_compiled(
-        *(f"engines.compiled.{name}_kernel" for name in ("timeline", "alive", "clique"))
-    )
+    return is_compiled(*(f"engines.compiled.{name}" for name in ("timeline", "alive", "clique")))
 
 
 class CompiledSearch:

@@ -6,14 +6,9 @@ import re
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from tcliques.core.choices import Size
 from tcliques.core.errors import Error, UsageError
-
-if TYPE_CHECKING:
-    import pyarrow as pa
-    from matplotlib.figure import Figure
 
 PLOT_FORMATS = ("png", "svg", "pdf")
 _INCHES = {"in": 1, "cm": 1 / 2.54, "mm": 1 / 25.4}
@@ -80,17 +75,3 @@ def check_plotting(format: str, formats: tuple[str, ...] = PLOT_FORMATS) -> None
                 f"Plots need {library}, which comes with the extra `plot`.",
                 'Install it from a clone of tcliques with: pip install ".[plot]"',
             ) from error
-
-
-def draw_scan(path: Path | None, format: str, table: pa.Table, unit: str, title: str) -> Figure:
-    """How the cliques change with Δ, which like the durations is counted in `unit`, if any.
-
-    `table` has the columns delta, cliques, largest_size, longest_duration, degeneracy and
-    complete. The counts of a row that is not complete are marked as lower bounds.
-    """
-    check_plotting(format)
-    from tcliques.output.figures import canvas, scan
-
-    with canvas.drawing(Paper(path, format), title) as sheet:
-        scan.draw(sheet, table, unit)
-    return sheet.figure

@@ -7,9 +7,11 @@ import pyarrow as pa
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.figure import Figure
 
 from tcliques.core.timeaxis import DAY
-from tcliques.output.figures.canvas import BLUE, ORANGE, Sheet, say_empty
+from tcliques.output.figures.canvas import BLUE, ORANGE, Sheet, drawing, say_empty
+from tcliques.output.figures.plots import Paper
 from tcliques.output.figures.timescale import Floats
 
 _MEASURES = {
@@ -29,7 +31,17 @@ _DURATIONS: dict[float, str] = {
 }
 
 
-def draw(sheet: Sheet, table: pa.Table, unit: str) -> None:
+def draw_scan(paper: Paper, table: pa.Table, unit: str, title: str) -> Figure:
+    """Draw the rows of `scan`, whose Δ and durations are counted in `unit`.
+
+    The counts of a row that is not complete are marked as lower bounds.
+    """
+    with drawing(paper, title) as sheet:
+        _draw(sheet, table, unit)
+    return sheet.figure
+
+
+def _draw(sheet: Sheet, table: pa.Table, unit: str) -> None:
     figure, unit = sheet.figure, sheet.spell(unit)
     table = table.sort_by("delta")
     known = [name for name in _MEASURES if table[name].null_count < len(table)]

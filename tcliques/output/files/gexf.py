@@ -10,7 +10,7 @@ Gephi still parses it. The form for Gephi alone is version 1.3 with `dateTime`.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import BinaryIO
 from xml.sax.saxutils import quoteattr
 
@@ -19,6 +19,7 @@ import pyarrow as pa
 
 from tcliques.core.arrays import Ints, group_ends, group_starts
 from tcliques.core.build import pc
+from tcliques.core.coverage import Coverage
 from tcliques.core.links import Links
 from tcliques.output.files.spells import Spells, axis_of, from_ticks
 from tcliques.output.text.escapes import AMBIGUOUS_CELL, quoted
@@ -59,8 +60,8 @@ def write_gexf(
         version="1.3" if for_gephi else "1.2",
         timeformat=_timeformat(graph.time_type, for_gephi),
         attributes="".join(
-            f'  <attribute id="a{number}" title={_title(name)} type="string"/>\n'
-            for number, name in enumerate(attributes)
+            f'  <attribute id="a{number}" title={title} type="string"/>\n'
+            for number, title in enumerate(_titles(attributes))
         ),
     )
     stream.write(head.encode())
@@ -81,8 +82,15 @@ def _attribute(name: str) -> str:
     return quoteattr(quoted(name) if _AMBIGUOUS.search(name) else name)
 
 
-def _title(name: str) -> str:
-    return _attribute(f"{name}_value" if name.lower() in _TAKEN else name)
+def _titles(names: Collection[str]) -> Iterator[str]:
+    """Yield a different title for each attribute, which is its name unless that is taken."""
+    used = set(names)
+    for title in names:
+        if title.lower() in _TAKEN:
+            while title in used:
+                title += "_value"
+            used.add(title)
+        yield _attribute(title)
 
 
 def _digits(numbers: Ints) -> pa.Array:
@@ -118,7 +126,7 @@ class _Graph:
         opens = group_starts(spells.u, spells.v)
         closes, numbers = group_ends(opens), np.cumsum(opens.astype(np.int64))
         # Gephi can drop an edge of weight 0, so an instant counts as one tick.
-        weights = np.add.reduceat(np.maximum(spells.end - spells.begin, 1), np.flatnonzero(opens))
+        weights = Coverage.of(spells, shortest=1).duration
         nothing, closing = literal(""), literal(f"  </spells></{tag}>\n")
         for start in range(0, len(spells), CHUNK_SPELLS):
             rows = slice(start, start + CHUNK_SPELLS)

@@ -8,9 +8,10 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.core.arrays import Ints
-from tcliques.core.batches import CHUNK_PAIRS, member_pairs
+from tcliques.core.batches import member_pairs
 from tcliques.core.build import pc
-from tcliques.core.links import NO_LINKS, Links, merge
+from tcliques.core.coverage import Union
+from tcliques.core.links import Links, merge
 from tcliques.core.timeaxis import DAY, UNITS_PER_SECOND, TimeAxis
 
 
@@ -52,9 +53,7 @@ class Spells:
         self.numbers: dict[str, int] = {}
         self.cliques: Ints = np.zeros(0, np.int64)
         self.largest: Ints = np.zeros(0, np.int64)
-        self._merged = NO_LINKS
-        self._waiting: list[Links] = []
-        self._waiting_rows = 0
+        self._union = Union()
 
     def add(self, batch: pa.RecordBatch) -> None:
         members = self._number(batch["members"].flatten())
@@ -64,16 +63,11 @@ class Spells:
         starts, ends = to_ticks(batch["start_time"]), to_ticks(batch["end_time"])
         for rows, u, v in member_pairs(np.append(0, np.cumsum(sizes)), members, with_itself=True):
             pairs = Links(np.minimum(u, v), np.maximum(u, v), starts[rows], ends[rows])
-            self._waiting.append(merge(pairs, slack=0))
-            self._waiting_rows += len(self._waiting[-1])
-            if self._waiting_rows > max(len(self._merged), CHUNK_PAIRS):
-                self.merged()
+            self._union.add(merge(pairs, slack=0))
 
     def merged(self) -> Links:
         """The spells in ticks, by pair and time. Those of a vertex itself have `u` = `v`."""
-        self._merged = merge(Links.join([self._merged, *self._waiting]), slack=0)
-        self._waiting, self._waiting_rows = [], 0
-        return self._merged
+        return self._union.spells()
 
     def _number(self, names: pa.Array) -> Ints:
         if pa.types.is_dictionary(names.type):

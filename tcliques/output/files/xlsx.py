@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
@@ -11,6 +12,7 @@ from typing import Any, BinaryIO
 import pyarrow as pa
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
+from xlsxwriter.worksheet import Worksheet
 
 from tcliques.core.build import pc
 from tcliques.core.errors import Error
@@ -19,7 +21,8 @@ from tcliques.output.text.value_text import is_list, is_number, is_time
 
 MOST_ROWS = 1_048_575  # beneath the header
 _MOST_LETTERS = 32_767
-_MOST_DIGITS = 15
+# A workbook spells these as codes like _x0001_, and so also the _ of whatever looks like a code.
+_CODED = re.compile(r"_(?=x[0-9a-fA-F]{4})|[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 _FIRST_DAY = date(1900, 3, 1)  # Excel has no earlier years, and takes 1900 for a leap year
 _OTHER_FORMATS = "write .csv or .parquet, which have no such limit"
 
@@ -47,9 +50,17 @@ def write_xlsx(
         raise error.args[0] from None
 
 
+class _Verbatim(Worksheet):  # type: ignore[misc]
+    """Takes text that is coded already. XlsxWriter's own coding misses codes that overlap."""
+
+    @staticmethod
+    def _escape_control_characters(data: str) -> str:
+        return data
+
+
 class _Sheet:
     def __init__(self, book: Workbook, schema: pa.Schema) -> None:
-        self._sheet, self._rows, self._schema = book.add_worksheet("tcliques"), 0, schema
+        self._sheet, self._rows, self._schema = book.add_worksheet("tcliques", _Verbatim), 0, schema
         self._plain = book.add_format()
         # The format of text keeps a name from becoming a formula even if its cell is edited.
         self._formats = [book.add_format({"num_format": _format(field.type)}) for field in schema]
@@ -57,7 +68,8 @@ class _Sheet:
         for column, field in enumerate(schema):
             zone = getattr(field.type, "tz", None)  # Excel's dates have none
             title = f"{field.name} ({zone})" if zone else field.name
-            width = 60 if is_list(field.type) else 10 if is_number(field.type) else 22
+            short = is_number(field.type) and not field.name.endswith(("_time", "_contact"))
+            width = 60 if is_list(field.type) else 10 if short else 22
             self._sheet.set_column(column, column, max(width, len(title) + 4))
             self._text(column, title, bold)
         self._sheet.freeze_panes(1, 0)
@@ -75,10 +87,7 @@ class _Sheet:
 
     def _cell(self, column: int, value: Any, format: object) -> None:
         """What Excel would round, or cannot hold as a date, is written as text."""
-        if (
-            isinstance(value, int | Decimal)
-            and len(Decimal(value).as_tuple().digits) <= _MOST_DIGITS
-        ):
+        if isinstance(value, int | Decimal) and _survives(value):
             self._sheet.write_number(self._rows, column, value, format)
         elif isinstance(value, date) and value.toordinal() >= _FIRST_DAY.toordinal():
             self._sheet.write_datetime(self._rows, column, value, format)
@@ -92,10 +101,18 @@ class _Sheet:
                 f"{self._schema.names[column]} of row {self._rows:,} has more.",
                 f"Add --per-member, or {_OTHER_FORMATS}.",
             )
-        if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter takes that for markup
+        coded = _CODED.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+        markup = text.startswith("<r>") and text.endswith("</r>")  # XlsxWriter would take it so
+        if markup and coded == text:
             self._sheet.write_rich_string(self._rows, column, "<", self._plain, text[1:], format)
         else:
-            self._sheet.write_string(self._rows, column, text, format)
+            coded = "_x003C_" + coded[1:] if markup else coded
+            self._sheet.write_string(self._rows, column, coded, format)
+
+
+def _survives(number: int | Decimal) -> bool:
+    """Say whether a cell keeps the number. Excel shows 15 digits of it, and saves 16 or more."""
+    return -(10**15) < number < 10**15 and Decimal(f"{float(number):.16G}") == number
 
 
 def _format(kind: pa.DataType) -> str:
@@ -103,6 +120,8 @@ def _format(kind: pa.DataType) -> str:
         return "yyyy-mm-dd hh:mm:ss" if kind.unit == "s" else "yyyy-mm-dd hh:mm:ss.000"
     if is_time(kind):
         return "yyyy-mm-dd"
+    if pa.types.is_decimal(kind):  # "General" would show a Unix time as 1.7E+09
+        return "0.0" + "#" * int(kind.scale - 1)
     return "0" if pa.types.is_integer(kind) else "General" if is_number(kind) else "@"
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pyarrow as pa
 
 from tcliques.core.build import pc
-from tcliques.core.timeaxis import DAY, TimeAxis
+from tcliques.core.timeaxis import TimeAxis
 from tcliques.output.files.spells import axis_of, to_ticks
 from tcliques.output.text.value_text import is_time
 
@@ -31,7 +31,8 @@ def readable(rows: pa.RecordBatch) -> pa.RecordBatch:
         )
     if names[:3] == ["start_time", "end_time", "cliques"] and is_time(rows[0].type) and len(rows):
         axis = axis_of(rows[0].type)
-        if not axis.amount(int(to_ticks(rows[1])[0] - to_ticks(rows[0])[0])) % (7 * DAY):
+        hours = float(axis.amount(int(to_ticks(rows[1])[0] - to_ticks(rows[0])[0]))) / 3600
+        if hours > 24 and (hours + 1) % (7 * 24) <= 2:  # clocks may change by an hour
             days = [f"{axis.value(start):%A}" for start in to_ticks(rows[0]).tolist()]
             rows = rows.add_column(0, "starts_on", pa.array(days))
     return rows

@@ -34,7 +34,11 @@ def print_summary(console: Console, headline: str, summary: Summary, query: list
     grid = Table.grid(padding=(0, 2))
     grid.add_column(style="bold", no_wrap=True)
     grid.add_column(overflow="fold")
-    main = summary.main.rows() if summary.main else []
+    main = (
+        [summary.main.part(n, n + 1) for n in range(summary.main.batch.count)]
+        if summary.main
+        else []
+    )
     rough = "" if summary.main_is_sure else ", roughly (query --distinct is exact)"
     labelled = [("Largest", summary.largest), ("Longest", summary.longest)]
     for label, page in labelled + [(str(n), page) for n, page in enumerate(main, 1)]:

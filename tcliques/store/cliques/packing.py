@@ -17,7 +17,8 @@ from numpy.typing import NDArray
 from tcliques.core.arrays import Ints, Mask, int32s, int64s, order_by
 from tcliques.core.batches import Batch
 from tcliques.core.build import kernel
-from tcliques.core.links import NO_LINKS, Links, merge
+from tcliques.core.coverage import Union
+from tcliques.core.links import Links
 
 SHARED = 62
 _KERNEL = "store.cliques.packing"
@@ -115,7 +116,7 @@ class VertexSpells:
     def __init__(self, vertices: int) -> None:
         self._state = np.zeros((vertices, 3), np.int64)  # its cliques, and its current spell
         self._state[:, 1:] = 2**63 - 1, -(2**63)  # none yet
-        self._closed = [NO_LINKS]
+        self._closed = Union()
 
     @property
     def cliques(self) -> Ints:
@@ -135,15 +136,13 @@ class VertexSpells:
             self._keep(members, start, end)
 
     def _keep(self, vertex: Ints, begin: Ints, end: Ints) -> None:
-        self._closed.append(Links(int32s(vertex), int32s(vertex), begin, end))
-        if sum(map(len, self._closed[1:])) > max(1 << 22, len(self._closed[0])):
-            self._closed = [merge(Links.join(self._closed), slack=0)]
+        self._closed.add(Links(int32s(vertex), int32s(vertex), begin, end))
 
     def spells(self) -> Links:
         """By vertex and time, with the vertex as both `u` and `v`."""
         met = np.flatnonzero(self.cliques)
         self._keep(met, self._state[met, 1], self._state[met, 2])
-        return merge(Links.join(self._closed), slack=0)
+        return self._closed.spells()
 
 
 class Sieve:

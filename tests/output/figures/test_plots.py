@@ -21,7 +21,8 @@ from tcliques.output.figures.arrange import row_order
 from tcliques.output.figures.canvas import Labels
 from tcliques.output.figures.overview import size_bands
 from tcliques.output.figures.palette import MANY, NONE, OTHER, Key
-from tcliques.output.figures.plots import draw_scan
+from tcliques.output.figures.plots import Paper
+from tcliques.output.figures.scan import draw_scan
 from tcliques.output.figures.subjects import Attribute
 from tcliques.output.text.escapes import printable
 
@@ -255,7 +256,7 @@ def test_the_scan_marks_lower_bounds_and_shows_zero():
     table = scan_table(
         [10**6, 0, 10], cliques=[7, 5, 6], degeneracy=[None] * 3, complete=[False, True, True]
     )
-    figure = draw_scan(None, "png", table.append_column("other", table["delta"]), "", "")
+    figure = draw_scan(Paper(None, "png"), table.append_column("other", table["delta"]), "", "")
     assert len(figure.axes) == 3 and len(figure.legends) == 1
     axes = figure.axes[0]
     bounds = [line.get_xydata().tolist() for line in axes.lines if line.get_gid() == "bound"]
@@ -273,7 +274,7 @@ def test_the_scan_marks_lower_bounds_and_shows_zero():
 )
 def test_scan_axes(tmp_path, deltas, unit, shown):
     table = scan_table(deltas, longest_duration=deltas)
-    draw_scan(path := tmp_path / "out", "svg", table, unit, "")
+    draw_scan(Paper(path := tmp_path / "out", "svg"), table, unit, "")
     assert shown <= set(texts(path))
 
 
@@ -303,7 +304,7 @@ def test_clear_errors(tmp_path, monkeypatch):
     store = store_of([(0, 5, "ab")])
     with pytest.raises(UsageError, match="png, svg, pdf, html"):
         store.plot("out.gif")
-    draw_scan(path := tmp_path / "out", "svg", scan_table([1])[:0], "", "")
+    draw_scan(Paper(path := tmp_path / "out", "svg"), scan_table([1])[:0], "", "")
     assert texts(path) == ["no results"]
     for library, name in [("plotly", "out.html"), ("matplotlib", "out.png")]:
         monkeypatch.setitem(sys.modules, library, None)

@@ -19,13 +19,17 @@ class Replay:
 
     def __init__(self, graph: StoredGraph, first: Edges, may_add: bool, observer: Observer) -> None:
         self._graph, self._may_add = graph, may_add
-        self._start = digest(first[:1])
+        self._start, self._none = digest(first[:1]), first[:0]
         self._again = self._start == graph.origins.stream_start
         self._expected = graph.origins.stream_edges if self._again else 0
         self._seen = self._fingerprint = 0
         graph.origins.remember(graph.origins.whole)
         self._earlier = graph.origins.inputs
         self._overlap = StreamOverlap(graph, observer) if graph.outline.weighted else None
+
+    def rest(self) -> Edges:
+        """At the end of the stream, return the edges that were held back and are to be stored."""
+        return self.unseen(self._none, last=True)
 
     def unseen(self, edges: Edges, last: bool = False) -> Edges:
         """The edges to be stored. With the `last` come any that were held back."""

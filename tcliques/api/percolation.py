@@ -1,0 +1,112 @@
+"""Finding k-communities and choosing among them, for listings, exports and pictures alike."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from tcliques.analysis.communities import Communities, find_communities
+from tcliques.analysis.extras import Extras
+from tcliques.core.arrays import order_by
+from tcliques.core.batches import Namer, Page
+from tcliques.core.build import pc
+from tcliques.core.errors import UsageError
+from tcliques.core.observer import Observer, current
+from tcliques.core.scratch import Scratch
+from tcliques.core.timeaxis import TimeAxis
+from tcliques.graph.model import Model
+from tcliques.options.commands import Percolating
+from tcliques.options.filters import Filter
+from tcliques.options.searching import ModelOptions
+from tcliques.search.criteria import Criteria, attribute_column, attribute_values
+
+
+@dataclass(frozen=True)
+class ChosenCommunities:
+    """The k-communities under a model that pass some criteria, in their order."""
+
+    found: Communities
+    k: int
+    model: Model
+    criteria: Criteria
+
+    @staticmethod
+    def find(
+        criteria: Criteria,
+        model: Model,
+        k: int,
+        scratch: Scratch,
+        observer: Observer,
+        seconds: float | None = None,
+    ) -> ChosenCommunities:
+        criteria.check()
+        model.remark(criteria.outline, "communities", observer)
+        for hint in criteria.hints(model, 0):
+            observer.notice(hint)
+        found = find_communities(criteria.graph, model, int(k), scratch, observer, seconds)
+        found = found.take(criteria.chosen(found.ids, found.batch))
+        found = found.clipped(*criteria.range) if criteria.wanted.clip else found
+        return ChosenCommunities(found, int(k), model, criteria)
+
+    @property
+    def axis(self) -> TimeAxis:
+        return self.criteria.shown_on(self.model.shown_on(self.criteria.outline.axis))
+
+    def table(self, per_member: bool) -> pa.Table:
+        """Return a row for each community, or for each spell in order of start and name."""
+        found, graph, axis = self.found, self.criteria.graph, self.axis
+        if not per_member:
+            page = Page(found.ids, found.batch, axis, Namer(graph.names))
+            return pa.table(Extras(self.criteria).add(page).arrow())
+        spells, ranks = found.spells, np.argsort(pc.sort_indices(graph.names).to_numpy())
+        spells = spells[order_by(spells.community, spells.start, ranks[spells.vertex])]
+        columns = {
+            "id": found.ids[spells.community],
+            "vertex": graph.names.take(spells.vertex),
+            "start_time": axis.column(spells.start),
+            "end_time": axis.column(spells.end),
+        }
+        if (name := self.criteria.wanted.attribute) is not None:
+            columns[attribute_column(name)] = attribute_values(graph, name).take(spells.vertex)
+        return pa.table(columns, metadata=axis.metadata)
+
+
+def check_request(wanted: Filter, per_member: bool) -> None:
+    if wanted.sort == "cliques":
+        raise UsageError("Communities cannot be sorted by cliques.", "Try size or volume.")
+    if per_member and wanted.contacts:
+        raise UsageError(
+            "--contacts counts the contacts of a whole community, and --per-member lists spells.",
+            "Drop one of them.",
+        )
+
+
+@contextmanager
+def stored_communities(path: Path, wanted: Filter, k: int | None) -> Iterator[ChosenCommunities]:
+    """Give those of a store's edges, under the model of the chosen run.
+
+    No stored clique is needed, so a --delta that no run has means the plain model at that Δ.
+    """
+    from tcliques.store import opening
+    from tcliques.store.runs import run_numbered, runs_at
+    from tcliques.store.stored_graph import StoredGraph
+
+    check_request(wanted, per_member=False)
+    with Scratch() as scratch, opening.reading(path, scratch) as database:
+        graph = StoredGraph(database)
+        outline = graph.outline.told(wanted, current())
+        if wanted.run is not None:
+            model = run_numbered(database, wanted.run).parameters.model
+        elif runs := runs_at(database, outline, wanted.delta):
+            model = runs[-1].parameters.model
+        elif wanted.delta is not None:
+            model = Model.of(ModelOptions(wanted.delta), outline)
+        else:
+            raise UsageError(f"{path} has no run to take Δ from.", "Add --delta D.")
+        criteria = Criteria(wanted, graph, outline)
+        yield ChosenCommunities.find(criteria, model, k or Percolating.k, scratch, current())

@@ -1,0 +1,119 @@
+"""A search whose cliques are handed on and not stored."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from tcliques.api.inputs import Input, graph_of
+from tcliques.api.size_warning import forecast_for
+from tcliques.api.summaries import Summarizer
+from tcliques.core.batches import Batch, Namer, Page
+from tcliques.graph.model import Model
+from tcliques.graph.outline import Graph
+from tcliques.options.filters import Filter
+from tcliques.options.searching import ModelOptions, SearchOptions
+from tcliques.search.advance import PAGE_BYTES, PAGE_SECONDS, Advance, Limits, Steps, gathered
+from tcliques.search.checkpoint import ALWAYS, Checkpoint
+from tcliques.search.request import Parameters, open_engine
+
+if TYPE_CHECKING:
+    from tcliques.store.databases.database import Database
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a search is asked for. With `most`, only the first so many cliques are wanted."""
+
+    given: Input
+    model: ModelOptions
+    search: SearchOptions
+    wanted: Filter
+    most: int | None = None
+
+    def parameters(self, graph: Graph) -> Parameters:
+        model = Model.of(self.model, graph.outline)
+        model.remark(graph.outline, "cliques", self.given.observer)
+        return Parameters.of(self.search, model)
+
+    def steps(
+        self, advance: Advance, graph: Graph, since: Checkpoint, store: Database | None = None
+    ) -> tuple[Steps, Limits]:
+        """Start the search from a checkpoint. The size of an unbounded one is forecast."""
+        self.given.observer.phase("Searching", "cliques")
+        bounds = [n for n in (self.search.max_cliques, self.most) if n is not None]
+        limits = Limits(min(bounds, default=None), self.search.seconds)
+        if not bounds and [gap.begins_by for gap in since.gaps] == [ALWAYS]:
+            advance.forecast = forecast_for(advance, graph, store)
+        return advance.steps(graph, graph.outline, since, limits), limits
+
+
+class Search:
+    """One pass through a job. `finished` says afterwards whether it came to its end."""
+
+    def __init__(self, job: Job, count_only: bool = False) -> None:
+        self._job, self._count_only, self._observer = job, count_only, job.given.observer
+        self.finished = False
+
+    def pages(self) -> Generator[Page, None, None]:
+        job, filtered = self._job, bool(self._job.wanted.given())
+        with (
+            job.given.scratch() as scratch,
+            open_engine(job.search, scratch.threads) as engine,
+            graph_of(job.given, scratch, by_name=filtered or not self._count_only) as graph,
+        ):
+            parameters, outline = job.parameters(graph), graph.outline
+            axis = parameters.model.shown_on(outline.axis)
+            empty = Page(1, Batch(), axis, Namer(graph.names, outline.name_type))
+            advance = Advance(parameters, engine, scratch, self._observer, self._count_only)
+            yield from (self._answers if filtered else self._everything)(graph, advance, empty)
+
+    def _everything(self, graph: Graph, advance: Advance, empty: Page) -> Iterator[Page]:
+        observer, summarizer, found = self._observer, Summarizer(), 0
+        steps, _ = self._job.steps(advance, graph, Checkpoint())
+        with closing(gathered(steps, PAGE_BYTES, PAGE_SECONDS)) as batches:
+            for batch, checkpoint in batches:
+                page = replace(empty, numbers=found + 1, batch=batch)
+                if observer.wants_summary:
+                    summarizer.add(page)
+                yield page
+                found, self.finished = found + batch.count, not checkpoint.gaps
+        if observer.wants_summary:
+            observer.summary = summarizer.summary()
+        if not self.finished and found != self._job.most:
+            observer.warning(
+                f"The search was stopped after {found:,} cliques, so there may be more."
+            )
+
+    def _answers(self, graph: Graph, advance: Advance, empty: Page) -> Iterator[Page]:
+        """Yield the rows of a filtered search, numbered as they come."""
+        from tcliques.analysis.extras import Extras
+        from tcliques.search.criteria import Criteria
+        from tcliques.search.goals import Goal
+
+        observer, search, wanted = self._observer, self._job.search, self._job.wanted
+        criteria = Criteria(wanted, graph)
+        criteria.check()
+        for hint in criteria.hints(advance.parameters.model, search.min_size):
+            observer.notice(hint)
+        observer.phase("Searching", "cliques")
+        goal = Goal(criteria, advance, Limits(search.max_cliques, search.seconds))
+        if self._count_only:
+            yield replace(empty, batch=Batch(goal.count()))
+        else:
+            extras, found = Extras(criteria), 0
+            empty = replace(empty, axis=criteria.shown_on(empty.axis))
+            for batch in filter(lambda batch: batch.count, goal.batches()):
+                yield extras.add(replace(empty, numbers=found + 1, batch=batch))
+                found += batch.count
+            if not found:
+                yield extras.add(empty)
+        self.finished = goal.complete
+        if not goal.complete:
+            observer.warning(
+                "The search was stopped, so these are the best so far, and are not proven."
+                if wanted.order != "id"
+                else "The search was stopped, so there may be more."
+            )

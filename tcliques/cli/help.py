@@ -1,0 +1,91 @@
+"""The layout of help: -h gives the usual options on one screen, and --help all under headings."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+import typer
+from typer.core import TyperCommand, TyperGroup, TyperOption
+
+from tcliques.options.declaring import Heading
+
+Entry = tuple[str, str]
+
+
+def examples(*commands: str) -> str:
+    return "\b\nExamples:\n" + "\n".join(f"  {command}" for command in commands)
+
+
+def _first_sentence(text: str) -> str:
+    return re.split(r"(?<=\.)\s", " ".join(text.split()))[0]
+
+
+class Command(TyperCommand):
+    usual: ClassVar[list[str]]
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        brief = TyperOption(
+            param_decls=["-h"],
+            is_flag=True,
+            is_eager=True,
+            expose_value=False,
+            callback=self._print_briefly,
+            help="Show only the usual options.",
+        )
+        self.params.append(brief)
+
+    def get_help_option_names(self, ctx: Any) -> list[str]:
+        return ["--help"]
+
+    def sections(self, context: Any) -> Iterator[tuple[str, list[Entry]]]:
+        """Yield each heading that has parameters, with their entries."""
+        found: dict[str, list[Entry]] = {"Arguments": []} | {own.value: [] for own in Heading}
+        for parameter in self.get_params(context):
+            term, text = parameter.get_help_record(context) or ("", "")
+            if parameter.param_type_name == "argument":
+                found["Arguments"].append((str(parameter.metavar), text))
+            else:
+                heading = getattr(parameter, "rich_help_panel", None) or Heading.OWN.value
+                found.setdefault(heading if parameter.expose_value else "Help", []).append(
+                    (term, text)
+                )
+        return ((heading, entries) for heading, entries in found.items() if entries)
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        for heading, entries in self.sections(ctx):
+            with formatter.section(heading):
+                formatter.write_dl(entries, col_max=22)
+
+    def _print_briefly(self, context: Any, parameter: Any, asked: bool) -> None:
+        if not asked or context.resilient_parsing:
+            return
+        page, named = context.make_formatter(), {own.name: own for own in self.params}
+        self.format_usage(context, page)
+        page.write_paragraph()
+        with page.indentation():
+            page.write_text(_first_sentence(self.help or ""))
+        entries = [named[name].get_help_record(context) or ("", "") for name in self.usual]
+        with page.section("Usual options"):
+            page.write_dl([(term, _first_sentence(text)) for term, text in entries], col_max=22)
+        page.write_paragraph()
+        page.write(f"Example: {str(self.epilog).splitlines()[2].strip()}\n")
+        page.write(f"{context.command_path} --help gives every option.")
+        print(page.getvalue())
+        raise typer.Exit
+
+
+class Program(TyperGroup):
+    def sections(self) -> Iterator[tuple[str, list[Entry]]]:
+        """Yield each heading with its commands and their summaries."""
+        found: dict[str, list[Entry]] = {}
+        for name, command in self.commands.items():
+            entry = name, _first_sentence(command.help or "")
+            found.setdefault(getattr(command, "rich_help_panel", ""), []).append(entry)
+        return iter(found.items())
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for heading, entries in self.sections():
+            with formatter.section(heading):
+                formatter.write_dl([(name.ljust(width), text) for name, text in entries])

@@ -1,0 +1,120 @@
+"""The options that belong to one command, or to a few."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+
+from tcliques.core.choices import ExportFormat, Grouping, PlotKind, Size
+from tcliques.core.errors import UsageError
+from tcliques.core.timeaxis import Duration, parse_duration
+from tcliques.options.declaring import Group, Heading
+
+OWN, OUTPUT = Heading.OWN, Heading.OUTPUT
+
+
+@dataclass(frozen=True)
+class Naming(Group):
+    typed_names: bool = OUTPUT.option(
+        False,
+        "Give the names of vertices in the type that the input had, such as integers, and not as "
+        "text.",
+        python_only=True,
+    )
+
+
+@dataclass(frozen=True)
+class Overwriting(Group):
+    force: bool = OUTPUT.option(False, "Overwrite the file if it exists.")
+
+
+@dataclass(frozen=True)
+class Cells(Group):
+    raw_cells: bool = OUTPUT.option(
+        False, "In CSV and TSV, leave cells that look like formulas as they are."
+    )
+
+
+@dataclass(frozen=True)
+class Annotating(Group):
+    columns: str | Sequence[str] | None = OWN.option(
+        None, "The name of every column, if there is no header. _ skips one.", "NAMES"
+    )
+
+
+@dataclass(frozen=True)
+class Streaming(Group):
+    lateness: Duration = OWN.option(
+        0, "How far out of order rows may come. Cliques wait this long.", "D"
+    )
+    watch: bool = OWN.option(False, "At the end of the file, wait for it to grow.")
+
+    def __post_init__(self) -> None:
+        parse_duration(self.lateness, "--lateness")
+
+
+@dataclass(frozen=True)
+class Percolating(Group):
+    k: int = OWN.option(
+        3, "The size of the smallest cliques that count.", "K", flag="-k", least=3, positional=True
+    )
+    per_member: bool = OWN.option(False, "Give a row for each spell of each member.")
+
+
+@dataclass(frozen=True)
+class Scanning(Overwriting):
+    budget: Duration = OWN.option("10s", "How long to spend on each Δ.", "TIME")
+    plot: str | PathLike[str] | None = OWN.option(
+        None, "Draw the table too, as .png, .svg or .pdf.", "FILE"
+    )
+
+
+@dataclass(frozen=True)
+class Summing(Group):
+    by: Grouping | None = OWN.option(
+        None, "Sum up by vertex, group, size, time or mix.", "KEY", positional=True
+    )
+    bin: Duration | None = OWN.option(None, "The width of the bins of --by time or --by mix.", "D")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.bin is not None and self.by not in ("time", "mix"):
+            raise UsageError("--bin sets the width of bins of time.", "Add --by time or --by mix.")
+
+
+@dataclass(frozen=True)
+class OfCommunities(Overwriting):
+    k: int | None = OWN.option(
+        None, "Take the k-communities of the store's edges, by default 3.", "K", flag="-k", least=3
+    )
+
+
+@dataclass(frozen=True)
+class Exporting(OfCommunities, Cells):
+    format: ExportFormat | None = OWN.option(
+        None,
+        "What to write, if the file's ending does not say. Give csv, tsv, json, jsonl, parquet, "
+        "xlsx, sqlite, gexf or gephi.",
+        "FORMAT",
+        short="-f",
+    )
+    communities: bool = OWN.option(False, "Write communities instead of cliques.")
+    per_member: bool = OWN.option(
+        False, "Write a row for each member. For communities, it is a row for each spell."
+    )
+
+
+@dataclass(frozen=True)
+class Drawing(OfCommunities):
+    kind: PlotKind = OWN.option(
+        "auto",
+        "stream, timeline, overview, communities or mix. auto draws the first of the first three "
+        "that can be read.",
+        "KIND",
+    )
+    title: str | None = OWN.option(None, "The picture's title. '' leaves out the heading.", "TEXT")
+    size: Size | None = OWN.option(
+        None, "The size, like 7x4 in inches, or 18x10cm. 85mm is a width alone.", "WxH"
+    )
+    dpi: int | None = OWN.option(None, "Pixels to the inch. By default 200.", "N")

@@ -1,0 +1,133 @@
+"""How an option is declared.
+
+An option is a field of a frozen dataclass, which is called a *group*. The field gives its name and
+type, and `Heading.option` gives its default, its sentence of help and the heading above that. A
+function takes a group by having a parameter of that type, or some of its options through `Only` or
+`Except`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field, fields
+from enum import Enum
+from functools import cache
+from numbers import Integral, Real
+from typing import Annotated, Any, Literal, NamedTuple, cast, get_args, get_origin, get_type_hints
+
+from tcliques.core.errors import UsageError
+
+
+class Details(NamedTuple):
+    """What may be said of an option beyond its default and its help."""
+
+    flag: str = ""  # if it is not the name, as in --from
+    short: str = ""
+    repeat: type | None = None  # the type of each value, if the flag can be given again
+    least: int | None = None
+    positional: bool = False  # in Python
+    required: bool = False
+    python_only: bool = False
+
+
+class Heading(Enum):
+    """The purposes by which help groups the options, in the order in which it gives them."""
+
+    OWN = "Options"
+    READING = "Reading the input"
+    TIMES = "Reading and showing times"
+    SHAPES = "Sightings, stays and lists"
+    CHOOSING = "Choosing cliques"
+    LISTING = "Order and columns"
+    OUTPUT = "Output"
+    STORE = "The store"
+    MODEL = "When a pair is in touch"
+    LIMITS = "Limits"
+    PAPER = "The paper's algorithm"
+    CLUSTER = "Clusters"
+
+    def option(self, default: object, help: str, metavar: str = "", **details: Any) -> Any:
+        """Declare a field of a group. `metavar` stands for its value in the help."""
+        return field(default=default, metadata={"help": (self, help, metavar, Details(**details))})
+
+
+class Option(NamedTuple):
+    """All that is known of one option. `annotation` is its type as it was written."""
+
+    name: str
+    type: Any
+    annotation: str
+    default: Any
+    heading: Heading
+    help: str
+    metavar: str
+    details: Details
+
+    @property
+    def flag(self) -> str:
+        return self.details.flag or f"--{self.name.replace('_', '-')}"
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        kinds = (kind for kind in (self.type, *get_args(self.type)) if get_origin(kind) is Literal)
+        return get_args(next(kinds, None))
+
+    def check(self, value: Any) -> None:
+        if value is None and self.default is None:
+            return
+        if self.choices and value not in self.choices:
+            raise UsageError(
+                f"There is no {self.flag} {value!r}.", f"Give {', '.join(self.choices)}."
+            )
+        least = self.details.least
+        if least == 0 and not (isinstance(value, Real) and not value < 0):
+            raise UsageError(f"{self.flag} cannot be negative, and must be a number: {value!r}.")
+        if least and not (isinstance(value, Integral) and not value < least):
+            raise UsageError(f"{self.flag} must be a whole number, {least} or more, not {value!r}.")
+
+
+@dataclass(frozen=True)
+class Group:
+    """The base of the groups. It checks the choices and the least values that they declare."""
+
+    def __post_init__(self) -> None:
+        for option in options_of(cast(Hashable, type(self))):
+            if (value := getattr(self, option.name)) is not option.default:
+                option.check(value)
+
+    def given(self) -> dict[str, Any]:
+        """Return the options that differ from their defaults, as keywords."""
+        defaults = type(self)
+        return {name: own for name, own in vars(self).items() if own != getattr(defaults, name)}
+
+
+class Only:
+    """As in `Annotated[Filter, Only("run")]`, this offers just some of a group's options."""
+
+    def __init__(self, *names: str) -> None:
+        self.names = names
+
+
+class Except(Only):
+    """This offers all of a group's options but some."""
+
+
+def group_of(annotation: object) -> type[Group] | None:
+    """Return the group that a parameter of this type stands for, if any."""
+    kind = get_args(annotation)[0] if get_origin(annotation) is Annotated else annotation
+    return kind if isinstance(kind, type) and issubclass(kind, Group) else None
+
+
+@cache
+def options_of(annotation: Any) -> tuple[Option, ...]:
+    """Return the options that a parameter of this type stands for."""
+    if get_origin(annotation) is not Annotated:
+        types = get_type_hints(annotation)
+        return tuple(
+            Option(own.name, types[own.name], str(own.type), own.default, *own.metadata["help"])
+            for own in fields(annotation)
+        )
+    group, chosen = get_args(annotation)
+    known = {option.name: option for option in options_of(group)}
+    named = [known.pop(name) for name in chosen.names]
+    return tuple(known.values() if isinstance(chosen, Except) else named)

@@ -1,0 +1,118 @@
+"""The options that choose cliques and put them in order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+from tcliques.core.choices import Has, Names, Sort
+from tcliques.core.errors import UsageError
+from tcliques.core.timeaxis import Duration, Instant
+from tcliques.options.declaring import Except, Heading, Only
+from tcliques.options.reading import Calendar
+
+CHOOSING, LISTING = Heading.CHOOSING, Heading.LISTING
+
+
+@dataclass(frozen=True)
+class Filter(Calendar):
+    """Which cliques are wanted, and in what order, as the user said it.
+
+    `search.criteria.Criteria` gives each filter its meaning.
+    """
+
+    vertex: Names | None = CHOOSING.option(
+        None, "Has this vertex. Given several, it has all.", "NAME", short="-v", repeat=str
+    )
+    any_vertex: Names | None = CHOOSING.option(
+        None, "Has one of several vertices that are named in this way.", "NAME", repeat=str
+    )
+    has: Has | None = CHOOSING.option(
+        None,
+        "Has a member with this value, as in role=nurse. Given several, it has all.",
+        "NAME=VALUE",
+        repeat=str,
+    )
+    min_size: int | None = CHOOSING.option(None, "Has at least K members.", "K", least=0)
+    max_size: int | None = CHOOSING.option(None, "Has at most K members.", "K", least=0)
+    min_duration: Duration | None = CHOOSING.option(None, "Lasts at least this long.", "D")
+    at: Instant | None = CHOOSING.option(None, "Lasts through this instant.", "T")
+    on: Instant | None = CHOOSING.option(None, "The time range is this day.", "DATE")
+    start: Instant | None = CHOOSING.option(
+        None, "The start of the time range.", "T", flag="--from"
+    )
+    end: Instant | None = CHOOSING.option(
+        None, "The end of the time range, which is included.", "T", flag="--to"
+    )
+    within: bool = CHOOSING.option(False, "Lies inside the range, rather than just overlapping it.")
+    covering: bool = CHOOSING.option(False, "Covers the whole range.")
+    id: int | Iterable[int] | None = CHOOSING.option(
+        None, "Has this id, or one of several.", "ID", repeat=int
+    )
+    distinct: bool = LISTING.option(False, "Drop a row that mostly repeats one above it.")
+    sort: Sort | None = LISTING.option(
+        None,
+        "The order, such as size, duration or start. id, start and end put the earliest first. "
+        "size, duration, volume and, with --by, cliques put the most first.",
+        "KEY",
+    )
+    reverse: bool = LISTING.option(False, "Reverse the order.")
+    limit: int | None = LISTING.option(
+        None, "Give only the first N rows.", "N", short="-n", least=0
+    )
+    clip: bool = LISTING.option(False, "Cut intervals to the time range.")
+    contacts: bool = LISTING.option(
+        False, "Add the first and last actual contact, and their number."
+    )
+    attribute: str | None = LISTING.option(
+        None, "Give each member's value of this attribute too.", "NAME"
+    )
+    run: int | None = Heading.STORE.option(None, "The run to read. By default the latest.", "ID")
+    delta: Duration | None = Heading.STORE.option(
+        None, "Read the latest run with this Δ.", "D", short="-d"
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("id", "vertex", "any_vertex", "has"):
+            if (given := getattr(self, name)) is not None:
+                object.__setattr__(self, name, listed(given))
+        ranged = self.start is not None or self.end is not None
+        if self.run is not None and self.delta is not None:
+            raise UsageError("--run and --delta both choose a run.", "Give one of them.")
+        if self.within and self.covering:
+            raise UsageError("--within and --covering are opposites.", "Give one of them.")
+        if self.on is not None and ranged:
+            raise UsageError("--on is a range of its own.", "Drop it, or drop --from and --to.")
+        for name in ("within", "covering", "clip"):
+            if getattr(self, name) and not ranged and self.on is None:
+                raise UsageError(f"--{name} needs a range.", "Add --from, --to or --on.")
+
+    def first(self, n: int) -> Filter:
+        """Return the filter that gives the first `n` of these rows."""
+        return replace(self, limit=n if self.limit is None else min(n, self.limit))
+
+    @property
+    def order(self) -> Sort:
+        """Return what a list of cliques is sorted by."""
+        if self.sort == "cliques":
+            raise UsageError("Cliques cannot be sorted by cliques.", "Add --by, or sort otherwise.")
+        return self.sort or ("volume" if self.distinct else "id")
+
+
+_OF_A_STORE = "run", "delta", "time_unit", "origin", "zone"
+CommunityFilter = Annotated[Filter, Except(*_OF_A_STORE)]
+SearchFilter = Annotated[Filter, Except(*_OF_A_STORE, "id", "min_size")]
+StreamFilter = Annotated[Filter, Only("vertex", "any_vertex", "max_size", "min_duration")]
+TimeRange = Annotated[Filter, Only("start", "end")]
+OneRun = Annotated[Filter, Only("run", "delta", "attribute")]
+
+
+def listed(given: object) -> tuple[Any, ...]:
+    """Return one value or any collection as a tuple, which can be read again and compared."""
+    if isinstance(given, Mapping):
+        return tuple(f"{name}={value}" for name, value in given.items())
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return tuple(given)
+    return () if given is None else (given,)

@@ -1,0 +1,126 @@
+"""The options for reading edges, and for putting them into a store."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from tcliques.core.choices import ColumnRoles, Ends, TimeUnit
+from tcliques.core.errors import UsageError
+from tcliques.core.timeaxis import Duration, Instant
+from tcliques.options.declaring import Group, Heading, Only
+
+READING, TIMES, SHAPES = Heading.READING, Heading.TIMES, Heading.SHAPES
+Mode = Literal["refuse", "append", "replace"]
+
+
+@dataclass(frozen=True)
+class Calendar(Group):
+    """These say what times mean, so they apply to a store's edges as well as to input."""
+
+    time_unit: TimeUnit | None = TIMES.option(
+        None, "What numeric time stamps count, for lengths like 5m. By default seconds."
+    )
+    origin: Instant | None = TIMES.option(
+        None, "Show numeric times as dates: 0 is this moment, or 1970 for epoch.", "WHEN"
+    )
+    zone: str | None = TIMES.option(
+        None,
+        "The zone to read and print times in, such as Europe/Paris. It also settles "
+        "abbreviations such as CET.",
+        "NAME",
+    )
+
+
+@dataclass(frozen=True)
+class ReadOptions(Calendar):
+    """These override what the reader would work out for itself."""
+
+    columns: ColumnRoles | None = READING.option(
+        None,
+        "The roles of the columns, as in t,u,v or t=When,u=From,v=To. By position, _ skips a "
+        "column. Further roles are place, members, cc, weight, end, duration, clock, and "
+        "attributes such as u.class. u=A+B joins columns, and place=none puts all rows at one "
+        "place.",
+        "ROLES",
+    )
+    where: str | Sequence[str] | None = READING.option(
+        None,
+        "Keep only rows that pass a test, as in 'distance<=10'. Given several, it must pass all.",
+        "TEST",
+        repeat=str,
+    )
+    skip_bad: bool = READING.option(
+        False, "Report bad rows and go on, rather than fail because of them."
+    )
+    delimiter: str | None = READING.option(
+        None, "The separator, such as ';', tab or space.", "CHAR"
+    )
+    header: bool | None = READING.option(
+        None, "Whether the first row names the columns.", flag="--header/--no-header"
+    )
+    encoding: str | None = READING.option(
+        None, "The text encoding, such as utf-16 or cp1252.", "NAME"
+    )
+    sheet: str | int | None = READING.option(
+        None, "The sheet of a workbook, by name or number.", "NAME"
+    )
+    time_format: str | None = TIMES.option(
+        None,
+        "How times are written. Give a pattern like '%d/%m/%Y %H:%M', or day-first, month-first, "
+        "year-first, decimal-comma, decimal-point, excel or number.",
+        "FORMAT",
+    )
+    resolution: Duration | None = TIMES.option(
+        None,
+        "The time step, such as 20, 0.001 or 1d. Times are rounded down to it, on the clocks of "
+        "--zone.",
+        "STEP",
+    )
+    together: Duration | None = SHAPES.option(
+        None,
+        "Sightings at one place at most D apart are a contact. It needs the role place, and is 0 "
+        "by default.",
+        "D",
+    )
+    split: str | None = SHAPES.option(
+        None, "What separates the names in a list, such as ';', newline or none.", "SEP"
+    )
+    ends: Ends | None = SHAPES.option(
+        None, "Whether a contact includes its end (closed, the default) or stops before it."
+    )
+
+
+TableReading = Annotated[ReadOptions, Only("delimiter", "encoding", "sheet")]
+
+
+@dataclass(frozen=True)
+class Writing(Group):
+    """These say what becomes of a store that holds other edges."""
+
+    append: bool = Heading.STORE.option(False, "Add the input to the store's edges.")
+    replace: bool = Heading.STORE.option(False, "Replace the store's edges, and drop its runs.")
+
+    def __post_init__(self) -> None:
+        if self.append and self.replace:
+            raise UsageError("--append and --replace are opposites.", "Give one of them.")
+
+    @property
+    def mode(self) -> Mode:
+        return "append" if self.append else "replace" if self.replace else "refuse"
+
+
+@dataclass(frozen=True)
+class Resources(Group):
+    """These say how much of the machine a job may use, and whether it shows its progress."""
+
+    threads: int | None = Heading.LIMITS.option(
+        None, "How many cores to use. By default all.", "N", least=1
+    )
+    memory_limit: str | int | None = Heading.LIMITS.option(
+        None, "Spill to the temporary folder to stay under this. By default 2GB.", "SIZE"
+    )
+    progress: bool = Heading.OUTPUT.option(
+        False, "Show a progress bar, in a notebook or a terminal.", python_only=True
+    )

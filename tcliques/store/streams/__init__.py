@@ -1,0 +1,1 @@
+"""A store that follows a stream: its growing graph, and the run that keeps up with it."""

@@ -1,0 +1,110 @@
+"""A stored run that keeps up with a graph while edges arrive."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing
+
+from tcliques.core.batches import Batch
+from tcliques.core.edges import Edges
+from tcliques.core.observer import Observer
+from tcliques.graph.intake import counted
+from tcliques.graph.live_sweep import ReorderBuffer, SortedOpenLinks
+from tcliques.graph.outline import EdgeSource
+from tcliques.search.advance import Advance, Limits
+from tcliques.search.checkpoint import ALWAYS, Checkpoint
+from tcliques.store.cliques.committing import commit
+from tcliques.store.runs import StoredRun, run_for, run_numbered
+from tcliques.store.stored_graph import StoredGraph
+from tcliques.store.streams.reopened import Reopened, id_ranges
+
+GATHER_SECONDS = 0.25  # for which cliques gather before they are committed
+Found = Iterator[tuple[int, Batch]]  # batches of new cliques, each with its first id
+
+
+class LiveRun:
+    """Edges may come up to `lateness` steps out of order. Later ones make it search again."""
+
+    def __init__(
+        self,
+        graph: StoredGraph,
+        advance: Advance,
+        lateness: int,
+        interrupted: Callable[[], bool],
+        observer: Observer,
+    ) -> None:
+        self._graph, self._advance, self._lateness = graph, advance, lateness
+        self._interrupted, self._observer = interrupted, observer
+        self.model = advance.parameters.model
+        self._reopened = Reopened(self.model.delta)
+        self._buffer: ReorderBuffer | None = None
+        self._run: StoredRun | None = None
+        self._stop_by = float("inf")
+
+    def catch_up(self) -> None:
+        """In the transaction that added edges, take out the cliques that those may have changed."""
+        database, outline = self._graph.database, self._graph.outline
+        if self._run:
+            self._run = run_numbered(database, self._run.id)
+        else:
+            self._run = run_for(database, self._advance.parameters, outline.axis)
+        if outline.edges:
+            self._run.catch_up(outline, self._reopened.add)
+
+    def receive(self, new: Edges, seen_until: int) -> Found:
+        """Search as far as is final once these edges, and sightings until some time, are stored."""
+        outline, sweep = self._graph.outline, self._advance.sweep
+        # In these cases cliques end with the last edge, and are not final until there is a later.
+        waits = self.model.lifetime == "data" or self._advance.parameters.min_size == 1
+        horizon = (outline.latest if waits else max(outline.latest, seen_until)) - self._lateness
+        if late := int((new.t < sweep.until).sum()) if sweep else 0:
+            self._advance.sweep = self._buffer = None
+            self._observer.warning(
+                f"{counted(late, 'edge')} came later than --lateness allows, back to "
+                f"{outline.axis.text(int(new.t.min()))}. The stored run is repaired."
+            )
+        elif self._buffer:
+            self._buffer.add(new, horizon)
+        yield from self.advance_to(horizon)
+        assert self._run
+        sweep = self._advance.sweep
+        self._observer.status(
+            f"{outline.edges:,} edges, at {outline.axis.text(outline.latest)}, "
+            f"{len(sweep.open) if sweep else 0:,} open links, {self._run.cliques:,} cliques"
+        )
+
+    def advance_to(self, horizon: int) -> Found:
+        """Search as if the edges before `horizon` were complete."""
+        graph, run, advance = self._graph, self._run, self._advance
+        assert run
+        source: EdgeSource = self._buffer or graph
+        limits = Limits(interrupted=self._out_of_time)
+        steps = advance.steps(source, graph.outline, run.checkpoint, limits, horizon)
+        found = commit(run, steps, limits, GATHER_SECONDS, advance.budget, self._reopened.ids_for)
+        with closing(found):
+            yield from found
+        self._name_superseded(run.checkpoint)
+        sweep = advance.sweep
+        if not sweep or sweep.until < horizon or run.checkpoint.gaps != ((sweep.frontier, ALWAYS),):
+            self._buffer = None
+        elif not self._buffer:
+            self._buffer = ReorderBuffer(sweep.until, graph.between(sweep.until, ALWAYS))
+            sweep.open = SortedOpenLinks(sweep.open.all())
+
+    def close(self) -> None:
+        """Name the cliques that were taken out and never found again."""
+        self._name_superseded(None)
+
+    def _name_superseded(self, checkpoint: Checkpoint | None) -> None:
+        if ids := self._reopened.superseded(checkpoint):
+            which = "Clique {} is" if len(ids) == 1 else "Cliques {} are"
+            self._observer.warning(
+                f"{which.format(id_ranges(ids))} superseded, and no longer stored."
+            )
+
+    def _out_of_time(self) -> bool:
+        """After a signal, a moment remains to print what the last rows made final."""
+        if self._interrupted():
+            self._stop_by = min(self._stop_by, time.monotonic() + GATHER_SECONDS)
+        return time.monotonic() > self._stop_by
