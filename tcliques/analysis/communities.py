@@ -20,7 +20,7 @@ import numpy as np
 
 from tcliques.core.arrays import Columns, Ints, group_starts, int32s, int64s, order_by
 from tcliques.core.batches import Batch
-from tcliques.core.build import Kernel, kernel
+from tcliques.core.build import Kernel, State, kernel
 from tcliques.core.links import NO_LINKS, Links, merge
 from tcliques.core.observer import Observer
 from tcliques.core.scratch import Scratch
@@ -126,13 +126,12 @@ class _Percolation:
     """The kernel works on a thread of its own, so that this one hears Ctrl-C."""
 
     def __init__(self, loops: Kernel, k: int, vertices: int, delta: int, first: int) -> None:
-        self._loops, self._delta = loops, delta
+        self._delta = delta
         self._control = np.array([0, first], np.int64)
         self._merged = NO_LINKS
         self._fetched: list[Links] = []
         self._worker = ThreadPoolExecutor(1)
-        loops("new_percolation", address := np.zeros(1, np.int64), k, vertices, self._control)
-        self._address = int(address[0])
+        self._state = State(loops, "percolation", k, vertices, self._control)
 
     @property
     def now(self) -> int:
@@ -143,7 +142,6 @@ class _Percolation:
 
     def close(self) -> None:
         self.stop()
-        self._worker.submit(self._loops, "free_percolation", self._address)
         self._worker.shutdown()
 
     def advance(self, links: Links, frontier: int, tick: Callable[[], None]) -> bool:
@@ -151,14 +149,14 @@ class _Percolation:
         tick()
         final = links[links.end < frontier]
         orders = *_columns(links.sorted_by(links.begin)), *_columns(final.sorted_by(final.end))
-        job = self._worker.submit(self._loops, "percolate", self._address, *orders, frontier)
+        job = self._worker.submit(self._state, "percolate", *orders, frontier)
         while not wait([job], TICK_SECONDS).done:
             tick()
         if not job.result():
-            self._loops("cut_off", self._address)
-        count = self._loops("count_spells", self._address)
+            self._state("cut_off")
+        count = self._state("count_spells")
         over = Links(*np.empty((2, count), np.int32), *np.empty((2, count), np.int64))
-        self._loops("fetch_spells", self._address, over.u, over.v, over.begin, over.end)
+        self._state("fetch_spells", over.u, over.v, over.begin, over.end)
         self._fetched.append(replace(over, begin=over.begin - self._delta))
         if sum(map(len, self._fetched)) > len(self._merged):
             self.spells()
@@ -166,7 +164,7 @@ class _Percolation:
 
     def spells(self) -> Links:
         spells = Links.join([self._merged, *self._fetched])
-        self._loops("to_roots", self._address, spells.u, len(spells))
+        self._state("to_roots", spells.u, len(spells))
         self._merged, self._fetched = merge(spells, slack=0), []
         return self._merged
 

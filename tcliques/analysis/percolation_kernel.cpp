@@ -397,22 +397,22 @@ class Percolation {
 
 }  // namespace
 
-KERNEL new_percolation(Percolation** made, i64 k, i64 vertices, Control* control) try {
-  *made = new Percolation(k, vertices, control);
+KERNEL(new_percolation, Percolation** made, i64 k, i64 vertices, i64* control) try {
+  *made = new Percolation(k, vertices, reinterpret_cast<Control*>(control));
   return 0;
 }
 OR_NO_MEMORY
 
-KERNEL free_percolation(Percolation* state) {
+KERNEL(free_percolation, Percolation* state) {
   delete state;
   return 0;
 }
 
 // Goes on to the frontier, given all links in order of begin, and then those that end before it in
 // order of end. If it is stopped it gives 0, and only `cut_off` may go on from there.
-KERNEL percolate(Percolation* state, const i32* u, const i32* v, const i64* begin, const i64* end,
-                 i64 count, const i32* over_u, const i32* over_v, const i64* over_begin,
-                 const i64* over_end, i64 over_count, i64 frontier) try {
+KERNEL(percolate, Percolation* state, const i32* u, const i32* v, const i64* begin, const i64* end,
+       i64 count, const i32* over_u, const i32* over_v, const i64* over_begin, const i64* over_end,
+       i64 over_count, i64 frontier) try {
   state->advance({u, v, begin, end, count}, {over_u, over_v, over_begin, over_end, over_count}, frontier);
   return 1;
 } catch (const Stopped&) {
@@ -421,15 +421,15 @@ KERNEL percolate(Percolation* state, const i32* u, const i32* v, const i64* begi
 OR_NO_MEMORY
 
 // Ends every spell at the instant that was reached.
-KERNEL cut_off(Percolation* state) try {
+KERNEL(cut_off, Percolation* state) try {
   state->cut_off();
   return 0;
 }
 OR_NO_MEMORY
 
-KERNEL count_spells(Percolation* state) { return state->spells.size(); }
+KERNEL(count_spells, Percolation* state) { return state->spells.size(); }
 
-KERNEL fetch_spells(Percolation* state, i32* community, i32* vertex, i64* begin, i64* end) {
+KERNEL(fetch_spells, Percolation* state, i32* community, i32* vertex, i64* begin, i64* end) {
   for (const Spell& spell : state->spells) {
     *community++ = spell.community, *vertex++ = spell.vertex, *begin++ = spell.begin, *end++ = spell.end;
   }
@@ -438,7 +438,7 @@ KERNEL fetch_spells(Percolation* state, i32* community, i32* vertex, i64* begin,
 }
 
 // Replaces each community with the one that it has since become part of.
-KERNEL to_roots(Percolation* state, i32* communities, i64 count) {
+KERNEL(to_roots, Percolation* state, i32* communities, i64 count) {
   for (i64 i = 0; i < count; i++) communities[i] = state->root(communities[i]);
   return 0;
 }

@@ -71,7 +71,7 @@ def order_by(*keys: Ints) -> Ints:
         return np.lexsort(remaining[::-1]) if remaining else order
     for key in reversed(remaining):
         key = int32s(key) if key.dtype == np.int32 else int64s(key)
-        loops("order_by", key, key.itemsize, len(key), order)
+        loops(f"order_by_int{8 * key.itemsize}", key, len(key), order)
     return order
 
 

@@ -41,17 +41,22 @@ void sort_rows(const Key* keys, i64 count, i64* order) {
 
 }  // namespace
 
-// Puts the rows that `order` lists in order of their keys, which are `width` bytes each.
-KERNEL order_by(const void* keys, i64 width, i64 count, i64* order) try {
-  if (width == 4) sort_rows(static_cast<const i32*>(keys), count, order);
-  else sort_rows(static_cast<const i64*>(keys), count, order);
+// These put the rows that `order` lists in order of their keys.
+KERNEL(order_by_int32, const i32* keys, i64 count, i64* order) try {
+  sort_rows(keys, count, order);
+  return 0;
+}
+OR_NO_MEMORY
+
+KERNEL(order_by_int64, const i64* keys, i64 count, i64* order) try {
+  sort_rows(keys, count, order);
   return 0;
 }
 OR_NO_MEMORY
 
 // Of edges in time order, marks the first of each that are alike, and counts those.
-KERNEL mark_distinct(const i64* t, const i32* u, const i32* v, const i64* last, i64 count,
-                     u8* keep) try {
+KERNEL(mark_distinct, const i64* t, const i32* u, const i32* v, const i64* last, i64 count,
+       u8* keep) try {
   std::vector<i64> seen;  // rows by hash; those before the instant at hand count as empty
   i64 kept = 0;
   for (i64 first = 0, stop = 0; first < count; first = stop) {
@@ -75,8 +80,8 @@ OR_NO_MEMORY
 
 // Joins pieces, in order of their begin, into links in the same order, and counts those. A piece
 // extends its pair's open link if it begins at most `slack` after that ends.
-KERNEL join_pieces(const i32* u, const i32* v, const i64* begin, const i64* end, i64 count,
-                   i64 slack, i32* link_u, i32* link_v, i64* link_begin, i64* link_end) try {
+KERNEL(join_pieces, const i32* u, const i32* v, const i64* begin, const i64* end, i64 count,
+       i64 slack, i32* link_u, i32* link_v, i64* link_begin, i64* link_end) try {
   struct Slot {
     u32 check;
     i32 link;  // plus one
@@ -124,7 +129,8 @@ KERNEL join_pieces(const i32* u, const i32* v, const i64* begin, const i64* end,
 OR_NO_MEMORY
 
 // Copies the lists of the given rows, one after the other.
-KERNEL take_lists(const i32* offsets, const i32* values, const i64* rows, i64 count, i32* taken) {
+KERNEL(take_lists, const i32* offsets, const i32* values, const i64* rows, i64 count,
+       i32* taken) {
   for (i64 i = 0; i < count; i++) {
     taken = std::copy(values + offsets[rows[i]], values + offsets[rows[i] + 1], taken);
   }

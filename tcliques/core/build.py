@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import operator
 from functools import cache
 from importlib import import_module
 from importlib.machinery import EXTENSION_SUFFIXES
@@ -15,6 +16,8 @@ KERNELS = (
     *("engines.compiled.alive", "engines.compiled.clique", "engines.compiled.timeline"),
     *("reading.text.scanner", "reading.times.numbers", "search.distinct", "store.cliques.packing"),
 )
+# The arrays that each type of the C++ takes. A word of bits is held as a signed number in numpy.
+_DTYPES = {"i32": ("i4",), "i64": ("i8",), "u64": ("i8", "u8"), "u8": ("u1", "i1", "b1")}
 
 
 def _built(name: str) -> str | None:
@@ -27,27 +30,74 @@ def is_compiled(*names: str) -> bool:
 
 
 class Kernel:
-    """The functions of one C++ file. They take numbers, bytes and arrays, and let go of the GIL."""
+    """The functions of one C++ file, which let go of the GIL.
+
+    Each argument is checked against the parameter that the C++ declares, since an array of the
+    wrong type would otherwise give a wrong answer in silence.
+    """
 
     def __init__(self, file: str) -> None:
         self._library = ctypes.CDLL(file)
+        self._functions: dict[str, tuple[Any, list[_Parameter]]] = {}
 
     def __call__(self, name: str, *arguments: Any) -> int:
-        function = getattr(self._library, name)
-        function.restype = ctypes.c_int64
-        result: int = function(*map(_argument, arguments))
+        function, parameters = self._functions.get(name) or self._load(name)
+        if len(arguments) != len(parameters):
+            raise TypeError(f"{name} takes {len(parameters)} arguments, not {len(arguments)}")
+        result: int = function(*map(_Parameter.convert, parameters, arguments))
         if result == -1:
             raise MemoryError
         return result
 
+    def _load(self, name: str) -> tuple[Any, list[_Parameter]]:
+        function, declared = self._library[name], self._library[f"{name}_parameters"]
+        function.restype, declared.restype = ctypes.c_int64, ctypes.c_char_p
+        parameters = [_Parameter(name, text) for text in declared().decode().split(", ")]
+        self._functions[name] = function, parameters
+        return function, parameters
 
-def _argument(value: Any) -> object:
-    if value is None or isinstance(value, bytes):
-        return value
-    if hasattr(value, "ctypes"):
-        assert value.flags.c_contiguous
-        return ctypes.c_void_p(value.__array_interface__["data"][0])
-    return ctypes.c_int64(value)
+
+class State:
+    """A C++ object of some `kind`, made by the kernel new_KIND and freed by free_KIND.
+
+    Calling it calls a kernel with the object as the first argument.
+    """
+
+    def __init__(self, loops: Kernel, kind: str, *arguments: Any) -> None:
+        self.kind, self._loops, self._arguments = kind, loops, arguments  # it may point into those
+        self.pointer = ctypes.c_void_p()
+        loops(f"new_{kind}", self, *arguments)
+
+    def __call__(self, name: str, *arguments: Any) -> int:
+        return self._loops(name, self, *arguments)
+
+    def __del__(self) -> None:
+        if self.pointer:
+            self(f"free_{self.kind}")
+
+
+class _Parameter:
+    """One parameter of a kernel, such as `const i32* offsets`."""
+
+    def __init__(self, kernel: str, text: str) -> None:
+        self._name, self._text = kernel, text
+        self._type = text.removeprefix("const ").split()[0].rstrip("*")
+        self._depth, self._written = text.count("*"), not text.startswith("const ")
+
+    def convert(self, value: Any) -> object:
+        if not self._depth:
+            return ctypes.c_int64(operator.index(value))
+        if isinstance(value, State) and value.kind == self._type.lower():
+            return ctypes.byref(value.pointer) if self._depth == 2 else value.pointer
+        if isinstance(value, bytes) and self._type == "u8" and not self._written:
+            return value
+        if hasattr(value, "dtype"):
+            kinds = _DTYPES.get("u64" if self._depth == 2 else self._type, ())
+            usable = value.flags.c_contiguous and (value.flags.writeable or not self._written)
+            if value.dtype.str[1:] in kinds and value.dtype.isnative and usable:
+                return ctypes.c_void_p(value.__array_interface__["data"][0])
+        given = getattr(value, "dtype", type(value).__name__)
+        raise TypeError(f"{self._name} needs a whole array for `{self._text}`, not this {given}")
 
 
 @cache

@@ -8,9 +8,14 @@
 #include <utility>
 #include <vector>
 
-// Every argument of a kernel is a pointer or an i64. It returns an i64, which is -1 only if memory
-// ran out: its body is `try { ... } OR_NO_MEMORY`.
-#define KERNEL extern "C" __attribute__((visibility("default"))) i64
+// Declares a kernel, and exports the text of its parameters, by which Python checks each call.
+// A parameter is an i64, an array of one of the types below, or a pointer to a state of the file's
+// own. A kernel returns an i64, which is -1 only if memory ran out: its body is
+// `try { ... } OR_NO_MEMORY`.
+#define EXPORTED extern "C" __attribute__((visibility("default")))
+#define KERNEL(name, ...)                                           \
+  EXPORTED const char* name##_parameters() { return #__VA_ARGS__; } \
+  EXPORTED i64 name(__VA_ARGS__)
 #define OR_NO_MEMORY catch (const std::bad_alloc&) { return -1; }
 
 using i32 = int32_t;

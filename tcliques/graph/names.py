@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import unicodedata
-import weakref
 from itertools import islice
 
 import numpy as np
 import pyarrow as pa
 
 from tcliques.core.arrays import Ints
-from tcliques.core.build import Kernel, kernel, pc
+from tcliques.core.build import Kernel, State, kernel, pc
 from tcliques.core.errors import Error, InputError
 from tcliques.reading import buffers
 
@@ -41,33 +40,31 @@ class Numbering:
 
 class _CompiledNumbering(Numbering):
     def __init__(self, loops: Kernel) -> None:
-        loops("new_table", address := np.zeros(1, np.int64))
-        self._loops, self._table = loops, int(address[0])
-        weakref.finalize(self, loops, "free_table", self._table).atexit = False
+        self._table = State(loops, "table")
 
     def __len__(self) -> int:
-        return self._loops("name_count", self._table)
+        return self._table("name_count")
 
     def number(self, names: pa.StringArray) -> Ints:
         numbers = np.empty(len(names), np.int32)
-        self._loops("number_names", self._table, *buffers.laid_out(names), len(names), numbers)
+        self._table("number_names", *buffers.laid_out(names), len(names), numbers)
         return numbers
 
     def number_pairs(self, u: pa.StringArray, v: pa.StringArray) -> tuple[Ints, Ints]:
         low, high = np.empty((2, len(u)), np.int32)
         columns = (*buffers.laid_out(u), *buffers.laid_out(v))
-        self._loops("number_pairs", self._table, *columns, len(u), low, high)
+        self._table("number_pairs", *columns, len(u), low, high)
         return low, high
 
     def names(self, first: int) -> pa.StringArray:
-        start, stop = (self._loops("text_before", self._table, n) for n in (first, len(self)))
+        start, stop = (self._table("text_before", n) for n in (first, len(self)))
         if stop >= 2**31:
             raise InputError(
                 "The distinct vertex names take more than the limit of 2 GiB.",
                 "Check that --columns names the vertices, or give them shorter names.",
             )
         offsets, text = np.empty(len(self) - first + 1, np.int32), np.empty(stop - start, np.uint8)
-        self._loops("copy_names", self._table, first, offsets, text)
+        self._table("copy_names", first, offsets, text)
         return buffers.strings(offsets, text)
 
 

@@ -89,30 +89,30 @@ struct Table {
 
 }  // namespace
 
-KERNEL new_table(Table** table) try {
+KERNEL(new_table, Table** table) try {
   *table = new Table;
   return 0;
 }
 OR_NO_MEMORY
 
-KERNEL free_table(Table* table) {
+KERNEL(free_table, Table* table) {
   delete table;
   return 0;
 }
 
-KERNEL name_count(const Table* table) { return table->offsets.size() - 1; }
+KERNEL(name_count, const Table* table) { return table->offsets.size() - 1; }
 
-KERNEL text_before(const Table* table, i64 number) { return table->offsets[number]; }
+KERNEL(text_before, const Table* table, i64 number) { return table->offsets[number]; }
 
-KERNEL copy_names(const Table* table, i64 first, i32* offsets, u8* text) {
+KERNEL(copy_names, const Table* table, i64 first, i32* offsets, u8* text) {
   const i64 start = table->offsets[first];
   for (size_t n = first; n < table->offsets.size(); n++) *offsets++ = table->offsets[n] - start;
   std::copy(table->text.begin() + start, table->text.end(), text);
   return 0;
 }
 
-KERNEL number_names(Table* table, const u8* text, const i32* offsets, i64 size, i64 count,
-                    i32* numbers) try {
+KERNEL(number_names, Table* table, const u8* text, const i32* offsets, i64 size, i64 count,
+       i32* numbers) try {
   const Column names{text, offsets, size};
   u64 keys[BLOCK];
   for (i64 first = 0; first < count; first += BLOCK) {
@@ -125,9 +125,8 @@ KERNEL number_names(Table* table, const u8* text, const i32* offsets, i64 size, 
 OR_NO_MEMORY
 
 // The lower number of each pair and the higher. Both are -1 for a self-loop, which adds no name.
-KERNEL number_pairs(Table* table, const u8* u_text, const i32* u_offsets, i64 u_size,
-                    const u8* v_text, const i32* v_offsets, i64 v_size, i64 count, i32* low,
-                    i32* high) try {
+KERNEL(number_pairs, Table* table, const u8* u_text, const i32* u_offsets, i64 u_size,
+       const u8* v_text, const i32* v_offsets, i64 v_size, i64 count, i32* low, i32* high) try {
   const Column us{u_text, u_offsets, u_size}, vs{v_text, v_offsets, v_size};
   u64 u_keys[BLOCK], v_keys[BLOCK];
   for (i64 first = 0; first < count; first += BLOCK) {

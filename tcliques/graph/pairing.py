@@ -10,7 +10,6 @@ Sightings are held as `Edges` from a vertex `u` to a place `v`, both numbered by
 
 from __future__ import annotations
 
-import weakref
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -20,7 +19,7 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.core.arrays import Ints, Mask, group_starts, int32s, int64s
-from tcliques.core.build import kernel
+from tcliques.core.build import State, kernel
 from tcliques.core.edges import Edges
 from tcliques.core.errors import InputError
 from tcliques.core.timeaxis import TimeAxis
@@ -68,31 +67,27 @@ class Pairing:
     def __init__(self, together: int) -> None:
         self._together = together
         self._present: dict[int, Present] = defaultdict(dict)
-        self._loops = kernel("graph.pairing")
-        if self._loops:
-            self._loops("new_places", address := np.zeros(1, np.int64))
-            self._places = int(address[0])
-            weakref.finalize(self, self._loops, "free_places", self._places).atexit = False
+        loops = kernel("graph.pairing")
+        self._places = loops and State(loops, "places")
 
     def contacts(self, seen: Edges, fresh: Mask | None = None) -> Iterator[tuple[Edges, Ints]]:
         """Gives contacts between labels, with the later row of each. One row must be `fresh`."""
         fresh = np.ones(len(seen), np.bool_) if fresh is None else fresh
-        pieces = self._compiled if self._loops else self._plainly
+        pieces = self._compiled if self._places else self._plainly
         for rows, others, ends in pieces(seen, fresh):
             if len(rows):
                 until = None if seen.until is None else ends
                 yield Edges(seen.t.take(rows), seen.u.take(rows), others, until), rows
 
     def _compiled(self, seen: Edges, fresh: Mask) -> Iterator[tuple[Ints, Ints, Ints]]:
-        assert self._loops
+        assert self._places
         columns, stays = (*_laid_out(seen), fresh), seen.until is not None
         done, made = 0, np.zeros(2, np.int64)
         while done < len(seen):
             room = max(CONTACTS_AT_ONCE, int(made[1]))
             (rows, ends), others = np.empty((2, room), np.int64), np.empty(room, np.int32)
-            taken = self._loops(
+            taken = self._places(
                 "pair_up",
-                self._places,
                 *(column[done:] for column in columns),
                 *(len(seen) - done, self._together, stays, room, rows, others, ends, made),
             )
@@ -131,9 +126,9 @@ class Pairing:
 
     def first_crowded(self, seen: Edges) -> int | None:
         """Finds the first row with which too many are together. It makes no contacts."""
-        if self._loops:
+        if self._places:
             rule = self._together, MOST_TOGETHER
-            row = self._loops("first_crowded", self._places, *_laid_out(seen), len(seen), *rule)
+            row = self._places("first_crowded", *_laid_out(seen), len(seen), *rule)
             return row if row < len(seen) else None
         for row, (*_, here) in enumerate(self._arrivals(seen, np.ones(len(seen), np.bool_))):
             if len(here) > MOST_TOGETHER:

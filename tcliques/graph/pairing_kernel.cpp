@@ -70,19 +70,19 @@ void enter(std::vector<Present>& here, i64 until, i32 vertex, bool fresh, bool e
 
 }  // namespace
 
-KERNEL new_places(i64* address) try {
-  *address = reinterpret_cast<i64>(new Places);
+KERNEL(new_places, Places** places) try {
+  *places = new Places;
   return 0;
 } OR_NO_MEMORY
 
-KERNEL free_places(Places* places) {
+KERNEL(free_places, Places* places) {
   delete places;
   return 0;
 }
 
 // The first row with which more than `most` vertices are together, or else `count`.
-KERNEL first_crowded(Places* places, const i64* t, const i64* until, const i32* vertex,
-                     const i32* place, i64 count, i64 together, i64 most) try {
+KERNEL(first_crowded, Places* places, const i64* t, const i64* until, const i32* vertex,
+       const i32* place, i64 count, i64 together, i64 most) try {
   for (i64 row = 0; row < count; row++) {
     auto& here = present(*places, place[row], t[row], together);
     enter(here, until[row], vertex[row], true, false);
@@ -93,9 +93,9 @@ KERNEL first_crowded(Places* places, const i64* t, const i64* until, const i32* 
 
 // Returns how many rows were taken before the `room` for contacts ran out. Each contact is a row,
 // the other vertex and an end. `made` gets their number, and the room that the next row needs.
-KERNEL pair_up(Places* places, const i64* t, const i64* until, const i32* vertex, const i32* place,
-               const u8* fresh, i64 count, i64 together, i64 stays, i64 room, i64* rows,
-               i32* others, i64* ends, i64* made) try {
+KERNEL(pair_up, Places* places, const i64* t, const i64* until, const i32* vertex, const i32* place,
+       const u8* fresh, i64 count, i64 together, i64 stays, i64 room, i64* rows, i32* others,
+       i64* ends, i64* made) try {
   i64 size = 0, row = 0;
   for (made[1] = 0; row < count; row++) {
     auto& here = present(*places, place[row], t[row], together);

@@ -6,7 +6,6 @@ one row that was kept and whose interval overlaps its own.
 
 from __future__ import annotations
 
-import weakref
 from collections import defaultdict
 from itertools import pairwise
 
@@ -14,7 +13,7 @@ import numpy as np
 
 from tcliques.core.arrays import Mask, int32s, int64s
 from tcliques.core.batches import Batch
-from tcliques.core.build import kernel
+from tcliques.core.build import State, kernel
 
 
 class Distinct:
@@ -23,11 +22,8 @@ class Distinct:
     def __init__(self) -> None:
         self.count = 0
         self._by_vertex: dict[int, list[tuple[int, int, set[int]]]] = defaultdict(list)
-        self._loops = kernel("search.distinct")
-        if self._loops:
-            self._loops("new_kept", address := np.zeros(1, np.int64))
-            self._kept = int(address[0])
-            weakref.finalize(self, self._loops, "free_kept", self._kept).atexit = False
+        loops = kernel("search.distinct")
+        self._kept = loops and State(loops, "kept")
 
     def keep(self, batch: Batch, limit: int | None) -> Mask:
         """Which of the next rows are kept, until there are `limit` in all."""
@@ -42,10 +38,10 @@ class Distinct:
 
     def _uncovered(self, batch: Batch, room: int) -> Mask:
         marks = np.zeros(batch.count, np.bool_)
-        if self._loops:
+        if self._kept:
             times = int64s(batch.start), int64s(batch.end)
             members = int32s(batch.offsets), int32s(batch.members)
-            self._loops("uncovered", self._kept, *times, *members, batch.count, room, marks)
+            self._kept("uncovered", *times, *members, batch.count, room, marks)
             return marks
         for row, (low, high) in enumerate(pairwise(batch.offsets.tolist())):
             start, end, own = (

@@ -79,21 +79,21 @@ struct Kept {
 
 }  // namespace
 
-KERNEL new_kept(Kept** kept) try {
+KERNEL(new_kept, Kept** kept) try {
   *kept = new Kept;
   return 0;
 }
 OR_NO_MEMORY
 
-KERNEL free_kept(Kept* kept) {
+KERNEL(free_kept, Kept* kept) {
   delete kept;
   return 0;
 }
 
 // Marks the rows that are not covered, and keeps them as it goes until it has kept `room` more.
 // With a `room` below 0 it only marks.
-KERNEL uncovered(Kept* kept, const i64* start, const i64* end, const i32* offsets,
-                 const i32* members, i64 count, i64 room, u8* marks) try {
+KERNEL(uncovered, Kept* kept, const i64* start, const i64* end, const i32* offsets,
+       const i32* members, i64 count, i64 room, u8* marks) try {
   for (i64 i = 0; i < count && room; i++) {
     const Row row{start[i], end[i], members + offsets[i], members + offsets[i + 1]};
     marks[i] = !kept->covers(row);

@@ -202,7 +202,7 @@ struct Scanner {
 
 }  // namespace
 
-KERNEL count_lines(Bytes block, i64 size) {
+KERNEL(count_lines, const u8* block, i64 size) {
   i64 count = 0;
   for (i64 start = 0; start < size; start += 240) {
     u8 some = 0;  // a sum of bytes becomes vector code
@@ -214,9 +214,9 @@ KERNEL count_lines(Bytes block, i64 size) {
 
 // Each text has room for the block and eight bytes more. `used` gets the number of lines that
 // were consumed. Returns the number of records.
-KERNEL scan(Bytes block, i64 size, i64 final, Bytes delimiter, i64 delimiter_size, i64 width,
-            const i32* slots, i64 columns, u8** texts, i32** offsets, i32* lines,
-            i32* counts, u8* flags, i64* used) try {
+KERNEL(scan, const u8* block, i64 size, i64 final, const u8* delimiter, i64 delimiter_size,
+       i64 width, const i32* slots, i64 columns, u8** texts, i32** offsets, i32* lines, i32* counts,
+       u8* flags, i64* used) try {
   Scanner scanner{block + size, delimiter, delimiter_size, width, columns, slots, texts, offsets};
   i64& records = scanner.records;
   const bool plain = delimiter_size == 1 && columns <= width;

@@ -95,8 +95,8 @@ bool date(Cell cell, i64& whole, i64& part, u8& timed, u8& zoned) {
 }  // namespace
 
 // The outputs start as zeros. Both count the cells that they could not read.
-KERNEL parse_numbers(const u8* text, const i32* offsets, i64 count, i64 mark, i64* whole, i64* part,
-                     u8* flaw) {
+KERNEL(parse_numbers, const u8* text, const i32* offsets, i64 count, i64 mark, i64* whole,
+       i64* part, u8* flaw) {
   i64 unread = 0;
   for (i64 i = 0; i < count; i++) {
     const i32 end = offsets[i + 1], length = end - offsets[i];
@@ -107,8 +107,8 @@ KERNEL parse_numbers(const u8* text, const i32* offsets, i64 count, i64 mark, i6
   return unread;
 }
 
-KERNEL parse_dates(const u8* text, const i32* offsets, i64 count, i64* whole, i64* part, u8* flaw,
-                   u8* timed, u8* zoned) {
+KERNEL(parse_dates, const u8* text, const i32* offsets, i64 count, i64* whole, i64* part, u8* flaw,
+       u8* timed, u8* zoned) {
   i64 unread = 0;
   for (i64 i = 0; i < count; i++) {
     if (date(Cell(text, offsets + i), whole[i], part[i], timed[i], zoned[i])) continue;

@@ -16,8 +16,8 @@ void each_slot(u64 mask, i64 palette_size, Visit visit) {
 
 // Fills `block` and `mask` for each clique, and the palettes. `notes` has a zero for each vertex,
 // and is left so. Returns the number of blocks.
-KERNEL pack(const i32* offsets, const i32* members, i64 count, u64* notes, i32* block, u64* mask,
-            i32* bounds, i32* palettes) {
+KERNEL(pack, const i32* offsets, const i32* members, i64 count, u64* notes, i32* block, u64* mask,
+       i32* bounds, i32* palettes) {
   i64 blocks = 0;
   for (i64 first = 0, stop; first < count; first = stop, blocks++) {
     i32* palette = palettes + bounds[blocks];
@@ -66,8 +66,8 @@ KERNEL pack(const i32* offsets, const i32* members, i64 count, u64* notes, i32* 
 }
 
 // Lists each clique's members in rising order.
-KERNEL unpack(const i32* block, const u64* mask, i64 count, const i32* bounds, const i32* palettes,
-              i32* members) {
+KERNEL(unpack, const i32* block, const u64* mask, i64 count, const i32* bounds, const i32* palettes,
+       i32* members) {
   i32 sorted[SHARED], rank[SHARED];
   for (i64 first = 0, stop = 0; first < count; first = stop) {
     while (stop < count && block[stop] == block[first]) stop++;
@@ -97,8 +97,8 @@ KERNEL unpack(const i32* block, const u64* mask, i64 count, const i32* bounds, c
 }
 
 // For each clique, the exclusive or of its members' `words`. Each comes from the one before it.
-KERNEL fingerprints(const i32* block, const u64* mask, i64 count, const i32* bounds,
-                    const i32* palettes, const u64* words, u64* out) {
+KERNEL(fingerprints, const i32* block, const u64* mask, i64 count, const i32* bounds,
+       const i32* palettes, const u64* words, u64* out) {
   u64 before = 0, sum = 0;
   for (i64 i = 0; i < count; before = mask[i++]) {
     if (i && block[i] != block[i - 1]) before = sum = 0;
@@ -113,9 +113,9 @@ KERNEL fingerprints(const i32* block, const u64* mask, i64 count, const i32* bou
 // Counts each vertex's cliques and extends its current spell, which `state` holds as a count, a
 // begin and an end. A spell that cannot be extended goes to `closed` as a vertex, a begin and an
 // end. Returns how many did.
-KERNEL add_spells(const i32* block, const u64* mask, i64 count, const i32* bounds,
-                  const i32* palettes, const i64* start, const i64* end, i64 (*state)[3],
-                  i64 (*closed)[3]) {
+KERNEL(add_spells, const i32* block, const u64* mask, i64 count, const i32* bounds,
+       const i32* palettes, const i64* start, const i64* end, i64 (*state)[3],
+       i64 (*closed)[3]) {
   i64 spells = 0;
   for (i64 first = 0, stop = 0; first < count; first = stop) {
     while (stop < count && block[stop] == block[first]) stop++;
@@ -148,7 +148,7 @@ KERNEL add_spells(const i32* block, const u64* mask, i64 count, const i32* bound
 }
 
 // A Bloom filter of 2^bits cells. Says of each word whether it may be there, and adds it if `add`.
-KERNEL sieve(const u64* words, i64 count, u64* cells, i64 bits, i64 add, u8* found) {
+KERNEL(sieve, const u64* words, i64 count, u64* cells, i64 bits, i64 add, u8* found) {
   for (i64 i = 0; i < count; i++) {
     __builtin_prefetch(cells + (words[std::min(i + 16, count - 1)] >> (64 - bits)));
     const u64 word = words[i], one = 1;
