@@ -9,7 +9,7 @@ from hypothesis.internal.conjecture import providers
 from support import PAPER, Process
 
 import tcliques
-from tcliques.core import build, scratch
+from tcliques.core import kernels, scratch
 
 settings.register_profile(
     "seeded",
@@ -105,9 +105,9 @@ def without_kernels(monkeypatch):
     """Call it to go on as if there had been no compiler."""
 
     def remove():
-        monkeypatch.setattr(build, "_built", lambda module: None)
-        build.kernel.cache_clear()
+        monkeypatch.setattr(kernels, "_built", lambda module: None)
+        kernels.kernel.cache_clear()
         scratch._warn_of_missing_kernels.cache_clear()
 
     yield remove
-    build.kernel.cache_clear()
+    kernels.kernel.cache_clear()

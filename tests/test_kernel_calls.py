@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tcliques.core.build import State, kernel
+from tcliques.core.kernels import State, kernel
 
 KEYS = np.array([3, 1, 2])
 

@@ -20,7 +20,7 @@ import numpy as np
 
 from tcliques.core.arrays import Columns, Ints, group_starts, int32s, int64s, order_by
 from tcliques.core.batches import Batch
-from tcliques.core.build import Kernel, State, kernel
+from tcliques.core.kernels import Kernel, State, kernel
 from tcliques.core.links import NO_LINKS, Links, merge
 from tcliques.core.observer import Observer
 from tcliques.core.scratch import Scratch

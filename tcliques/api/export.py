@@ -14,7 +14,7 @@ from tcliques.analysis.extras import Extras
 from tcliques.api.percolation import check_request, stored_communities
 from tcliques.api.query import selected
 from tcliques.core.batches import Page
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.core.errors import UsageError
 from tcliques.core.observer import Observer, current
 from tcliques.core.scratch import Scratch

@@ -14,7 +14,7 @@ from tcliques.analysis.communities import Communities, find_communities
 from tcliques.analysis.extras import Extras
 from tcliques.core.arrays import order_by
 from tcliques.core.batches import Namer, Page
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.core.errors import UsageError
 from tcliques.core.observer import Observer, current
 from tcliques.core.scratch import Scratch

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from tcliques.api.captions import choice_in_words, rule_in_words
 from tcliques.api.percolation import stored_communities
-from tcliques.api.pictured import Pictured
+from tcliques.api.picture_data import PictureData
 from tcliques.api.query import selected
 from tcliques.core import observer
 from tcliques.core.choices import PlotKind
@@ -19,7 +19,7 @@ from tcliques.options.filters import Filter
 from tcliques.output.figures import membership, mix, overview, stream, timeline
 from tcliques.output.figures.canvas import drawing
 from tcliques.output.figures.clock import Clock, counted
-from tcliques.output.figures.plots import Paper
+from tcliques.output.figures.paper import Paper
 from tcliques.output.figures.subjects import Attribute, Contacts, Meetings, Spells
 from tcliques.output.files.clique_files import by_name
 from tcliques.search.criteria import Criteria, attribute_values
@@ -89,7 +89,7 @@ class _Artist:
     def __init__(self, selection: Selection, paper: Paper, title: str | None) -> None:
         self._graph, self._paper, self._title = selection.graph, paper, title
         self._attribute = _attribute(selection.criteria)
-        self._chosen = Pictured(selection)
+        self._chosen = PictureData(selection)
         if not self._chosen.count:
             raise Error("No clique matches, so there is nothing to draw.", "Loosen the filters.")
         model, outline = selection.run.parameters.model, selection.criteria.outline

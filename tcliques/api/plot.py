@@ -11,7 +11,7 @@ from tcliques.core import observer
 from tcliques.core.errors import UsageError
 from tcliques.options.commands import Drawing
 from tcliques.options.filters import Filter
-from tcliques.output.figures.plots import PLOT_FORMATS, Paper, check_plotting, inches
+from tcliques.output.figures.paper import PLOT_FORMATS, Paper, check_plotting, inches
 from tcliques.output.files.whole_file import whole_file
 from tcliques.store.opening import check_output
 

@@ -18,7 +18,7 @@ from tcliques.graph.model import Model
 from tcliques.options.commands import Scanning
 from tcliques.options.reading import ReadOptions, Resources
 from tcliques.options.searching import AnyDelta, MinSize, seconds_of
-from tcliques.output.figures.plots import Paper
+from tcliques.output.figures.paper import Paper
 
 COLUMNS = (
     "For each Δ, cliques counts the maximal cliques, largest_size and longest_duration are the "

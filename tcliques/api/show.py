@@ -10,7 +10,7 @@ import pyarrow as pa
 from tcliques.analysis.evidence import evidence
 from tcliques.api.query import selected
 from tcliques.core.batches import with_typed_names
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.core.errors import StoreError
 from tcliques.options.commands import Naming
 from tcliques.options.filters import Filter

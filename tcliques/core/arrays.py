@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from tcliques.core.build import kernel
+from tcliques.core.kernels import kernel
 
 if TYPE_CHECKING:
     import pyarrow as pa

@@ -12,8 +12,9 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.core.arrays import Ints, int32s, int64s, order_by
-from tcliques.core.build import kernel, pc
 from tcliques.core.cliques import Clique
+from tcliques.core.deferred import pc
+from tcliques.core.kernels import kernel
 from tcliques.core.timeaxis import TimeAxis
 
 TEXT_BYTES = 2**30

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tcliques.core.arrays import Columns, Ints, group_starts, int32s, int64s, is_sorted, order_by
-from tcliques.core.build import kernel
+from tcliques.core.kernels import kernel
 
 WEIGHT_SCALE = 10**18
 _BLOCK = 1 << 15  # rows whose hashes stay in the cache

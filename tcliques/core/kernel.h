@@ -1,4 +1,4 @@
-// What the *_kernel.cpp files share. Each holds loops over columns, which build.py calls by ctypes.
+// What the *_kernel.cpp files share. Each holds loops over columns, which kernels.py calls by ctypes.
 #pragma once
 
 #include <algorithm>

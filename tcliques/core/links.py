@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tcliques.core.arrays import Columns, Ints, int32s, int64s, is_sorted
-from tcliques.core.build import kernel
+from tcliques.core.kernels import kernel
 
 
 @dataclass(frozen=True)

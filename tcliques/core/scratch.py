@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, Self
 
 from tcliques.core import observer
-from tcliques.core.build import KERNELS, is_compiled
 from tcliques.core.errors import Error, UsageError
+from tcliques.core.kernels import KERNELS, is_compiled
 
 if TYPE_CHECKING:
     import duckdb

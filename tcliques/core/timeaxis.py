@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.core.errors import Error, UsageError
 
 if TYPE_CHECKING:

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from tcliques.core.batches import Batch
-from tcliques.core.build import VERSION
 from tcliques.core.errors import Error, UsageError
+from tcliques.core.version import VERSION
 from tcliques.engines.compiled.threaded import CompiledSearch
 from tcliques.engines.interface import Position, Stretch
 

@@ -9,8 +9,9 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.core.arrays import Ints
-from tcliques.core.build import Kernel, State, kernel, pc
+from tcliques.core.deferred import pc
 from tcliques.core.errors import Error, InputError
+from tcliques.core.kernels import Kernel, State, kernel
 from tcliques.reading import buffers
 
 

@@ -19,9 +19,9 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.core.arrays import Ints, Mask, group_starts, int32s, int64s
-from tcliques.core.build import State, kernel
 from tcliques.core.edges import Edges
 from tcliques.core.errors import InputError
+from tcliques.core.kernels import State, kernel
 from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.intake import oriented
 from tcliques.graph.names import Numbering, name_order, numbering

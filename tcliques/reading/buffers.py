@@ -14,7 +14,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from tcliques.core.arrays import Ints, Mask
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 
 # Stands for bytes that could not be decoded. Unicode reserves it for a program's own use.
 UNDECODED = "\uffff"

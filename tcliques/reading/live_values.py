@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sized
 from typing import Any
 
 from tcliques.core.observer import Observer
-from tcliques.reading.read_job import Session
 from tcliques.reading.rows import ReadOptions, ReadReport, Rows
+from tcliques.reading.session import Session
 from tcliques.reading.sources import tables
 
 _READ_AHEAD = 16  # at most this share of the rows so far is taken before they are searched

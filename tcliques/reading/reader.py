@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 from tcliques.core.errors import InputError
 from tcliques.core.observer import SILENT, Observer
 from tcliques.reading.columns.roles import Undecided
-from tcliques.reading.read_job import Session
 from tcliques.reading.rows import ReadOptions, ReadReport, Rows
+from tcliques.reading.session import Session
 from tcliques.reading.sources.byte_stream import ByteStream, archive_and_member
 from tcliques.reading.sources.descriptors import display_name
 from tcliques.reading.sources.lookahead import Lookahead

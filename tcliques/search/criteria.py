@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from tcliques.core.arrays import Ints, Mask
 from tcliques.core.batches import Batch
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.core.errors import Error, UsageError
 from tcliques.core.timeaxis import LIMIT, Instant, TimeAxis
 from tcliques.graph.model import Model

@@ -13,7 +13,7 @@ import numpy as np
 
 from tcliques.core.arrays import Mask, int32s, int64s
 from tcliques.core.batches import Batch
-from tcliques.core.build import State, kernel
+from tcliques.core.kernels import State, kernel
 
 
 class Distinct:

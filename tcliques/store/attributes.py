@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.store.databases.database import Database
 
 TABLE = "CREATE TABLE _attributes (vertex INTEGER, name TEXT, value TEXT)"

@@ -10,7 +10,7 @@ from support import PAPER, ROOT, multipartite
 
 import tcliques
 from tcliques.core import scratch
-from tcliques.core.build import KERNELS, is_compiled
+from tcliques.core.kernels import KERNELS, is_compiled
 from tcliques.core.links import Links
 from tcliques.engines.compiled.clique_kernel import use_lanes
 from tcliques.engines.compiled.threaded import CompiledSearch, kernel_is_built

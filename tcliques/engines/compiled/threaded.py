@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from tcliques.core.build import is_compiled
+from tcliques.core.kernels import is_compiled
 from tcliques.engines.interface import Searcher, Stretch
 
 

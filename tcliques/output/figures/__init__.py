@@ -1,1 +1,1 @@
-"""The matplotlib code behind `tcliques.output.figures.plots`."""
+"""The matplotlib code behind `tcliques.output.figures.paper`."""

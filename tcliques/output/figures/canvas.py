@@ -24,7 +24,7 @@ from tcliques.core.arrays import Ints
 from tcliques.core.errors import UsageError
 from tcliques.output.figures.clock import Tick
 from tcliques.output.figures.palette import Key
-from tcliques.output.figures.plots import Paper
+from tcliques.output.figures.paper import Paper
 from tcliques.output.figures.timescale import Floats, TimeScale
 from tcliques.output.text.escapes import printable
 

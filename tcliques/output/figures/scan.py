@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from tcliques.core.timeaxis import DAY
 from tcliques.output.figures.canvas import BLUE, ORANGE, Sheet, drawing, say_empty
-from tcliques.output.figures.plots import Paper
+from tcliques.output.figures.paper import Paper
 from tcliques.output.figures.timescale import Floats
 
 _MEASURES = {

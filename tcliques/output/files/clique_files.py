@@ -9,7 +9,7 @@ from typing import BinaryIO
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.core.errors import UsageError
 from tcliques.core.observer import SILENT, Observer
 from tcliques.output.text.formats import open_writer

@@ -18,8 +18,8 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.core.arrays import Ints, group_ends, group_starts
-from tcliques.core.build import pc
 from tcliques.core.coverage import Coverage
+from tcliques.core.deferred import pc
 from tcliques.core.links import Links
 from tcliques.output.files.spells import Spells, axis_of, from_ticks
 from tcliques.output.text.escapes import AMBIGUOUS_CELL, quoted

@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from tcliques.core.arrays import Ints
 from tcliques.core.batches import member_pairs
-from tcliques.core.build import pc
 from tcliques.core.coverage import Union
+from tcliques.core.deferred import pc
 from tcliques.core.links import Links, merge
 from tcliques.core.timeaxis import DAY, UNITS_PER_SECOND, TimeAxis
 

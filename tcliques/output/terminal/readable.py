@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pyarrow as pa
 
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.core.timeaxis import TimeAxis
 from tcliques.output.files.spells import axis_of, to_ticks
 from tcliques.output.text.value_text import is_time

@@ -7,7 +7,7 @@ from typing import BinaryIO
 import pyarrow as pa
 from pyarrow import types
 
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.core.observer import Observer
 from tcliques.output.text.escapes import UNSAFE, printable
 from tcliques.output.text.jsontext import JsonColumn, json_text

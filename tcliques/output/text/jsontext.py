@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import pyarrow as pa
 from pyarrow import types
 
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.output.text.escapes import UNSAFE
 from tcliques.output.text.strings import (
     TEXT,

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import types
 
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.core.timeaxis import DAY, UNITS_PER_SECOND, plain
 from tcliques.output.text.strings import (
     TEXT,

@@ -11,7 +11,7 @@ from typing import BinaryIO, Self
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.core.threads import prefetched
 from tcliques.output.text.strings import Pieces, concatenate, utf8
 from tcliques.output.text.value_text import is_list, is_string

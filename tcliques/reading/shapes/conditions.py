@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.core.arrays import Mask
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.core.errors import InputError, UsageError
 from tcliques.reading import buffers
 from tcliques.reading.bad_rows import quoted

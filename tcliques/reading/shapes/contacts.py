@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.core.arrays import Ints, Mask
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.core.timeaxis import UNITS_PER_SECOND, Kind, TimeAxis
 from tcliques.reading import buffers
 from tcliques.reading.bad_rows import Fault, faulty

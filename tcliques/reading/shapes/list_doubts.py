@@ -12,7 +12,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 import pyarrow as pa
 
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.core.errors import InputError
 from tcliques.core.observer import Observer
 from tcliques.reading import buffers

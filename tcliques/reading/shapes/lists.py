@@ -14,7 +14,7 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.core.arrays import Ints
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.core.errors import UsageError
 from tcliques.reading import buffers
 from tcliques.reading.buffers import ITEM

@@ -6,7 +6,7 @@ import re
 
 import pyarrow as pa
 
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.reading import buffers
 from tcliques.reading.buffers import ITEM
 from tcliques.reading.shapes.list_doubts import one_or_several, stray_commas

@@ -11,8 +11,8 @@ import pyarrow as pa
 
 from tcliques.core.errors import InputError
 from tcliques.reading import buffers
-from tcliques.reading.read_job import Session
 from tcliques.reading.rows import BATCH_ROWS, Rows
+from tcliques.reading.session import Session
 from tcliques.reading.sources.tables import SAMPLE_ROWS, Table, read_table
 from tcliques.reading.sources.typed_values import as_text
 

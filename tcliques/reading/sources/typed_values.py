@@ -11,7 +11,7 @@ from decimal import Decimal
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.reading import buffers
 
 ERROR_MARK = "⚠#"  # stands for the # of a spreadsheet's error, so that it is no name

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.core.errors import UsageError
 from tcliques.reading import buffers
 from tcliques.reading.sources.encodings import MAX_LINE

@@ -14,7 +14,7 @@ from tcliques.reading.columns.assignment import MEMBERS, check_width
 from tcliques.reading.columns.by_header import Header, find_columns
 from tcliques.reading.columns.roles import Request, Undecided
 from tcliques.reading.columns.value_profile import Profile, thinned
-from tcliques.reading.read_job import Session
+from tcliques.reading.session import Session
 from tcliques.reading.text.dialects import (
     NAMES,
     SPACES,

@@ -10,15 +10,15 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.core.arrays import Mask
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.core.errors import InputError
 from tcliques.reading import buffers
 from tcliques.reading.bad_rows import Fault, faulty, quoted
 from tcliques.reading.columns.assignment import Sample
 from tcliques.reading.columns.by_header import words
 from tcliques.reading.columns.roles import columns_flag
-from tcliques.reading.read_job import Plan, Session
 from tcliques.reading.rows import Rows
+from tcliques.reading.session import Plan, Session
 from tcliques.reading.sources.byte_stream import ByteStream
 from tcliques.reading.sources.encodings import as_utf8
 from tcliques.reading.sources.signatures import line_too_long

@@ -12,7 +12,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from tcliques.core.arrays import Ints, Mask
-from tcliques.core.build import Kernel, kernel
+from tcliques.core.kernels import Kernel, kernel
 from tcliques.reading import buffers
 from tcliques.reading.sources.encodings import MAX_LINE
 from tcliques.reading.text.dialects import Dialect, is_idle

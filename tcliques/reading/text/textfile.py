@@ -11,8 +11,8 @@ import pyarrow as pa
 
 from tcliques.core.errors import InputError
 from tcliques.reading.columns.roles import Undecided
-from tcliques.reading.read_job import Session
 from tcliques.reading.rows import Rows
+from tcliques.reading.session import Session
 from tcliques.reading.sources import lookahead
 from tcliques.reading.sources.encodings import MAX_LINE, LineBuffer, as_utf8
 from tcliques.reading.sources.lookahead import Lookahead

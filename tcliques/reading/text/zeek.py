@@ -9,7 +9,7 @@ from itertools import takewhile
 
 import pyarrow as pa
 
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.reading import buffers
 
 FIELDS = "#fields"

@@ -8,7 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.core.arrays import Ints, Mask
-from tcliques.core.build import kernel, pc
+from tcliques.core.deferred import pc
+from tcliques.core.kernels import kernel
 from tcliques.core.timeaxis import DAY, UNITS_PER_SECOND
 from tcliques.reading import buffers
 from tcliques.reading.times import patterns

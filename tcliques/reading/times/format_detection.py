@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.core.errors import InputError
 from tcliques.core.timeaxis import Kind
 from tcliques.reading import buffers

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.core.errors import UsageError
 from tcliques.core.timeaxis import LIMIT, UNITS_PER_SECOND, parse_duration
 from tcliques.reading import buffers

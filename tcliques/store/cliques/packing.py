@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from tcliques.core.arrays import Ints, Mask, int32s, int64s, order_by
 from tcliques.core.batches import Batch
-from tcliques.core.build import kernel
 from tcliques.core.coverage import Union
+from tcliques.core.kernels import kernel
 from tcliques.core.links import Links
 
 SHARED = 62

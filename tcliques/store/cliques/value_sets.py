@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from tcliques.core.arrays import Ints, group_starts, order_by
 from tcliques.core.batches import Batch
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 
 
 class ValueSets:

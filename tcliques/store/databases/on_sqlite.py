@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from tcliques.core.build import pc
+from tcliques.core.deferred import pc
 from tcliques.core.errors import Error, StoreError
 from tcliques.store.databases import locks
 from tcliques.store.databases.database import Database, T, disk_trouble

@@ -21,7 +21,7 @@ from tcliques.output.figures.arrange import row_order
 from tcliques.output.figures.canvas import Labels
 from tcliques.output.figures.overview import size_bands
 from tcliques.output.figures.palette import MANY, NONE, OTHER, Key
-from tcliques.output.figures.plots import Paper
+from tcliques.output.figures.paper import Paper
 from tcliques.output.figures.scan import draw_scan
 from tcliques.output.figures.subjects import Attribute
 from tcliques.output.text.escapes import printable

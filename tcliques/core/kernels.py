@@ -1,16 +1,14 @@
-"""The version, and what is loaded on demand: the compiled kernels and Arrow's functions."""
+"""Finding the compiled kernels, and calling those that are written in C++."""
 
 from __future__ import annotations
 
 import ctypes
 import operator
 from functools import cache
-from importlib import import_module
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from typing import Any
 
-VERSION = "0.2.0"
 KERNELS = (
     *("analysis.core", "analysis.percolation", "core.arrays", "graph.names", "graph.pairing"),
     *("engines.compiled.alive", "engines.compiled.clique", "engines.compiled.timeline"),
@@ -105,16 +103,3 @@ def kernel(module: str) -> Kernel | None:
     """None if there was no compiler at install."""
     file = _built(module)
     return Kernel(file) if file else None
-
-
-class Deferred:
-    """A module that is slow to load and often not needed, loaded when it is first used."""
-
-    def __init__(self, name: str) -> None:
-        self._name = name
-
-    def __getattr__(self, attribute: str) -> Any:
-        return getattr(import_module(self._name), attribute)
-
-
-pc = Deferred("pyarrow.compute")

@@ -20,7 +20,7 @@ from tcliques.store.cliques.selection import Selection
 from tcliques.store.cliques.value_sets import ValueSets
 
 
-class Pictured:
+class PictureData:
     """--limit and --distinct are applied once, here, so that other orders can be asked for."""
 
     def __init__(self, selection: Selection) -> None:
