@@ -90,7 +90,7 @@ def find_communities(
     if stopped_at is not None:
         reached = model.shown_on(graph.outline.axis).text(stopped_at)
         observer.warning(
-            f"--timeout stopped the search at time {reached}. Later communities are missing, and "
+            f"`--timeout` stopped the search at time {reached}. Later communities are missing, and "
             "those that were under way are cut short."
         )
     return _assembled(spells)

@@ -42,7 +42,7 @@ def neighborhood(
     a = first if start is None else parse_instant(start, outline.axis, "--from", outline.magnitude)
     b = last if end is None else parse_instant(end, outline.axis, "--to", outline.magnitude)
     if a > b and start is not None and end is not None:
-        raise UsageError(f"--from {start} is after --to {end}.", "Swap them.")
+        raise UsageError(f"`--from {start}` is after `--to {end}`.", "Swap them.")
     first, last = max(first, math.ceil(a)), min(last, math.floor(b))
     stretches = all_links(_Around(graph, vertex), outline, model)
     links = Links.join([links[links.end < frontier] for links, frontier in stretches])

@@ -94,7 +94,7 @@ def scan_rows(
         )
     if cut_off:
         observer.warning(
-            f"Δ = {', '.join(cut_off)} was cut off by --budget: its counts are lower bounds, and "
+            f"Δ = {', '.join(cut_off)} was cut off by `--budget`: its counts are lower bounds, and "
             "its degeneracy may be missing. estimated_cliques is an estimate from a sample."
         )
 

@@ -75,7 +75,7 @@ def _header_and_rows(
     if not table.rows or max(len(row) for _, row in table.rows) < 2:
         raise InputError(
             f"{table.name} has no rows with a vertex and a value.",
-            "If it has, give the separator with --delimiter.",
+            "If it has, give the separator with `--delimiter`.",
         )
     (place, first), rows = table.rows[0], table.rows
     headed = table.headed or first[0] not in numbers
@@ -83,7 +83,7 @@ def _header_and_rows(
         example = ",".join(["vertex", *(f"name{n}" for n in range(1, len(first)))])
         raise InputError(
             f"{table.name} has no header: {place} starts with the vertex {quoted(first[0])}.",
-            f"Name its columns, as in --columns {example}.",
+            f"Name its columns, as in `--columns {example}`.",
         )
     given = (
         first if columns is None else columns.split(",") if isinstance(columns, str) else columns
@@ -93,7 +93,7 @@ def _header_and_rows(
     if not used or len(set(used)) < len(used) or any("=" in n or not is_utf8(n) for n in used):
         raise UsageError(
             f"The attributes of {table.name} cannot be called {_some(names)}.",
-            "Name each once and without =, as in --columns vertex,role. _ skips a column.",
+            "Name each once and without =, as in `--columns vertex,role`. _ skips a column.",
         )
     rows = rows[1:] if table.headed or columns is None else rows
     for place, row in rows if columns is None else ():

@@ -38,7 +38,7 @@ def degeneracy(
     """
     given = Input.of(edges, reading, resources)
     if not (wanted := model.at_each(delta)):
-        raise UsageError("There is no Δ.", "Give --delta one value or more.")
+        raise UsageError("There is no Δ.", "Give `--delta` one value or more.")
     with given.scratch() as scratch, graph_of(given, scratch) as graph:
         models = [Model.of(each, graph.outline) for each in wanted]
         table = pa.Table.from_batches(degeneracy_rows(graph, models, given.observer))

@@ -45,7 +45,7 @@ def format_of(path: Path) -> str:
     if (suffix := path.suffix.lower()) not in _SUFFIXES:
         raise UsageError(
             f"The ending of {path} does not say what to write.",
-            f"End it in one of {', '.join(_SUFFIXES)}, or add --format.",
+            f"End it in one of {', '.join(_SUFFIXES)}, or add `--format`.",
         )
     return _SUFFIXES[suffix]
 
@@ -70,10 +70,10 @@ class Export:
 
     def __post_init__(self) -> None:
         if self.summing.by and self.communities:
-            raise UsageError("--by sums up cliques, and not communities.", "Drop one of the two.")
+            raise UsageError("`--by` sums up cliques, and not communities.", "Drop one of the two.")
         if self.options.per_member and self.summing.by not in (None, "group"):
             raise UsageError(
-                f"The rows of --by {self.summing.by} have no members.", "Drop --per-member."
+                f"The rows of `--by {self.summing.by}` have no members.", "Drop `--per-member`."
             )
         if self.communities:
             check_request(self.wanted, self.options.per_member)
@@ -90,7 +90,7 @@ class Export:
                 "A store has its own row per member.", "Query its clique_members view."
             )
         if self.format == "sqlite" and self.wanted.clip:
-            raise UsageError("A store holds whole cliques.", "Drop --clip.")
+            raise UsageError("A store holds whole cliques.", "Drop `--clip`.")
         opening.check_output(self.path, self.store)
 
     def write(self) -> int:
@@ -138,7 +138,7 @@ class Export:
                 attributes = {n: by_name(graph.names, own) for n, own in graph.attributes.items()}
             if self.format == "gexf" and pa.types.is_timestamp(first["start_time"].type):
                 observer.notice(
-                    "Gephi will label these times by the day. --format gephi shows the time of "
+                    "Gephi will label these times by the day. `--format gephi` shows the time of "
                     "day too, but NetworkX cannot load that."
                 )
             return write_cliques(

@@ -60,7 +60,7 @@ def find(
     Enumerating Maximal Cliques in Temporal Graphs".
     """
     if into is None and writing.given():
-        raise UsageError("--append and --replace change a store.", "Give one, or drop them.")
+        raise UsageError("`--append` and `--replace` change a store.", "Give one, or drop them.")
     given = Input.of(edges, reading, resources, into.path if into else Path())
     job = Job(given, model, search, wanted)
     if into and given.sources:

@@ -93,13 +93,13 @@ def _load(
     ):
         observer.warning(
             f"{given.store} holds other edges beside this input, and all {now.edges:,} are "
-            "searched. To search or count the input alone, leave the store out with --no-store."
+            "searched. To search or count the input alone, leave the store out with `--no-store`."
         )
     if needs_edges:
         check_contacts(now)
     elif not now.edges:
         observer.warning(
             "No two vertices were together, so there are no contacts yet. Append more sightings, "
-            "or load these again with --replace and a longer --together."
+            "or load these again with `--replace` and a longer `--together`."
         )
     return graph

@@ -73,7 +73,7 @@ class Input:
         for option in options_of(ReadOptions):
             if option.name in self.options.given() and not hasattr(Calendar, option.name):
                 raise UsageError(
-                    f"{option.flag.partition('/')[0]} says how to read input, but there is none.",
+                    f"`{option.flag.partition('/')[0]}` says how to read input, but there is none.",
                     "Give some edges, or drop it to use the store's edges as they are.",
                 )
 

@@ -9,7 +9,7 @@ from functools import cache, wraps
 from inspect import Parameter
 from typing import Any, TypeVar
 
-from tcliques.core.errors import with_keywords
+from tcliques.core.mentions import for_python
 from tcliques.options.declaring import Heading, Option, group_of, options_of
 
 T = TypeVar("T")
@@ -67,5 +67,5 @@ def _explained(options: Sequence[Option]) -> Iterator[str]:
 
 @cache
 def _entry(name: str, help: str) -> str:
-    text = f"    {name}: {with_keywords(help)}"
+    text = f"    {name}: {for_python(help)}"
     return text if len(text) <= 88 else textwrap.fill(text, 88, subsequent_indent=" " * 8)

@@ -81,7 +81,7 @@ def check_request(wanted: Filter, per_member: bool) -> None:
         raise UsageError("Communities cannot be sorted by cliques.", "Try size or volume.")
     if per_member and wanted.contacts:
         raise UsageError(
-            "--contacts counts the contacts of a whole community, and --per-member lists spells.",
+            "`--contacts` counts for a whole community, and `--per-member` lists spells.",
             "Drop one of them.",
         )
 
@@ -107,6 +107,6 @@ def stored_communities(path: Path, wanted: Filter, k: int | None) -> Iterator[Ch
         elif wanted.delta is not None:
             model = Model.of(ModelOptions(wanted.delta), outline)
         else:
-            raise UsageError(f"{path} has no run to take Δ from.", "Add --delta D.")
+            raise UsageError(f"{path} has no run to take Δ from.", "Add `--delta D`.")
         criteria = Criteria(wanted, graph, outline)
         yield ChosenCommunities.find(criteria, model, k or Percolating.k, scratch, current())

@@ -64,7 +64,7 @@ def of_communities(
     if not len(own):
         raise Error(
             f"No {chosen.k}-community matches, so there is nothing to draw.",
-            "Loosen the filters, or try a smaller k or a larger --delta.",
+            "Loosen the filters, or try a smaller k or a larger `--delta`.",
         )
     spells = Spells(found.ids[own.community], own.vertex, own.start, own.end)
     spells = membership.main_ones(spells)
@@ -129,7 +129,8 @@ class _Artist:
             raise Error(
                 "A link stream can show at most {:,} cliques, {:,} vertices and {:,} contacts, "
                 "and these cliques have more.".format(*_DRAWABLE),
-                "Narrow them with --vertex, --from, --to, --min-size or --limit, or drop --kind.",
+                "Narrow them with `--vertex`, `--from`, `--to`, `--min-size` or `--limit`, or drop "
+                "`--kind`.",
             )
         with drawing(self._paper, *self._words(f"{self._noun} with contacts")) as sheet:
             stream.draw(sheet, self._clock, *parts, self._attribute)

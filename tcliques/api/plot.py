@@ -41,19 +41,19 @@ def picture(
 def plot(store: Path, wanted: Filter, path: Path | None, drawing: Drawing) -> Figure:
     kind, k, title, size, dpi = drawing.kind, drawing.k, drawing.title, drawing.size, drawing.dpi
     if k is not None and kind not in ("auto", "communities"):
-        raise UsageError("-k sets which communities are drawn.", "Give --kind communities.")
+        raise UsageError("`-k` sets which communities are drawn.", "Give `--kind communities`.")
     kind = kind if k is None else "communities"
     if kind == "mix" and wanted.attribute is None:
-        raise UsageError("--kind mix needs an attribute.", "Add --attribute NAME.")
+        raise UsageError("`--kind mix` needs an attribute.", "Add `--attribute NAME`.")
     if wanted.contacts:
         raise UsageError(
-            "--contacts adds columns to a list.", "To see contacts, give --kind stream."
+            "`--contacts` adds columns to a list.", "To see contacts, give `--kind stream`."
         )
     with picture(path, drawing.force, store, formats=(*PLOT_FORMATS, "html")) as (draft, format):
         if format == "html" and (kind not in ("auto", "timeline") or (size, dpi) != (None, None)):
             raise UsageError(
                 "A page is always a timeline, and takes its size from the browser.",
-                "Drop --kind, -k, --size and --dpi, or end the name in .png, .svg or .pdf.",
+                "Drop `--kind`, `-k`, `--size` and `--dpi`, or end the name in .png, .svg or .pdf.",
             )
         from tcliques.api import pictures
 

@@ -49,7 +49,7 @@ def _remark(selection: Selection, listener: Observer) -> None:
 
 def aggregate(path: Path, summing: Summing, wanted: Filter, naming: Naming) -> pa.Table:
     if summing.by is None:
-        raise UsageError("A sum needs --by.", "Give vertex, group, size, time or mix.")
+        raise UsageError("A sum needs `--by`.", "Give vertex, group, size, time or mix.")
     with selected(path, wanted) as selection:
         table = with_plain_names(summed(selection, summing.by, summing.bin))
         columns = {"vertex": ["vertex"], "group": ["members"]}.get(summing.by, [])

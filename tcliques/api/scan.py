@@ -23,8 +23,8 @@ from tcliques.output.figures.paper import Paper
 COLUMNS = (
     "For each Δ, cliques counts the maximal cliques, largest_size and longest_duration are the "
     "most members and the longest interval that one has, degeneracy is the largest k such that in "
-    "one window each member of some group meets k others of it, and complete says whether --budget "
-    "was enough."
+    "one window each member of some group meets k others of it, and complete says whether "
+    "`--budget` was enough."
 )
 
 

@@ -22,8 +22,8 @@ MANY, LONG_SECONDS = 5 * 10**6, 600  # these two together are huge too
 # About how many seconds and bytes a clique takes to store.
 _DUCKDB, _SQLITE = (4e-7, 11), (3e-6, 60)
 _REMEDY = (
-    "find can search for just those that you need: add --min-duration, --vertex, --at or "
-    "--min-size, or --sort size --limit N."
+    "find can search for just those that you need: add `--min-duration`, `--vertex`, `--at` or "
+    "`--min-size`, or `--sort size` `--limit N`."
 )
 
 

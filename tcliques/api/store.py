@@ -72,7 +72,7 @@ class Store(StoreFile):
         from tcliques.api.stored_search import update_run
 
         if edges is None and writing.given():
-            raise UsageError("--append and --replace need input.", "Give some, or drop them.")
+            raise UsageError("`--append` and `--replace` need input.", "Give some, or drop them.")
         if on_batch is not None and not callable(on_batch):
             raise TypeError("on_batch must be callable")
         given = (

@@ -52,7 +52,7 @@ def find(
     options = keywords(model, search, wanted, reading, resources, writing)
     if (count or no_store) and writing.given():
         raise UsageError(
-            "--append and --replace change the store; --count and --no-store do not.",
+            "`--append` and `--replace` change the store; `--count` and `--no-store` do not.",
             "Drop one or the other.",
         )
     if count:

@@ -11,6 +11,7 @@ import typer
 from tcliques.cli.help import Command, examples
 from tcliques.cli.options import Quiet
 from tcliques.cli.shell import exit_codes
+from tcliques.core.mentions import for_shell
 from tcliques.core.observer import observing
 from tcliques.options.declaring import Option, group_of, options_of
 
@@ -65,7 +66,7 @@ def _flag(option: Option) -> Parameter:
         option.flag,
         *[details.short] * bool(details.short),
         metavar=option.metavar or "|".join(option.choices) or None,
-        help=option.help + " It can be repeated." * bool(details.repeat),
+        help=for_shell(option.help) + " It can be repeated." * bool(details.repeat),
         rich_help_panel=option.heading.value,
     )
     default = Parameter.empty if details.required else option.default

@@ -59,7 +59,7 @@ def exit_codes() -> Iterator[None]:
             raise typer.Exit(0) from None
         if isinstance(failure, MemoryError):
             failure = Error(
-                "There is not enough memory.", "Try a smaller --delta or fewer --threads."
+                "There is not enough memory.", "Try a smaller `--delta` or fewer `--threads`."
             )
         elif isinstance(failure, OSError):
             _discard_stdout()

@@ -33,7 +33,7 @@ def bin_bounds(axis: TimeAxis, first: int, last: int, width: int) -> Ints:
         except OverflowError:  # the calendar ends
             bounds = []
     if not bounds or bounds[0] < axis.bounds[0] or bounds[-1] > axis.bounds[1]:
-        raise UsageError(f"Bins of {axis.length_text(width)} would overflow.", "Narrow --bin.")
+        raise UsageError(f"Bins of {axis.length_text(width)} would overflow.", "Narrow `--bin`.")
     return np.array(bounds)
 
 

@@ -1,58 +1,23 @@
-"""The failures that a user can cause and mend. Messages are written with flags."""
+"""The failures that a user can cause and mend."""
 
-import re
-
-_TOKEN = re.compile(
-    r"""(?<![^\s(\[=])(?P<quoted>'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
-    r"|`tcliques (?P<command>[a-z]+)(?P<arguments>[^`]*)`(?P<holder> \(process)?"
-    r"|(?<![^\s(])--(?P<flag>[a-z][a-z-]*[a-z])"
-    r"(?: (?P<value>'[^']*'|[^\s:]*[\d=%][^\s]*(?<![.,:])|\w+(?:,\w+(?:\.\w+)?)+|[A-Z]+\b"
-    r"|(?:\w+-first|decimal-\w+|[mun]?s|excel|number|compiled|reference|open|none|gbk)\b"
-    r"|(?<=--by )\w+|(?<=--kind )\w+|(?<=--sort )\w+))?"
-)
-_KEYWORDS = {"from": "start", "to": "end", "db": "path"}
-_SWITCHES = {
-    **{name: f"{name}=True" for name in ("append", "replace", "force", "within", "covering")},
-    **{name: f"{name}=True" for name in ("skip_bad", "header", "raw_cells", "per_member")},
-    **{name: f"{name}=True" for name in ("reverse", "distinct", "clip", "contacts", "watch")},
-    "no_header": "header=False",
-}
-
-
-def with_keywords(text: str) -> str:
-    """A message as a Python programmer needs it. What stands in quotes is the user's, and stays.
-
-    >>> with_keywords("Add --append, or --time-format day-first, to '--to'. --min-size 3 is odd.")
-    "Add append=True, or time_format='day-first', to '--to'. min_size=3 is odd."
-    """
-
-    def spelled(found: re.Match[str]) -> str:
-        if found["quoted"] or found["holder"]:
-            return found[0]
-        if command := found["command"]:
-            method = "aggregate" if "--by" in found["arguments"] else command
-            arguments = with_keywords(found["arguments"]).replace("FILE", "edges").split()
-            return f"`Store.{method}({', '.join(arguments)})`"
-        name, value = found["flag"].replace("-", "_"), found["value"]
-        if name in _SWITCHES:
-            return _SWITCHES[name] + (f" {value}" if value else "")
-        name = _KEYWORDS.get(name, name)
-        literal = value and re.fullmatch(r"'.*'|-?\d+(\.\d+)?|[A-Z]+", value)
-        return f"{name}={value if literal else repr(value)}" if value else f"{name}="
-
-    return _TOKEN.sub(spelled, text)
+from tcliques.core.mentions import for_python, for_shell, options_in
 
 
 class Error(Exception):
-    """A failure with a `cause` and, where there is one, a `remedy`."""
+    """A failure with a `cause` and, where there is one, a `remedy`.
+
+    `options` holds the keywords that those two mention.
+    """
 
     def __init__(self, cause: str, remedy: str = "") -> None:
-        super().__init__(cause, remedy)  # the command line prints these two as they are
-        self.cause = with_keywords(cause)
-        self.remedy = with_keywords(remedy)
+        super().__init__(for_shell(cause), for_shell(remedy))  # as the command line prints them
+        self.marked = cause, remedy  # to build another message from
+        self.cause, self.remedy = for_python(cause), for_python(remedy)
+        self.options = options_in(f"{cause}\n{remedy}")
 
     def __str__(self) -> str:
-        return f"{self.cause} {self.remedy}".strip()
+        gap = "\n" if "\n" in self.cause else " "
+        return f"{self.cause}{gap}{self.remedy}".strip()
 
 
 class UsageError(Error):

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
-from tcliques.core.errors import with_keywords
+from tcliques.core.mentions import for_python
 
 if TYPE_CHECKING:
     from tcliques.core.summary import Summary
@@ -48,10 +48,10 @@ SILENT = Observer()
 
 class Logger(Observer):
     def notice(self, text: str) -> None:
-        logging.getLogger("tcliques").info("%s", with_keywords(text))
+        logging.getLogger("tcliques").info("%s", for_python(text))
 
     def warning(self, text: str) -> None:
-        warnings.warn(with_keywords(text), stacklevel=2)
+        warnings.warn(for_python(text), stacklevel=2)
 
 
 _current: ContextVar[Observer | None] = ContextVar("observer", default=None)

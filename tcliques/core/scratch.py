@@ -30,11 +30,13 @@ def parse_memory(limit: str | int) -> int:
     """
     found = re.fullmatch(r"(\d+(?:\.\d+)?) *([kmgt]?)(i?)b?", str(limit).strip().lower())
     if not found:
-        raise UsageError(f"--memory-limit {limit!r} is not a size.", "Write it like 4GB or 800MB.")
+        raise UsageError(
+            f"`--memory-limit {limit!r}` is not a size.", "Write it like 4GB or 800MB."
+        )
     size = int(float(found[1]) * (1024 if found[3] else 1000) ** _POWERS[found[2]])
     if size < _SAFE_MEMORY:
         observer.current().warning(
-            f"--memory-limit {limit} may be exceeded: large jobs need about 700MB at the least."
+            f"`--memory-limit {limit}` may be exceeded: large jobs need about 700MB at the least."
         )
     return max(size, _LEAST_MEMORY)
 
@@ -65,7 +67,7 @@ class Scratch:
 
     def __init__(self, memory_limit: str | int | None = None, threads: int | None = None) -> None:
         _warn_of_missing_kernels()
-        self._remedy = "" if memory_limit is None else ", or raise --memory-limit"
+        self._remedy = "" if memory_limit is None else ", or raise `--memory-limit`"
         self.memory = DEFAULT_MEMORY if memory_limit is None else parse_memory(memory_limit)
         self.threads = threads or all_cores()
         self._temporary: tempfile.TemporaryDirectory[str] | None = None

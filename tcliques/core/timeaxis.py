@@ -57,7 +57,7 @@ def plain(number: Decimal | Fraction | int) -> str:
 
 def checked_unit(unit: str | None) -> str | None:
     if unit not in (None, *UNITS_PER_SECOND):
-        raise UsageError(f"--time-unit {unit!r} is not a unit.", "Give s, ms, us or ns.")
+        raise UsageError(f"`--time-unit {unit!r}` is not a unit.", "Give s, ms, us or ns.")
     return unit
 
 
@@ -68,7 +68,7 @@ def zone_named(name: str) -> tzinfo:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         raise UsageError(
-            f"There is no --zone {name!r}.", "Give a name such as Europe/Paris, or UTC."
+            f"There is no `--zone {name!r}`.", "Give a name such as Europe/Paris, or UTC."
         ) from None
 
 
@@ -87,9 +87,9 @@ def parse_duration(value: Duration, flag: str) -> tuple[Fraction, bool]:
         parts = re.findall(_PART, text)
         return sum((Fraction(n) * _SECONDS[suffix] for n, suffix in parts), Fraction()), True
     if text.startswith("-"):
-        raise UsageError(f"{flag} cannot be negative: {text!r}.", "Give 0 or more.")
+        raise UsageError(f"`{flag}` cannot be negative: {text!r}.", "Give 0 or more.")
     raise UsageError(
-        f"{flag} {text!r} is not a length of time.",
+        f"`{flag} {text!r}` is not a length of time.",
         "Give a number in the data's unit, or write it like 90s, 5m, 1h30m, 2d or 1w.",
     )
 
@@ -170,16 +170,16 @@ class TimeAxis:
             first, last = first + DAY, last - DAY
         return max(-reach, -(-first // step)), min(reach, last // step)
 
-    def units_per_second(self, magnitude: int, flag: str) -> int:
+    def units_per_second(self, magnitude: int, asker: str) -> int:
         """How many of the data's units make a second, for stamps of up to `magnitude` steps."""
         if self.dated:
             return 1
         if self.unit is None and (size := magnitude * Fraction(self.step)) >= 10**11:
             guess = "ms" if size < 10**14 else "us" if size < 10**17 else "ns"
             raise UsageError(
-                f"{flag} needs the unit of the time stamps, and {plain(size)} is too large to be "
+                f"{asker} needs the unit of the time stamps, and {plain(size)} is too large to be "
                 "seconds since 1970.",
-                f"Add --time-unit {guess} (or s, ms, us, ns, whichever they count).",
+                f"Add `--time-unit {guess}` (or s, ms, us, ns, whichever they count).",
             )
         return UNITS_PER_SECOND[self.unit or "s"]
 
@@ -187,16 +187,16 @@ class TimeAxis:
         """A duration in steps, exactly. `magnitude` is the largest stamp, to check the unit."""
         amount, in_seconds = parse_duration(value, flag)
         if in_seconds:
-            amount *= self.units_per_second(magnitude, f"{flag} {value}")
+            amount *= self.units_per_second(magnitude, f"`{flag} {value}`")
         return amount / Fraction(self.step)
 
     def whole_length(self, value: Duration, flag: str, magnitude: int = 0) -> int:
         steps = self.length(value, flag, magnitude)
         if steps.denominator != 1:
             raise UsageError(
-                f"{flag} {value} is not a whole number of time steps: one step is "
+                f"`{flag} {value}` is not a whole number of time steps: one step is "
                 f"{self.length_text(1)}.",
-                "Give a multiple of the step, or load the edges with a finer --resolution.",
+                "Give a multiple of the step, or load the edges with a finer `--resolution`.",
             )
         return int(steps)
 
@@ -308,7 +308,7 @@ class TimeAxis:
                 if not self.bounds[0] <= extreme <= self.bounds[1]:
                     raise Error(
                         f"The time {self.text(extreme)} cannot be given in nanoseconds.",
-                        "Load the edges again with --replace --resolution 1us.",
+                        "Load the edges again with `--replace` `--resolution 1us`.",
                     )
         ticks = values * int(self.step.scaleb(digits))
         if self.kind == "date":

@@ -161,13 +161,13 @@ class RemoteSearcher:
 @contextmanager
 def on_cluster(address: str) -> Iterator[ClusterEngine]:
     if not address.strip():
-        raise UsageError("--scheduler needs an address.", "Give one like tcp://HOST:8786.")
+        raise UsageError("`--scheduler` needs an address.", "Give one like tcp://HOST:8786.")
     try:
         import dask
         from distributed import Client
     except ImportError:
         raise Error(
-            "--scheduler needs Dask, which is the extra `dask`.",
+            "`--scheduler` needs Dask, which is the extra `dask`.",
             'Install it from your clone with `pip install ".[dask]"`.',
         ) from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)

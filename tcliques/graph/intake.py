@@ -134,30 +134,30 @@ def joint_axis(held: Outline, new: Outline) -> TimeAxis:
             raise InputError(
                 f"The store's edges have {'' if has else 'no '}{quality}, but the input's "
                 f"{'do' if gets else 'do not'}.",
-                "Give --columns the same roles as before, or use another --db.",
+                "Give `--columns` the same roles as before, or use another `--db`.",
             )
     if (held.together is None) != (new.together is None):
         kinds = ["contacts", "sightings at places"][:: 1 if held.together is None else -1]
         raise InputError(
             f"The store holds {kinds[0]}, but the input holds {kinds[1]}.",
-            "Give --columns the same roles as before, or use another --db.",
+            "Give `--columns` the same roles as before, or use another `--db`.",
         )
     old, axis = held.axis, new.axis
     _check_clocks(old, axis)
     if _KINDS[old.kind] != _KINDS[axis.kind]:
         raise InputError(
             f"The store's times are {_KINDS[old.kind]}, but the input's are {_KINDS[axis.kind]}.",
-            "Write them alike, or use another --db.",
+            "Write them alike, or use another `--db`.",
         )
     if old.unit and axis.unit and old.unit != axis.unit:
         raise InputError(
             f"The store's times count {old.unit}, but the input's count {axis.unit}.",
-            "Write them in one unit, or use another --db.",
+            "Write them in one unit, or use another `--db`.",
         )
     if old.origin and axis.origin and old.origin != axis.origin:
         raise InputError(
             f"The store's times count from {old.text(0)}, but the input's from {axis.text(0)}.",
-            "Write them from one origin, or use another --db.",
+            "Write them from one origin, or use another `--db`.",
         )
     return replace(
         old,
@@ -175,16 +175,16 @@ def _check_clocks(old: TimeAxis, new: TimeAxis) -> None:
         return
     if not old.clocks:
         raise InputError(
-            f"--resolution rounds the input on the clocks of {new.clocks}, but the store's times "
+            f"`--resolution` rounds the input on the clocks of {new.clocks}, but the store's times "
             "were not rounded on them.",
-            "Load all the edges again with --replace, or use another --db.",
+            "Load all the edges again with `--replace`, or use another `--db`.",
         )
     if new.clocks or new.kind in ("zoned", "number"):
-        origin = "" if old.dated else ", and the same --origin as before"
+        origin = "" if old.dated else ", and the same `--origin` as before"
         raise InputError(
             f"The store's times were rounded on the clocks of {old.clocks}, but the input's are "
             "not rounded in the same way.",
-            f"Give --zone {old.clocks!r} --resolution {old.length_text(1)}{origin}.",
+            f"Give `--zone {old.clocks!r}` `--resolution {old.length_text(1)}`{origin}.",
         )
 
 
@@ -202,8 +202,8 @@ def rescaled(edges: Edges, old: TimeAxis, new: TimeAxis) -> Edges:
             raise InputError(
                 f"The input has the time {old.text(int(times[rest.argmax()]))}, which is finer "
                 f"than the store's step of {new.length_text(1)}.",
-                f"Add --resolution {plain(new.step)} to round times down to that step, or load "
-                f"all the edges again with --replace --resolution {plain(old.step)}.",
+                f"Add `--resolution {plain(new.step)}` to round times down to that step, or load "
+                f"all the edges again with `--replace` `--resolution {plain(old.step)}`.",
             )
         return whole * ratio.numerator
 
@@ -216,5 +216,5 @@ def check_fits(time: int, old: TimeAxis, new: TimeAxis) -> None:
     if not least <= time * Fraction(old.step) / Fraction(new.step) <= most:
         raise InputError(
             f"The time {old.text(time)} would overflow in steps of {new.length_text(1)}.",
-            "Give a coarser --resolution.",
+            "Give a coarser `--resolution`.",
         )

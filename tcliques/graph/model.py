@@ -38,14 +38,14 @@ class Model:
         gamma = options.threshold()
         if gamma is not None and outline.lasting:
             raise UsageError(
-                "--gamma counts contacts at single instants, but these contacts last, and a "
+                "`--gamma` counts contacts at single instants, but these contacts last, and a "
                 "contact that lasts has no clear count or weight in a window.",
-                "Drop --gamma, or leave the end or duration out of --columns.",
+                "Drop `--gamma`, or leave the end or duration out of `--columns`.",
             )
         if gamma is not None and not outline.weighted and gamma.denominator != 1:
             raise UsageError(
-                f"--gamma {options.gamma} is not a whole number of contacts.",
-                "For a threshold on summed weights, name a weight column in --columns.",
+                f"`--gamma {options.gamma}` is not a whole number of contacts.",
+                "For a threshold on summed weights, name a weight column in `--columns`.",
             )
         if gamma == 1 and not outline.weighted:
             gamma = None
@@ -92,7 +92,7 @@ class Model:
             raise UsageError(
                 f"A Δ of {axis.length_text(self.delta)} takes the times beyond what can be held, "
                 f"{axis.text(least)} to {axis.text(most)}: they would overflow.",
-                "Give a smaller --delta or a coarser --resolution.",
+                "Give a smaller `--delta` or a coarser `--resolution`.",
             )
 
     def remark(self, outline: Outline, things: str, observer: Observer) -> None:
@@ -101,7 +101,7 @@ class Model:
         if span.first > span.last:
             observer.warning(f"Δ is longer than the lifetime, so there can be no {things}.")
         if outline.weighted and self.gamma is None:
-            observer.notice("The edges have weights, which count only with --gamma.")
+            observer.notice("The edges have weights, which count only with `--gamma`.")
 
 
 def _lifetime(options: ModelOptions, outline: Outline) -> str | tuple[int, int]:
@@ -110,10 +110,10 @@ def _lifetime(options: ModelOptions, outline: Outline) -> str | tuple[int, int]:
     axis = outline.axis
     a, b = (parse_instant(end, axis, "--lifetime", outline.magnitude) for end in ends)
     if a > b:
-        raise UsageError(f"--lifetime ends at {ends[1]}, before it starts.", "Swap its ends.")
+        raise UsageError(f"`--lifetime` ends at {ends[1]}, before it starts.", "Swap its ends.")
     if a < axis.bounds[0] or b > axis.bounds[1]:
         raise UsageError(
-            f"--lifetime {ends[0]}..{ends[1]} would overflow.",
+            f"`--lifetime {ends[0]}..{ends[1]}` would overflow.",
             f"Keep it within {axis.text(axis.bounds[0])}..{axis.text(axis.bounds[1])}.",
         )
     return math.ceil(a), math.floor(b)

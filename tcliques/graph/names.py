@@ -62,7 +62,7 @@ class _CompiledNumbering(Numbering):
         if stop >= 2**31:
             raise InputError(
                 "The distinct vertex names take more than the limit of 2 GiB.",
-                "Check that --columns names the vertices, or give them shorter names.",
+                "Check that `--columns` names the vertices, or give them shorter names.",
             )
         offsets, text = np.empty(len(self) - first + 1, np.int32), np.empty(stop - start, np.uint8)
         self._table("copy_names", first, offsets, text)

@@ -57,8 +57,8 @@ class Outline:
         axis = placed(replace(held, unit=unit or held.unit), given.origin, given.zone)
         if held.unit not in (None, axis.unit):
             observer.warning(
-                f"The store's times count {held.unit}. --time-unit {unit} overrides that just "
-                "this once; to change it, load the edges again with --replace."
+                f"The store's times count {held.unit}. `--time-unit {unit}` overrides that just "
+                "this once; to change it, load the edges again with `--replace`."
             )
         if (
             self.edges
@@ -66,7 +66,7 @@ class Outline:
             and not axis.bounds[0] <= self.first <= self.last <= axis.bounds[1]
         ):
             raise UsageError(
-                "With that origin the times lie beyond the calendar.", "Check --time-unit."
+                "With that origin the times lie beyond the calendar.", "Check `--time-unit`."
             )
         return replace(self, axis=axis)
 

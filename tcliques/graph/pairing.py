@@ -146,11 +146,11 @@ def refuse_crowds(chunks: Iterable[Edges], together: int, labels: Labels, axis: 
     for seen in chunks if len(labels.numbers) > MOST_TOGETHER else ():
         if (row := pairing.first_crowded(seen)) is not None:
             place = labels.names[int(seen.v[row])].as_py()
-            remedy = f"Leave that place out with --where {quoted(f'COLUMN!={place}')}"
+            remedy = f"Leave that place out with `--where {quoted(f'COLUMN!={place}')}`"
             if place == ONE_PLACE and (seen.v == seen.v[row]).all():
                 remedy = "Give a column the role place"
             raise InputError(
                 f"More than {MOST_TOGETHER:,} vertices are together at the place {quoted(place)} "
                 f"at {axis.text(int(seen.t[row]))}, and every two of them would have a contact.",
-                f"{remedy}, or give a shorter --together.",
+                f"{remedy}, or give a shorter `--together`.",
             )

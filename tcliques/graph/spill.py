@@ -59,7 +59,7 @@ class Spill:
         except OSError as failure:
             raise Error(
                 f"The temporary folder {tempfile.gettempdir()} is full: {failure.strerror}.",
-                "Set TMPDIR to a folder with more room, or raise --memory-limit.",
+                "Set TMPDIR to a folder with more room, or raise `--memory-limit`.",
             ) from None
         place = self._file.fileno(), offset, len(edges)
         return Block(block.first, block.latest, block.last, edges[np.empty(0, np.int64)], place)

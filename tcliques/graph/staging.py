@@ -70,7 +70,7 @@ class Staged:
             raise InputError(
                 f"There are no edges in {', '.join(self.account.sources)}: every row is a "
                 "self-loop or was skipped.",
-                "Check which columns hold the two vertices, and name them with --columns.",
+                "Check which columns hold the two vertices, and name them with `--columns`.",
             )
         self.attributes.report(observer)
         if alike := lookalikes(self._numbers.names(0)):
@@ -212,9 +212,9 @@ def check_contacts(outline: Outline) -> None:
     """Only sightings or stays can leave a graph with no edges."""
     if not outline.edges:
         raise InputError(
-            "There are no contacts, as no two vertices were at one place within --together "
-            f"{outline.axis.length_text(outline.together_steps)} of each other.",
-            "Give a longer --together, or check which columns have the roles u and place.",
+            "There are no contacts, as no two vertices were at one place within "
+            f"`--together {outline.axis.length_text(outline.together_steps)}` of each other.",
+            "Give a longer `--together`, or check which columns have the roles u and place.",
         )
 
 

@@ -75,12 +75,16 @@ class Summing(Group):
     by: Grouping | None = OWN.option(
         None, "Sum up by vertex, group, size, time or mix.", "KEY", positional=True
     )
-    bin: Duration | None = OWN.option(None, "The width of the bins of --by time or --by mix.", "D")
+    bin: Duration | None = OWN.option(
+        None, "The width of the bins of `--by time` or `--by mix`.", "D"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.bin is not None and self.by not in ("time", "mix"):
-            raise UsageError("--bin sets the width of bins of time.", "Add --by time or --by mix.")
+            raise UsageError(
+                "`--bin` sets the width of bins of time.", "Add `--by time` or `--by mix`."
+            )
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,14 @@ function takes a group by having a parameter of that type, or some of its option
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field, fields
+from dataclasses import Field, dataclass, field, fields
 from enum import Enum
 from functools import cache
 from numbers import Integral, Real
 from typing import Annotated, Any, Literal, NamedTuple, cast, get_args, get_origin, get_type_hints
 
 from tcliques.core.errors import UsageError
+from tcliques.core.mentions import KEYWORDS
 
 
 class Details(NamedTuple):
@@ -77,18 +78,26 @@ class Option(NamedTuple):
             return
         if self.choices and value not in self.choices:
             raise UsageError(
-                f"There is no {self.flag} {value!r}.", f"Give {', '.join(self.choices)}."
+                f"There is no `{self.flag} {value!r}`.", f"Give {', '.join(self.choices)}."
             )
         least = self.details.least
         if least == 0 and not (isinstance(value, Real) and not value < 0):
-            raise UsageError(f"{self.flag} cannot be negative, and must be a number: {value!r}.")
+            raise UsageError(f"`{self.flag}` cannot be negative, and must be a number: {value!r}.")
         if least and not (isinstance(value, Integral) and not value < least):
-            raise UsageError(f"{self.flag} must be a whole number, {least} or more, not {value!r}.")
+            raise UsageError(
+                f"`{self.flag}` must be a whole number, {least} or more, not {value!r}."
+            )
 
 
 @dataclass(frozen=True)
 class Group:
     """The base of the groups. It checks the choices and the least values that they declare."""
+
+    def __init_subclass__(cls) -> None:
+        for name, own in vars(cls).items():
+            if isinstance(own, Field):
+                flag = own.metadata["help"][-1].flag or f"--{name.replace('_', '-')}"
+                KEYWORDS[flag] = name, "True" * (own.default is False)
 
     def __post_init__(self) -> None:
         for option in options_of(cast(Hashable, type(self))):

@@ -54,7 +54,7 @@ class Filter(Calendar):
     sort: Sort | None = LISTING.option(
         None,
         "The order, such as size, duration or start. id, start and end put the earliest first. "
-        "size, duration, volume and, with --by, cliques put the most first.",
+        "size, duration, volume and, with `--by`, cliques put the most first.",
         "KEY",
     )
     reverse: bool = LISTING.option(False, "Reverse the order.")
@@ -80,14 +80,16 @@ class Filter(Calendar):
                 object.__setattr__(self, name, listed(given))
         ranged = self.start is not None or self.end is not None
         if self.run is not None and self.delta is not None:
-            raise UsageError("--run and --delta both choose a run.", "Give one of them.")
+            raise UsageError("`--run` and `--delta` both choose a run.", "Give one of them.")
         if self.within and self.covering:
-            raise UsageError("--within and --covering are opposites.", "Give one of them.")
+            raise UsageError("`--within` and `--covering` are opposites.", "Give one of them.")
         if self.on is not None and ranged:
-            raise UsageError("--on is a range of its own.", "Drop it, or drop --from and --to.")
+            raise UsageError(
+                "`--on` is a range of its own.", "Drop it, or drop `--from` and `--to`."
+            )
         for name in ("within", "covering", "clip"):
             if getattr(self, name) and not ranged and self.on is None:
-                raise UsageError(f"--{name} needs a range.", "Add --from, --to or --on.")
+                raise UsageError(f"`--{name}` needs a range.", "Add `--from`, `--to` or `--on`.")
 
     def first(self, n: int) -> Filter:
         """Return the filter that gives the first `n` of these rows."""
@@ -97,7 +99,9 @@ class Filter(Calendar):
     def order(self) -> Sort:
         """Return what a list of cliques is sorted by."""
         if self.sort == "cliques":
-            raise UsageError("Cliques cannot be sorted by cliques.", "Add --by, or sort otherwise.")
+            raise UsageError(
+                "Cliques cannot be sorted by cliques.", "Add `--by`, or sort otherwise."
+            )
         return self.sort or ("volume" if self.distinct else "id")
 
 

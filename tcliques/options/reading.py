@@ -75,7 +75,7 @@ class ReadOptions(Calendar):
     resolution: Duration | None = TIMES.option(
         None,
         "The time step, such as 20, 0.001 or 1d. Times are rounded down to it, on the clocks of "
-        "--zone.",
+        "`--zone`.",
         "STEP",
     )
     together: Duration | None = SHAPES.option(
@@ -104,7 +104,7 @@ class Writing(Group):
 
     def __post_init__(self) -> None:
         if self.append and self.replace:
-            raise UsageError("--append and --replace are opposites.", "Give one of them.")
+            raise UsageError("`--append` and `--replace` are opposites.", "Give one of them.")
 
     @property
     def mode(self) -> Mode:

@@ -67,7 +67,7 @@ class ModelOptions(Group):
         ends = self.lifetime.split("..") if isinstance(self.lifetime, str) else self.lifetime
         if len(ends) != 2 or "" in ends:
             raise UsageError(
-                f"--lifetime {self.lifetime!r} is not a lifetime.",
+                f"`--lifetime {self.lifetime!r}` is not a lifetime.",
                 "Give padded, data, or a first and last time like 0..3600.",
             )
         return ends[0], ends[1]
@@ -83,7 +83,7 @@ class ModelOptions(Group):
         in_range = number.is_finite() and Decimal("1e-18") <= number < 10**18
         if not in_range or (Fraction(number) * 10**18).denominator != 1:
             raise UsageError(
-                f"--gamma {self.gamma} is not a threshold.",
+                f"`--gamma {self.gamma}` is not a threshold.",
                 "Give a positive number below 1e18 with at most 18 decimals.",
             )
         return Fraction(number)
@@ -119,13 +119,13 @@ class SearchOptions(Group):
         super().__post_init__()
         if self.pivot and self.engine == "compiled":
             raise UsageError(
-                "--pivot chooses a strategy of the reference engine; the compiled one has its own.",
-                "Drop --engine compiled or --pivot.",
+                "`--pivot` is for the reference engine. The compiled one has its own strategy.",
+                "Drop `--engine compiled` or `--pivot`.",
             )
         if self.scheduler is not None and (self.pivot or self.engine == "reference"):
             raise UsageError(
                 "The reference engine does not run on a cluster.",
-                "Drop --scheduler, or drop --engine and --pivot.",
+                "Drop `--scheduler`, or drop `--engine` and `--pivot`.",
             )
         if self.timeout is not None:
             seconds_of(self.timeout, "--timeout")
@@ -144,5 +144,5 @@ def seconds_of(limit: Duration, flag: str) -> float:
     """Return a limit on the time that work may take."""
     seconds, _ = parse_duration(limit, flag)
     if not seconds:
-        raise UsageError(f"{flag} must be more than 0.")
+        raise UsageError(f"`{flag}` must be more than 0.")
     return float(seconds)

@@ -18,7 +18,9 @@ from tcliques.reading.sources.typed_values import as_text
 SHOWN_IN_FULL = 10
 # After the first bad row, this many more rows, or bad rows, show how common they are.
 ROWS_TO_JUDGE, BAD_ROWS_TO_JUDGE = 1_000_000, 100_000
-_MISREAD = "Check the reading above, and correct it with --columns, --time-format or --delimiter."
+_MISREAD = (
+    "Check the reading above, and correct it with `--columns`, `--time-format` or `--delimiter`."
+)
 
 
 def quoted(text: str, room: int = 60) -> str:
@@ -121,7 +123,7 @@ class Ledger:
         """Words the stop. The `earlier` good rows count only if there are no more to come."""
         if stop.bad <= stop.good + earlier:
             return InputError(
-                stop.cause, f"{stop.remedy} Add --skip-bad to pass over bad rows.".strip()
+                stop.cause, f"{stop.remedy} Add `--skip-bad` to pass over bad rows.".strip()
             )
         count = stop.bad + stop.good + earlier
         share = f" In all, {stop.bad:,} of {count:,} rows that were looked at are bad." * (

@@ -159,7 +159,7 @@ class LiveReader:
         if moved:
             self._deadline = self._deadline or time.monotonic() + GRACE
         elif doubt.time_columns and self._session.ledger.first_time("holding"):
-            self._session.observer.notice(f"Waiting for more rows. {' '.join(doubt.args)}")
+            self._session.observer.notice(f"Waiting for more rows. {' '.join(doubt.marked)}")
 
 
 def _has_moved(doubt: Undecided, layout: Layout | None, lines: int) -> bool:

@@ -132,15 +132,15 @@ def _no_edges(names: list[str], report: ReadReport) -> InputError:
     where = names[0] if len(names) == 1 else "the input"
     if report.filtered and not report.rows + report.skipped + report.placeless:
         return InputError(
-            f"No row of {where} passes --where.", "Check its values. Letter case counts."
+            f"No row of {where} passes `--where`.", "Check its values. Letter case counts."
         )
     if report.rows or (report.placeless and not report.skipped):
         lacking = "names two vertices" if report.rows else "has a place"
-        return InputError(f"No row of {where} {lacking}.", "Check --columns and --split.")
+        return InputError(f"No row of {where} {lacking}.", "Check `--columns` and `--split`.")
     if report.skipped:
         return InputError(
             f"Every row of {where} is bad, so there are no edges.",
-            "Check the reading above, and correct it with --columns or --time-format.",
+            "Check the reading above, and correct it with `--columns` or `--time-format`.",
         )
     remedy = "Give rows that each hold a time and two vertices."
     if names == [display_name("-")]:

@@ -88,7 +88,7 @@ class Session:
         try:
             style = self.spellings.style(sample, roles, bool(shape.timeset))
         except Undecided as doubt:
-            raise Undecided(doubt.args[0], doubt.args[1], [roles["t"]]) from None
+            raise Undecided(doubt.marked[0], doubt.marked[1], [roles["t"]]) from None
         plan = Plan(roles, style, sample.source, sample.delimiter, shape)
         self._admit(sample.source, plan)
         self._announce(sample, form, plan)
@@ -97,7 +97,7 @@ class Session:
     def _located(self, sample: Sample, condition: Condition) -> tuple[Condition, int, Test]:
         column, *others = sample.locate(condition.column, "--where")
         if others:
-            raise UsageError(f"{condition} names several columns.", "Give each its own --where.")
+            raise UsageError(f"{condition} names several columns.", "Give each its own `--where`.")
         evidence = replace(self.spellings.evidence(sample, [column]), sample=sample.columns[column])
         return condition, column, comparison(condition, evidence, self.spelling, self.options)
 
@@ -106,24 +106,24 @@ class Session:
         if plan.shape.timeset and (extra := plan.roles.keys() & {"end", "duration", "weight"}):
             raise InputError(
                 f"{source} has timesets, which do not go with the role {min(extra)}.",
-                "Leave that role out of --columns.",
+                "Leave that role out of `--columns`.",
             )
         if self.options.ends == "open" and not _lasts(plan):
             raise InputError(
-                f"--ends open is given, but the rows of {source} are read with no end.",
-                "Give a column the role end or duration with --columns, or drop --ends.",
+                f"`--ends open` is given, but the rows of {source} are read with no end.",
+                "Give a column the role end or duration with `--columns`, or drop `--ends`.",
             )
         if _contents(plan) != _contents(first):
             raise InputError(
                 f"{source} holds {_contents(plan)}, but {first_source} holds {_contents(first)}.",
-                "Name the columns to read from every file with --columns.",
+                "Name the columns to read from every file with `--columns`.",
             )
         self.timeline.admit(source, plan.style.kind, plan.style.spelling)
 
     def _announce(self, sample: Sample, form: str, plan: Plan) -> None:
         flag = columns_flag(plan.roles, sample.header)
         spelling = plan.style.spelling
-        how = f"{form}, {flag}" + (f" --time-format {shlex.quote(spelling)}" if spelling else "")
+        how = f"{form}, {flag}" + (f" `--time-format {shlex.quote(spelling)}`" if spelling else "")
         if not self.ledger.first_time(how):
             return
         row = ", ".join(f"{role}={quoted(sample.columns[n][0])}" for role, n in plan.roles.items())
@@ -162,14 +162,14 @@ class Session:
 
 def _check_shape_options(options: ReadOptions, request: Request) -> None:
     if options.ends not in (None, "closed", "open"):
-        raise UsageError(f"--ends cannot be {options.ends!r}.", "Give closed or open.")
+        raise UsageError(f"`--ends` cannot be {options.ends!r}.", "Give closed or open.")
     if options.together is not None:
         parse_duration(options.together, "--together")
         placed = "place" in request.positions or "place" in request.names
         if not (placed or request.one_place):
             raise UsageError(
-                "--together is for sightings and stays, but no column has the role place.",
-                "Name it, as in --columns t=time,u=tag,place=station, or give place=none if all "
+                "`--together` is for sightings and stays, but no column has the role place.",
+                "Name it, as in `--columns t=time,u=tag,place=station`, or give place=none if all "
                 "rows are at one place.",
             )
 

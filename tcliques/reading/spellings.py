@@ -99,5 +99,5 @@ def _joined_spelling(evidence: Evidence) -> str | None:
     raise InputError(
         f"{evidence.source}: the columns of the time give {quoted(evidence.sample[0])}, which is "
         "not a date in a known spelling.",
-        "Say what the parts are, as in --time-format '%j %H' for a day's number and an hour.",
+        "Say what the parts are, as in `--time-format '%j %H'` for a day's number and an hour.",
     )

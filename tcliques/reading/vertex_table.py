@@ -48,7 +48,7 @@ def read_vertex_table(
                 f"{stream.name} is a damaged Parquet file.", "Export it again."
             ) from None
     elif sheet is not None:
-        raise UsageError("Only a workbook has sheets.", "Drop --sheet.")
+        raise UsageError("Only a workbook has sheets.", "Drop `--sheet`.")
     if table := as_table(source):
         width = len(table.header or table.sample)
         rows = [
@@ -94,7 +94,7 @@ def _from_text(stream: ByteStream, data: bytes, delimiter: str | None) -> Vertex
             fault = "is in an unknown encoding" if cells else "has a quote that is not closed"
             raise InputError(
                 f"{stream.name}, {place}: {quoted(lines[line])} {fault}.",
-                "Name the encoding, as in --encoding cp1251." if cells else "Close it.",
+                "Name the encoding, as in `--encoding cp1251`." if cells else "Close it.",
             )
         if not is_idle(lines[line]):
             rows.append((place, list(map(_sheet_cell if stream.form else _clean, cells))))

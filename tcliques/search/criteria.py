@@ -43,7 +43,7 @@ class Criteria:
         if wanted.on is not None:
             self.start, self.end = parse_day(wanted.on, self.outline.axis, self.outline.magnitude)
         if self.start is not None and self.end is not None and self.start > self.end:
-            raise UsageError(f"--from {wanted.start} is after --to {wanted.end}.", "Swap them.")
+            raise UsageError(f"`--from {wanted.start}` is after `--to {wanted.end}`.", "Swap them.")
         self._bound("end", self.at, None)
         self._bound("start", None, self.at)
         self._bound("end", self.start, self.end if wanted.within else None)
@@ -67,7 +67,7 @@ class Criteria:
         if () in (wanted.vertex, wanted.any_vertex):
             return "the list of vertices is empty"
         if wanted.clip and self.range[0] > self.range[1]:
-            return "--clip leaves nothing of a range that lies between two steps of time"
+            return "`--clip` leaves nothing of a range that lies between two steps of time"
         return None
 
     def _instant(self, value: Instant | None, flag: str) -> Fraction | None:
@@ -99,7 +99,7 @@ class Criteria:
         for demand in listed(self.wanted.has):
             name, sign, value = demand.partition("=")
             if not sign:
-                raise UsageError(f"--has {demand!r} names no value.", "Write it like role=NUR.")
+                raise UsageError(f"`--has {demand!r}` names no value.", "Write it like role=NUR.")
             yield name.strip(), value
 
     def _having(self, name: str, value: str) -> list[int]:
@@ -166,14 +166,15 @@ class Criteria:
         if wanted.max_size is not None and wanted.max_size < least:
             whose = owner * (least == min_size)
             yield (
-                f"Nothing matches: --max-size {wanted.max_size} is below {whose}--min-size {least}."
+                f"Nothing matches: `--max-size {wanted.max_size}` is below "
+                f"{whose}`--min-size {least}`."
             )
         if axis.kind != "date" and wanted.end is not None and is_bare_date(wanted.end, axis):
             start, end = parse_day(wanted.end, axis, outline.magnitude)
             if start < outline.last and end >= outline.first:
                 yield (
-                    f"--to {wanted.end} means the start of that day. To take in all of it, add a "
-                    "time of day such as 23:59:59, or use --on."
+                    f"`--to {wanted.end}` means the start of that day. To take in all of it, add a "
+                    "time of day such as 23:59:59, or use `--on`."
                 )
 
 
@@ -189,6 +190,6 @@ def attribute_values(graph: Graph, name: str) -> pa.StringArray:
             f"There is no attribute {name!r}.",
             f"There is {', '.join(map(repr, attributes))}."
             if attributes
-            else "Add some with `tcliques annotate FILE`, or with roles like u.role in --columns.",
+            else "Add some with `tcliques annotate FILE`, or with u.role in `--columns`.",
         )
     return attributes[name]

@@ -29,7 +29,8 @@ def other_data(graph: StoredGraph) -> StoreError:
     return StoreError(
         f"{graph.database.path} already holds other data ({counted(outline.edges, 'edge')} among "
         f"{outline.vertices:,} vertices). Nothing was changed.",
-        "Add --append to add this input to it or --replace to start afresh, or use another --db.",
+        "Add `--append` to add this input to it or `--replace` to start afresh, or use "
+        "another `--db`.",
     )
 
 
@@ -39,14 +40,14 @@ def outline_with(graph: StoredGraph, new: Outline, own_step: bool) -> Outline:
     axis = joint_axis(held, new)
     if own_step and new.axis.step != axis.step:
         raise InputError(
-            f"--resolution {plain(new.axis.step)} is not the store's step, {plain(axis.step)}.",
-            "Give the same one, or load all the edges again with --replace.",
+            f"`--resolution {plain(new.axis.step)}` is not the store's step, {plain(axis.step)}.",
+            "Give the same one, or load all the edges again with `--replace`.",
         )
     if replace(new, axis=axis).together_steps != held.together_steps:
         raise InputError(
-            f"The store's sightings are paired with --together "
-            f"{axis.length_text(held.together_steps)}.",
-            "Give the same, or none, or load all the sightings again with --replace.",
+            "The store's sightings are paired with "
+            f"`--together {axis.length_text(held.together_steps)}`.",
+            "Give the same, or none, or load all the sightings again with `--replace`.",
         )
     return replace(held, axis=axis)
 

@@ -75,7 +75,7 @@ def exists(path: Path) -> bool:
 def missing(path: Path) -> StoreError:
     return StoreError(
         f"There is no store at {path}.",
-        "Make one with `tcliques find FILE --delta D`, or point --db or TCLIQUES_DB at yours.",
+        "Make one with `tcliques find FILE --delta D`, or point `--db` or TCLIQUES_DB at yours.",
     )
 
 
@@ -184,7 +184,7 @@ def _check_format(database: Database) -> None:
         raise StoreError(
             f"{database.path} was written by a newer tcliques: its format is {meta.get('format')}, "
             f"and this one reads up to {FORMAT}. It was left untouched.",
-            "Upgrade tcliques, or use another --db.",
+            "Upgrade tcliques, or use another `--db`.",
         )
     database.format = int(meta["format"])
 
@@ -192,5 +192,5 @@ def _check_format(database: Database) -> None:
 def _foreign(path: Path, what: str) -> StoreError:
     return StoreError(
         f"{path} is not a tcliques store: it is {what}. It was left untouched.",
-        "Give --db the path of a store, or of a file that does not exist yet.",
+        "Give `--db` the path of a store, or of a file that does not exist yet.",
     )

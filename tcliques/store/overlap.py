@@ -60,7 +60,7 @@ def _overlapping(graph: StoredGraph, first: int, last: int) -> StoreError:
     return StoreError(
         f"{graph.database.path} already has the input's rows from {text(first)} to {text(last)}, "
         "and their weights would count twice. Nothing was added.",
-        "Leave those rows out, or load all the edges again with --replace.",
+        "Leave those rows out, or load all the edges again with `--replace`.",
     )
 
 

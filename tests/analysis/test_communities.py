@@ -146,7 +146,7 @@ def test_a_timeout_gives_the_communities_so_far(monkeypatch):
             meeting(0, map(str, range(30))) + multipartite(40, t=9), 1, 30, timeout=7
         )
     assert rows_of(table)[0] == (-1, 1, tuple(sorted(map(str, range(30)))))
-    assert "--timeout stopped the search at time 9." in watcher.warnings[0]
+    assert "`--timeout` stopped the search at time 9." in watcher.warnings[0]
 
 
 def test_an_interrupt_ends_the_search():

@@ -1,5 +1,6 @@
 """Each option is declared once, and reaches every place that it should."""
 
+import ast
 import inspect
 import re
 import runpy
@@ -148,3 +149,36 @@ def test_a_users_script_runs():
     script = runpy.run_path(str(ROOT / "tests" / "api" / "users_script.py"))
     assert (script["total"], script["names"]) == (2, ("a", "b"))
     assert "append=True" in script["remedy"]
+
+
+def test_an_error_carries_the_options_that_it_means(store):
+    with pytest.raises(tcliques.UsageError) as caught:
+        store.export("out.csv", by="size", communities=True)
+    assert caught.value.cause == "by= sums up cliques, and not communities."
+    assert caught.value.options == ("by",)
+    for name in ("--to", "`--to`", "a --force b"):
+        with pytest.raises(tcliques.Error, match=re.escape(f"named {name!r}")):
+            store.query(vertex=name).count()
+    with pytest.raises(tcliques.InputError, match="Cannot read my --from 3"):
+        tcliques.stats("my --from 3.csv")
+
+
+def test_every_flag_in_a_message_is_marked_and_exists():
+    flags = {o for command in COMMANDS.values() for p in command.params for o in p.opts}
+    for path in (ROOT / "tcliques").glob("[!_]*/**/*.py"):
+        if path.parent.name == "cli" or path.name == "mentions.py":
+            continue
+        for text in messages(ast.parse(path.read_text())):
+            assert set(re.findall(r"`(--[a-z-]+)", text)) <= {*flags, "--no-header"}, (path, text)
+            assert not re.search(r" --[a-z]|^--[a-z-]+ ", re.sub("`[^`]*`", "", text)), (path, text)
+
+
+def messages(node):
+    """The strings that are not docstrings, with X for each value that is filled in."""
+    if isinstance(node, ast.JoinedStr):
+        yield "".join(part.value if isinstance(part, ast.Constant) else "X" for part in node.values)
+    elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+        yield node.value
+    elif not (isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)):
+        for child in ast.iter_child_nodes(node):
+            yield from messages(child)

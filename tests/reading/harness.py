@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from tcliques.core.errors import Error
+from tcliques.core.mentions import for_shell
 from tcliques.core.observer import Observer
 from tcliques.reading.live_reader import LiveReader
 from tcliques.reading.reader import read_rows
@@ -34,10 +35,10 @@ class Result(Observer):
     report: ReadReport = field(default_factory=ReadReport)
 
     def notice(self, text):
-        self.notices.append(text)
+        self.notices.append(for_shell(text))
 
     def warning(self, text):
-        self.warnings.append(text)
+        self.warnings.append(for_shell(text))
 
     @property
     def edges(self):

@@ -131,7 +131,7 @@ class Sheet:
         if height < head + foot + 1:
             raise UsageError(
                 f"The picture needs a height of at least {head + foot + 1.05:.1f} inches.",
-                "Give a larger --size, or drop the heading with --title ''.",
+                "Give a larger `--size`, or drop the heading with `--title ''`.",
             )
         self._paper.check_pixels(self.width, height)
         figure, left = self.figure, 0.08 / self.width
@@ -211,7 +211,7 @@ def drawing(paper: Paper, title: str, note: str = "") -> Iterator[Sheet]:
                 )
             except UserWarning:
                 raise UsageError(
-                    "The labels leave no room for the picture.", "Give a larger --size."
+                    "The labels leave no room for the picture.", "Give a larger `--size`."
                 ) from None
 
 

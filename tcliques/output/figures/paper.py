@@ -28,13 +28,13 @@ class Paper:
 
     def __post_init__(self) -> None:
         if not 20 <= self.dpi <= 2400:
-            raise UsageError(f"--dpi {self.dpi} is out of range.", "Give 20 to 2400.")
+            raise UsageError(f"`--dpi {self.dpi}` is out of range.", "Give 20 to 2400.")
 
     def check_pixels(self, width: float, height: float) -> None:
         if width * height * self.dpi**2 > _MOST_PIXELS:
             raise UsageError(
                 f"The picture would have more than {_MOST_PIXELS:,} pixels.",
-                "Give a lower --dpi or a smaller --size.",
+                "Give a lower `--dpi` or a smaller `--size`.",
             )
 
 
@@ -49,14 +49,14 @@ def inches(size: Size | None) -> tuple[float | None, float | None]:
     text = "x".join(map(str, size)) if isinstance(size, tuple | list) else str(size)
     if not (found := re.fullmatch(f"{_LENGTH}(?: *[x×] *{_LENGTH})?", text.strip().lower())):
         raise UsageError(
-            f"--size {text!r} is not a size.", "Write it like 7x4 for inches, 18x10cm, or 85mm."
+            f"`--size {text!r}` is not a size.", "Write it like 7x4 for inches, 18x10cm, or 85mm."
         )
     width = round(float(found[1]) * _INCHES[found[2] or found[4] or "in"], 6)
     height = round(float(found[3]) * _INCHES[found[4] or found[2] or "in"], 6) if found[3] else None
     if not 3 <= width <= 100 or not (height is None or 1.5 <= height <= 100):
         raise UsageError(
-            f"--size {text!r} is out of range.",
-            "Give a width of 3 to 100 inches and a height of 1.5 to 100. For pixels, set --dpi.",
+            f"`--size {text!r}` is out of range.",
+            "Give a width of 3 to 100 inches and a height of 1.5 to 100. For pixels, set `--dpi`.",
         )
     return width, height
 

@@ -78,7 +78,7 @@ def _explained(path: Path) -> Iterator[None]:
 def _explanation(path: Path, error: OSError) -> Error:
     if error.errno == errno.EEXIST:
         return Error(
-            f"{path} already exists.", "Add --force to overwrite it, or give another name."
+            f"{path} already exists.", "Add `--force` to overwrite it, or give another name."
         )
     if error.errno in (errno.ENOENT, errno.ENOTDIR) and not path.parent.is_dir():
         return Error(f"There is no folder {path.parent}.", "Create it, or give another path.")

@@ -31,7 +31,7 @@ def check_rows(rows: int) -> None:
     if rows > MOST_ROWS:
         raise Error(
             f"A sheet of Excel holds {MOST_ROWS:,} rows, and these are {rows:,}.",
-            f"Keep fewer with --min-size, --distinct or --limit, or {_OTHER_FORMATS}.",
+            f"Keep fewer with `--min-size`, `--distinct` or `--limit`, or {_OTHER_FORMATS}.",
         )
 
 
@@ -99,7 +99,7 @@ class _Sheet:
             raise Error(
                 f"A cell of Excel holds {_MOST_LETTERS:,} characters, and the "
                 f"{self._schema.names[column]} of row {self._rows:,} has more.",
-                f"Add --per-member, or {_OTHER_FORMATS}.",
+                f"Add `--per-member`, or {_OTHER_FORMATS}.",
             )
         coded = _CODED.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
         markup = text.startswith("<r>") and text.endswith("</r>")  # XlsxWriter would take it so

@@ -10,6 +10,7 @@ from functools import cached_property
 from time import monotonic
 from typing import TYPE_CHECKING, Self
 
+from tcliques.core.mentions import for_shell
 from tcliques.core.observer import Observer
 from tcliques.output.terminal.pace import Phase
 from tcliques.output.text.escapes import printable
@@ -78,10 +79,10 @@ class Display(Observer):
 
     def notice(self, text: str) -> None:
         if not self.quiet:
-            self._print(printable(text))
+            self._print(printable(for_shell(text)))
 
     def warning(self, text: str) -> None:
-        self._print(printable(text), "Warning: ")
+        self._print(printable(for_shell(text)), "Warning: ")
 
     def phase(self, title: str, unit: str = "") -> None:
         with self._lock:

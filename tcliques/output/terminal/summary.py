@@ -39,7 +39,7 @@ def print_summary(console: Console, headline: str, summary: Summary, query: list
         if summary.main
         else []
     )
-    rough = "" if summary.main_is_sure else ", roughly (query --distinct is exact)"
+    rough = "" if summary.main_is_sure else ", roughly (query `--distinct` is exact)"
     labelled = [("Largest", summary.largest), ("Longest", summary.longest)]
     for label, page in labelled + [(str(n), page) for n, page in enumerate(main, 1)]:
         if label == "1":

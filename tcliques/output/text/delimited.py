@@ -99,7 +99,7 @@ class DelimitedWriter(Writer):
             self._told = True
             self._observer.notice(
                 "Cells that a spreadsheet would run as formulas start with an added apostrophe. "
-                "--raw-cells turns that off."
+                "`--raw-cells` turns that off."
             )
 
 

@@ -54,12 +54,12 @@ class Sample:
         if not header:
             raise InputError(
                 f"{self.source} has no header in which to find {quoted(name)}.",
-                f"Give {flag} a position from 1 to {len(self.columns)}, or add --header.",
+                f"Give `{flag}` a position from 1 to {len(self.columns)}, or add `--header`.",
             )
         raise InputError(
             f"{self.source} has {'several columns' if all(parts) else 'no column'} named "
             f"{quoted(name)}. Its header is {quoted(', '.join(header), 200)}.",
-            f"Correct {flag}, or give the column's position, counted from 1.",
+            f"Correct `{flag}`, or give the column's position, counted from 1.",
         )
 
 
@@ -112,12 +112,12 @@ def _requested_roles(sample: Sample, request: Request) -> Roles:
         raise InputError(
             f"{sample.source} has {len(sample.columns)} columns, too few for "
             f"{columns_flag(roles)}. Its first row is {row}.",
-            "Correct --columns, or give the separator with --delimiter.",
+            "Correct `--columns`, or give the separator with `--delimiter`.",
         )
     for role, name in request.names.items():
         if BLANK in name.split("+") and BLANK not in header:
             raise UsageError(
-                f"--columns still has the word {BLANK} for the role {role}.",
+                f"`--columns` still has the word {BLANK} for the role {role}.",
                 "Replace it with the header of a column, or with its position, counted from 1.",
             )
         parts = sample.locate(name, "--columns")
@@ -129,6 +129,6 @@ def _requested_roles(sample: Sample, request: Request) -> Roles:
     alone = [n for role, n in roles.items() if not ({*"+."} & {*role} or f"{role}+1" in roles)]
     if len(set(alone)) < len(alone):
         raise InputError(
-            f"--columns gives one column of {sample.source} two roles.", "Give each one."
+            f"`--columns` gives one column of {sample.source} two roles.", "Give each one."
         )
     return roles

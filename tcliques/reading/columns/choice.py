@@ -50,8 +50,8 @@ class ColumnChoice:
         if terminus and self._options.ends is None:
             self._observer.warning(
                 f"{sample.source} has a terminus, which in R's networkDynamic is not part of the "
-                "contact. Here it is, unless you add --ends open. With --ends closed this warning "
-                "goes away."
+                "contact. Here it is, unless you add `--ends open`. With `--ends closed` this "
+                "warning goes away."
             )
 
     def see(self, rows: Rows) -> None:

@@ -30,7 +30,7 @@ def advice(columns: Columns) -> Iterator[str]:
     if any(BLANK in flag for flag in flags.values()):
         yield f"In place of each {BLANK}, put a header or a position from the table."
     if any("--together" in flag for flag in flags.values()):
-        yield "Set --together to how far apart in time two may be seen and still meet."
+        yield "Set `--together` to how far apart in time two may be seen and still meet."
 
 
 def _fitting(columns: Columns) -> list[tuple[str, ...]]:
@@ -80,7 +80,7 @@ def _flags(columns: Columns, form: dict[str, int | None]) -> str:
     if "u" not in form or form.keys() & {"v", "end", "duration"}:
         return flags
     length = "1m" if any(t.dated for t in candidate_times(columns)) else "60"
-    return f"{flags} --together {length}"
+    return f"{flags} `--together {length}`"
 
 
 def _settled(columns: Columns, roles: tuple[str, ...]) -> dict[str, Profile]:

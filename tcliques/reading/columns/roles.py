@@ -31,8 +31,8 @@ _ALIASES = {
     "timeset": "t",
 }
 _HINT = (
-    "Give roles by position, as in --columns u,v,_,t, or by header, as in "
-    "--columns t=When,u=From,v=To. Further roles: place, members, cc, weight, end, "
+    "Give roles by position, as in `--columns u,v,_,t`, or by header, as in "
+    "`--columns t=When,u=From,v=To`. Further roles: place, members, cc, weight, end, "
     "duration, clock, and attributes such as u.class."
 )
 
@@ -81,10 +81,10 @@ def parse_columns(given: ColumnRoles | None) -> Request:
         headers = [item.partition("=")[2].strip() for item in items]
         return Request(names=dict(zip(roles, headers, strict=True)), one_place=one_place)
     if any("=" in item for item in items):
-        raise UsageError(f"--columns {text!r} mixes positions and headers.", _HINT)
+        raise UsageError(f"`--columns {text!r}` mixes positions and headers.", _HINT)
     needed = "t" if "members" in roles else "tu" if "place" in spelled else "tuv"
     if missing := [role for role in needed if role not in roles]:
-        raise UsageError(f"--columns {text!r} lacks {' and '.join(missing)}.", _HINT)
+        raise UsageError(f"`--columns {text!r}` lacks {' and '.join(missing)}.", _HINT)
     return Request({role: n for n, role in enumerate(roles) if role != "_"}, one_place=one_place)
 
 
@@ -98,7 +98,7 @@ def _items(given: ColumnRoles) -> list[str]:
         ]
     if isinstance(given, Iterable):
         return ["_" if role is None else str(role) for role in given]
-    raise UsageError(f"--columns {given!r} does not name roles.", _HINT)
+    raise UsageError(f"`--columns {given!r}` does not name roles.", _HINT)
 
 
 def _numbered_copies(roles: list[str]) -> list[str]:
@@ -115,24 +115,24 @@ def _role(spelled: str) -> str:
 def _check(roles: list[str], text: str) -> None:
     for role in roles:
         if role not in _ROLES and not _ATTRIBUTE.fullmatch(role):
-            raise UsageError(f"--columns {text!r} has the unknown role {role!r}.", _HINT)
+            raise UsageError(f"`--columns {text!r}` has the unknown role {role!r}.", _HINT)
         if roles.count(role) > 1 and role != "cc":
-            raise UsageError(f"--columns {text!r} gives {role} twice.", _HINT)
+            raise UsageError(f"`--columns {text!r}` gives {role} twice.", _HINT)
     sides = {role.partition(".")[0] for role in roles}
     for role, others in (("members", ("u", "v", "place", "cc")), ("place", ("v", "cc", "weight"))):
         if role in roles and (clash := [other for other in others if other in sides]):
             raise UsageError(
-                f"--columns names both {role} and {clash[0]}, which do not go together.",
+                f"`--columns` names both {role} and {clash[0]}, which do not go together.",
                 "A row has u and v, or u and a place, or members. Sightings have no weight.",
             )
     if "end" in roles and "duration" in roles:
         raise UsageError(
-            "--columns names both end and duration, which could contradict each other.",
+            "`--columns` names both end and duration, which could contradict each other.",
             "Name one of them.",
         )
     if "weight" in roles and ("end" in roles or "duration" in roles):
         raise UsageError(
-            "--columns names a weight for contacts that last, but a weight counts at one "
+            "`--columns` names a weight for contacts that last, but a weight counts at one "
             "instant and has no clear meaning over an interval.",
             "Name either the weight, or the end or duration.",
         )
@@ -142,7 +142,7 @@ def columns_flag(roles: Mapping[str, int | None], header: Sequence[str] | None =
     """The --columns option that gives these roles, ready to paste into a shell.
 
     >>> columns_flag({"t": 3, "u": 0, "v": 1}), columns_flag({"t": 0, "v": None}, ["Sent at"])
-    ('--columns u,v,_,t', "--columns 't=Sent at,v=COLUMN'")
+    ('`--columns u,v,_,t`', "`--columns 't=Sent at,v=COLUMN'`")
     """
     by_place = {n: _spelled(role) for role, n in roles.items() if n is not None}
     names = {n: _name(header, n) for n in by_place}
@@ -157,7 +157,7 @@ def columns_flag(roles: Mapping[str, int | None], header: Sequence[str] | None =
         items = [by_place.get(n, "_") for n in range(max(by_place) + 1)]
     if "u" in roles and not roles.keys() & {"v", "place"}:
         items.append("place=none")
-    return f"--columns {shlex.quote(','.join(items))}"
+    return f"`--columns {shlex.quote(','.join(items))}`"
 
 
 def _spelled(role: str) -> str:
@@ -168,11 +168,11 @@ def where_flag(column: int, test: str, header: Sequence[str] | None) -> str:
     """The --where option that tests this column, ready to paste into a shell.
 
     >>> where_flag(1, "!=NA", ["t", "ID2"]), where_flag(2, "=+", None)
-    ("--where 'ID2!=NA'", "--where '3=+'")
+    ("`--where 'ID2!=NA'`", "`--where '3=+'`")
     """
     name = _name(header, column)
     plain = name and not re.search("[<>=!'\"]", name)
-    return f"--where '{name if plain else column + 1}{test}'"
+    return f"`--where '{name if plain else column + 1}{test}'`"
 
 
 def _name(header: Sequence[str] | None, column: int) -> str:

@@ -55,7 +55,7 @@ class Sides:
         enough = self._rows >= 3 if sample.header else self._rows >= FEW_ROWS and telling
         if self._guessed and not self._live and enough and min(u, v) >= 2:
             whole = self._rows == columns.rows
-            raise InputError(*stop(columns, whole, f"{both} have no name in common").args)
+            raise InputError(*stop(columns, whole, f"{both} have no name in common").marked)
         if self._rows >= 3 and u + v >= 3:
             self._observer.warning(
                 f"In {sample.source}, {both} have no name in common, so its cliques cannot have "

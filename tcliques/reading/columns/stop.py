@@ -21,13 +21,13 @@ def stop(columns: Columns, whole: bool, problem: str = "") -> Undecided:
     """Shows the columns. `whole` says whether the sample has every row of the source."""
     times = candidate_times(columns)
     readable = [t.at for t in times if columns.has_times(t)]
-    remedy = ["", *advice(columns)]  # in Python it follows the cause with no line break
+    remedy = list(advice(columns))
     if times and not readable:
         problem = (
             f"column {columns.sample.label(times[0].at)} seems to be the time, but cannot be read"
         )
         remedy.insert(
-            1, "If they are times, give their spelling, as in --time-format '%d.%m.%Y %H:%M'."
+            0, "If they are times, give their spelling, as in `--time-format '%d.%m.%Y %H:%M'`."
         )
     problem = problem or (
         "it is not plain which columns to read" if times else "found no time column"
@@ -38,10 +38,16 @@ def stop(columns: Columns, whole: bool, problem: str = "") -> Undecided:
         f"{'It has' if whole else 'This is from a sample of'} {rows}:",
         "",
         *_table(columns),
-        *(f"\n{textwrap.fill(note, _WIDTH, break_on_hyphens=False)}" for note in _notes(columns)),
+        *(f"\n{_wrapped(note)}" for note in _notes(columns)),
     ]
     moving = sorted({roles["t"] for roles in rule.readings(columns)} & {*readable}) or readable
-    return Undecided("\n".join(cause), "\n".join(remedy), moving)
+    return Undecided("\n".join([*cause, ""]), "\n".join(remedy), moving)
+
+
+def _wrapped(note: str) -> str:
+    """Fill the lines. A flag at the end gets a line of its own, so that it can be copied."""
+    words, tick, flag = note.partition(" `")
+    return textwrap.fill(words, _WIDTH) + (f"\n  `{flag.rstrip('.')}" if tick else "")
 
 
 def _table(columns: Columns) -> Iterator[str]:

@@ -46,7 +46,7 @@ class Condition:
     value: str
 
     def __str__(self) -> str:
-        return f"--where {quoted(self.column + self.operator + self.value)}"
+        return f"`--where {quoted(self.column + self.operator + self.value)}`"
 
 
 def parse_conditions(given: str | Sequence[str] | None) -> list[Condition]:
@@ -59,8 +59,8 @@ def parse_conditions(given: str | Sequence[str] | None) -> list[Condition]:
         found = _CONDITION.fullmatch(str(text).strip())
         if not found or found[1].endswith(("<", ">", "=", "!")) or not found[1].strip():
             raise UsageError(
-                f"--where {quoted(str(text))} is not a column, an operator and a value.",
-                "Write it like --where 'distance<=10', with one of =, !=, <, <=, > and >=.",
+                f"`--where {quoted(str(text))}` is not a column, an operator and a value.",
+                "Write it like `--where 'distance<=10'`, with one of =, !=, <, <=, > and >=.",
             )
         column, value = (re.sub(r"""^(["'])(.*)\1$""", r"\2", found[n].strip()) for n in (1, 3))
         conditions.append(Condition(column, "=" if found[2] == "==" else found[2], value))
@@ -80,7 +80,7 @@ def comparison(
             f"{evidence.source}: {condition} compares a date with numbers such as "
             f"{quoted(column.values[0])}.",
             "Compare them with a number. If they are the times, say what they stand for with "
-            "--origin or --time-format.",
+            "`--origin` or `--time-format`.",
         )
     if not ordered:
         return _by_text(condition)
@@ -96,7 +96,7 @@ def comparison(
         f"{evidence.source}: {condition} cannot put {quoted(value)} in order with cells such as "
         f"{quoted(next(iter(column.values), ''))}.",
         "Compare numbers with a number and dates with a date, and give each condition its own "
-        "--where. Text takes = and != only.",
+        "`--where`. Text takes = and != only.",
     )
 
 

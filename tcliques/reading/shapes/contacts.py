@@ -28,10 +28,10 @@ from tcliques.reading.times.zones import in_zone
 _NOUNS = {"t": "time", "end": "end", "duration": "duration", "weight": "weight"}
 _ENDLESS = r"(?i)^\s*(na|n/a|#n/a|nan|nat|null|none|\+?inf(inity)?)?\s*$"
 _LISTS = "Lists can be in v, cc, members and place, unless attributes describe them."
-_ENCODING = "Name the encoding, as in --encoding cp1251 (or cp1250, gbk, shift_jis, cp949…)."
+_ENCODING = "Name the encoding, as in `--encoding cp1251` (or cp1250, gbk, shift_jis, cp949…)."
 _RECALCULATE = "Open the workbook, mend any error that it shows, and save it again."
-_NAME_THE_ZONE = "Add --zone with the full name of that zone, in the form Europe/Paris."
-_CHECK_THE_ZONE = "Check --zone, or write an offset such as +01:00 in place of the abbreviation."
+_NAME_THE_ZONE = "Add `--zone` with the full name of that zone, in the form Europe/Paris."
+_CHECK_THE_ZONE = "Check `--zone`, or write an offset such as +01:00 in place of the abbreviation."
 
 
 @dataclass(frozen=True)
@@ -131,11 +131,12 @@ class _Batch:
             if misfits := local.misfits(values):
                 rows, step = misfits
                 cause = (
-                    f"--resolution {self.timeline.resolution} cannot round the {_NOUNS[role]} {{}} "
-                    f"on the clocks of {self.timeline.zone}, as its steps do not line up with them"
+                    f"`--resolution {self.timeline.resolution}` cannot round the {_NOUNS[role]} "
+                    f"{{}} on the clocks of {self.timeline.zone}, as its steps do not line up with "
+                    "them"
                 )
                 self._flag(
-                    rows, role, cause, f"Give --resolution {step}, whose steps do.", fatal=True
+                    rows, role, cause, f"Give `--resolution {step}`, whose steps do.", fatal=True
                 )
 
     def _attributes(
@@ -194,9 +195,9 @@ class _Batch:
         self._flag(buffers.lengths(text) == 0, role, f"the {noun} is missing")
         self._check_errors(role, noun, text)
         if self.style.kind != "number" and role in ("t", "end"):
-            choice = "Add --time-format day-first or --time-format month-first."
+            choice = "Add `--time-format day-first` or `--time-format month-first`."
         else:
-            choice = "Add --time-format decimal-comma or --time-format decimal-point."
+            choice = "Add `--time-format decimal-comma` or `--time-format decimal-point`."
         order = patterns.order_of(self.style.spelling)
         for flaw, cause, advice in (
             (Flaw.UNREADABLE, f"is not {expected}", remedy),
@@ -216,18 +217,18 @@ class _Batch:
             per_second = UNITS_PER_SECOND[self.timeline.take_unit("s")]
             return self._parse(role, parse_lengths(as_text(column), per_second), "a length of time")
         if self.style.kind == "number":
-            remedy = "If the whole column is misread, add --columns or --time-format."
+            remedy = "If the whole column is misread, add `--columns` or `--time-format`."
             return self._parse(role, _numbers(column, spelling), "a number", remedy)
         if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type):
             values = from_temporal(column)
         else:
             values = parse_dates(as_text(column), spelling)
         expected = f"spelled {spelling}" if patterns.is_pattern(spelling) else "a date"
-        remedy = "Give its spelling, as in --time-format '%d/%m/%Y %H:%M'."
+        remedy = "Give its spelling, as in `--time-format '%d/%m/%Y %H:%M'`."
         self._parse(role, values, expected, remedy)
         if self.timeline.zone:
             return self._in_zone(role, values, self.timeline.zone)
-        cause = f"the {_NOUNS[role]} {{}} has a zone abbreviation, and no --zone says whose it is"
+        cause = f"the {_NOUNS[role]} {{}} has a zone abbreviation, and no `--zone` says whose it is"
         self._flag(values.flaw == Flaw.ABBREVIATED, role, cause, _NAME_THE_ZONE)
         zoned = self.style.kind == "zoned"
         cause = "has no zone, but others have" if zoned else "has a zone, but others have none"
@@ -239,7 +240,7 @@ class _Batch:
         values, moved = in_zone(values, zone)
         time = f"the {_NOUNS[role]} {{}}"
         cause = f"{time} was skipped when the clocks of {zone} went forward"
-        self._flag(moved > 0, role, cause, "Check --zone.")
+        self._flag(moved > 0, role, cause, "Check `--zone`.")
         cause = f"{time} has a zone abbreviation that {zone} does not use at that time"
         self._flag(values.flaw == Flaw.ABBREVIATED, role, cause, _CHECK_THE_ZONE)
         self.timeline.doubled += int((moved < 0).sum())
@@ -301,7 +302,7 @@ class _Batch:
             self.timeline.too_fine(values),
             role,
             f"the {_NOUNS[role]} {{}} is finer than a millionth",
-            f"Add --resolution {step} to round times down to that step, or give another step.",
+            f"Add `--resolution {step}` to round times down to that step, or give another step.",
             fatal=True,
         )
 
@@ -322,7 +323,7 @@ def _out_of_range(role: str) -> str:
 
 def _range_remedy(axis: TimeAxis) -> str:
     reach = f"Steps of {axis.length_text(1)} reach from {{}} to {{}}."
-    coarser = " Add --resolution 1 for whole steps, which reach further." if axis.decimals else ""
+    coarser = " Add `--resolution 1` for whole steps, which reach further." if axis.decimals else ""
     if axis.dated and axis.decimals > 6:
-        coarser = " Steps of --resolution 1us reach every year."
+        coarser = " Steps of `--resolution 1us` reach every year."
     return reach.format(*map(axis.text, axis.bounds)) + coarser

@@ -37,16 +37,18 @@ class ListDoubt(InputError):
 
 
 def _flag(separator: str) -> str:
-    return "--split 'newline'" if separator == "\n" else f"--split '{separator}'"
+    return "`--split 'newline'`" if separator == "\n" else f"`--split '{separator}'`"
 
 
 def one_or_several(source: str, cell: str, separator: str) -> ListDoubt:
-    remedy = f"Add {_flag(separator)} for lists, or --split none for one name."
+    remedy = f"Add {_flag(separator)} for lists, or `--split none` for one name."
     return ListDoubt(source, cell, "could be one name or a list of names", remedy)
 
 
 def stray_commas(source: str, cell: str) -> ListDoubt:
-    remedy = "Add --split ',' if commas stand between names, or --split ';' if they are in them."
+    remedy = (
+        "Add `--split ','` if commas stand between names, or `--split ';'` if they are in them."
+    )
     return ListDoubt(source, cell, "have commas that could be between names or inside one", remedy)
 
 
@@ -144,7 +146,7 @@ class ListWatch:
         try:
             self._judge(list(self._suspects))
         except ListDoubt as doubt:
-            raise InputError(*doubt.args) from None
+            raise InputError(*doubt.marked) from None
 
     def _judge(self, separators: Collection[str]) -> None:
         due = [separator for separator in _SEPARATORS if separator in separators]
@@ -172,11 +174,11 @@ class ListWatch:
         if cell:
             return (
                 f"{source}: a comma in {quoted(cell)} is taken to be inside a name. If it stands "
-                "between two, add --split ','. With --split ';' this warning goes away."
+                "between two, add `--split ','`. With `--split ';'` this warning goes away."
             )
         return (
             f"{source}: {quoted(text)} is read as one name. If it is a list, add "
-            f"{_flag(separator)}. With --split none this warning goes away."
+            f"{_flag(separator)}. With `--split none` this warning goes away."
         )
 
     def _listlike(self, cells: list[str], separator: str, common: bool) -> str | None:

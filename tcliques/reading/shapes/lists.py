@@ -38,7 +38,7 @@ def checked_split(given: str | None) -> str | None:
     printable = isinstance(given, str) and given and given.isprintable()
     if not (printable or given in (None, "\t", "\n")):
         raise UsageError(
-            f"--split {given!r} cannot separate names.",
+            f"`--split {given!r}` cannot separate names.",
             f"Give the separator itself, or one of {', '.join(_WORDS)} and none.",
         )
     return given and (_WORDS | _ESCAPES).get(given, given)
@@ -136,7 +136,7 @@ class Listing:
                     self._source,
                     cell,
                     "are in the column u, which takes one name, but others like them were lists",
-                    "Add --split none if each such cell is one name, or give each sender a row.",
+                    "Add `--split none` if each such cell is one name, or give each sender a row.",
                 )
             self._arrays_are_names = True
             return cell
@@ -156,7 +156,9 @@ class Listing:
             self._array_seen = cell
             return ITEM + ITEM.join(self._addresses(entry) or entry for entry in entries)
         if arrays.opens_with_a_name(cell) and not self._arrays_are_names:
-            remedy = "Export the lists in full, or add --split none if each such cell is one name."
+            remedy = (
+                "Export the lists in full, or add `--split none` if each such cell is one name."
+            )
             raise ListDoubt(self._source, cell, "seem to be lists that were cut short", remedy)
         inner = cell[1:-1].strip() if arrays.is_wrapped(cell) else cell
         if found := self._addresses(inner):

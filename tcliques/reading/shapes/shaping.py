@@ -159,16 +159,16 @@ class Shaping:
         exactly = [buffers.lengths(text) == len(cell.encode()) for text in texts]
         for rows in (np.any(np.logical_and(holding, exactly), 0), np.any(holding, 0)):
             if rows.any():
-                fault = Fault(rows, doubt.complaint, doubt.args[1], fatal=True, ends_stream=True)
+                fault = Fault(rows, doubt.complaint, doubt.marked[1], fatal=True, ends_stream=True)
                 self.faults.append(self._lifted(fault))
                 return
-        raise InputError(*doubt.args) from None
+        raise InputError(*doubt.marked) from None
 
     def _refuse_crowds(self, members: pa.StringArray) -> None:
         crowded = buffers.to_ints(pc.count_substring(members, ITEM)) > MOST_TOGETHER + 1
         if crowded.any():
             cause = f"the list has more than {MOST_TOGETHER:,} members"
-            self.faults.append(self._lifted(Fault(crowded, cause, "Leave it out with --where.")))
+            self.faults.append(self._lifted(Fault(crowded, cause, "Leave it out with `--where`.")))
 
     def _spread(self, kind: timesets.Timeset) -> None:
         owners, times, malformed = timesets.spread(self.cells["t"], kind)

@@ -104,7 +104,7 @@ class ByteStream:
             raise InputError(
                 f"{self.name} was {'cut short' if same else 'moved or removed'} while it was "
                 "watched. The rows before that were taken.",
-                "Follow the new file with --append.",
+                "Follow the new file with `--append`.",
             )
         time.sleep(max(0, min(self.patience, 0.05)))
 
@@ -124,7 +124,7 @@ class ByteStream:
             raise InputError(f"{self.name} is not a zip archive.", "Give its name alone.")
         if self._sheet_name is not None and not self.form:
             raise InputError(
-                f"{self.name} is not a workbook, so it has no sheets.", "Drop --sheet."
+                f"{self.name} is not a workbook, so it has no sheets.", "Drop `--sheet`."
             )
         self.parquet = is_parquet(head)
         if not self.parquet:
@@ -143,7 +143,7 @@ class ByteStream:
         from tcliques.reading.sources import archives, workbooks
 
         if self._watched:
-            raise InputError(f"{self.name} is a zip file, which cannot grow.", "Drop --watch.")
+            raise InputError(f"{self.name} is a zip file, which cannot grow.", "Drop `--watch`.")
         file = yield from self._seekable(chunks)
         with archives.reading_zip(self.name):
             archive = self._opened.enter_context(zipfile.ZipFile(file))

@@ -36,7 +36,7 @@ def checked_encoding(name: str | None) -> str | None:
         return codecs.lookup(name).name.removesuffix("-sig")
     except (LookupError, ValueError):
         raise UsageError(
-            f"--encoding {name!r} is not a text encoding.",
+            f"`--encoding {name!r}` is not a text encoding.",
             "Give one such as utf-8, utf-16, cp1252, cp1251, gbk or shift_jis.",
         ) from None
 

@@ -13,7 +13,7 @@ _FOREIGN = (
     (rb"\xd0\xcf\x11\xe0", "an old or encrypted Office file", "Save it as xlsx or CSV."),
     (rb".{257}ustar(\x00|  \x00)", "a tar archive", "Unpack it, or pipe in the output of tar -xO."),
     (rb"7z\xbc\xaf|Rar!\x1a|\x04\x22\x4d\x18", "a 7z, RAR or LZ4 archive", "Unpack it first."),
-    (rb"SQLite format 3\x00|.{8}DUCK.\x00", "a database", f"Give a store with --db. {_AS_CSV}"),
+    (rb"SQLite format 3\x00|.{8}DUCK.\x00", "a database", f"Give a store with `--db`. {_AS_CSV}"),
     (rb"ARROW1\x00|FEA1\x00", "an Arrow (Feather) file", "Save it as Parquet or CSV."),
     (rb"%PDF-\d", "a PDF document", _AS_CSV),
     (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "an image", "Give a file of edges."),
@@ -45,7 +45,7 @@ def refuse_foreign(name: str, head: bytes, encoding: str | None) -> None:
     if controls > 4 + len(head) / 20 and not (encoding or "").startswith(("utf-16", "utf-32")):
         raise InputError(
             f"{name} is a binary file, not a list of edges.",
-            "Give delimited text, JSON Lines or Parquet. If it is text, add --encoding.",
+            "Give delimited text, JSON Lines or Parquet. If it is text, add `--encoding`.",
         )
 
 

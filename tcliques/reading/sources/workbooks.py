@@ -144,7 +144,7 @@ def _chosen(book: Any, name: str, wanted: str | int | None) -> Any:
         cause = f"has no sheet {quoted(text)}, but it has"
     raise InputError(
         f"{name} {cause} {', '.join(map(quoted, names[:20]))}.",
-        f"Name one, as in --sheet {quoted(names[0] if names else '')}.",
+        f"Name one, as in `--sheet {quoted(names[0] if names else '')}`.",
     )
 
 

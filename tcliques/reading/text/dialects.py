@@ -55,7 +55,7 @@ def checked_delimiter(given: str | None) -> str | None:
     delimiter = known.get(given.lower(), given)
     if not 0 < len(delimiter) <= 4 or re.search('["\r\n\0\ud800-\udfff]', delimiter):
         raise UsageError(
-            f"--delimiter {given!r} cannot separate cells.",
+            f"`--delimiter {given!r}` cannot separate cells.",
             f"Give the character itself, or one of {', '.join(NAMES.values())}.",
         )
     return delimiter

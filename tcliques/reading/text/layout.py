@@ -354,7 +354,7 @@ class _Sniffer:
             raise Undecided(
                 f"{self.name}: rows such as {quoted(line)} have fewer than three columns, but an "
                 "edge needs a time and two vertices.",
-                "If the file has them all, give the separator with --delimiter. If the second "
-                "column lists who was together, add --columns t,members.",
+                "If the file has them all, give the separator with `--delimiter`. If the second "
+                "column lists who was together, add `--columns t,members`.",
             )
         return width

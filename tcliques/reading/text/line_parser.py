@@ -50,7 +50,7 @@ def plan_text(
     if not layout.header and names and all(map(_word_above_numbers, names)):
         session.observer.warning(
             f"{name}, line {layout.skip + 1}: this is read as an edge, but the other vertices are "
-            "numbers. If it is a header or a title, add --header."
+            "numbers. If it is a header or a title, add `--header`."
         )
     return plan
 
@@ -102,7 +102,7 @@ class Splitter:
         if western and self.session.ledger.first_time(("encoding", self.name)):
             self.session.observer.warning(
                 f"{self.name} is not UTF-8, so it is read as Windows-1252: {quoted(western)}. "
-                "If that looks wrong, name the encoding, as in --encoding cp1250."
+                "If that looks wrong, name the encoding, as in `--encoding cp1250`."
             )
         block, layout = self._held + block, self.layout
         if (preamble := layout.skip - layout.comments + 1 - self._next_line) > 0:

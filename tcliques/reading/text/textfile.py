@@ -56,7 +56,7 @@ def _parser(text: Lookahead, session: Session) -> LineParser | None:
         if not complete:
             raise InputError(
                 f"{name}: found no edges in the first {len(head):,} lines.",
-                "Remove what stands above them, or give --delimiter and --columns.",
+                "Remove what stands above them, or give `--delimiter` and `--columns`.",
             )
         return None
     plan = plan_text(

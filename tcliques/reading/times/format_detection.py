@@ -57,7 +57,7 @@ def time_style(evidence: Evidence, given: str | None) -> tuple[Kind, str | None]
         raise InputError(
             f"{evidence.source}: times such as {quoted(values[0])} have no date.",
             f"If all are on one day, add {_clock_flags(values)}. If the date has a column, "
-            "name both, as in --columns t,clock,u,v.",
+            "name both, as in `--columns t,clock,u,v`.",
         )
     if not patterns.is_pattern(given) and given != patterns.NUMBER and (months := _months(values)):
         return "date", months
@@ -100,8 +100,8 @@ def _clock_flags(values: list[str]) -> str:
     if first["zone"]:
         pattern += " %z" if first[0][first.start("zone") - 1].isspace() else "%z"
     fine = any(len((match["fraction"] or "").rstrip("0")) > 6 for match in found)
-    zone = " --zone NAME" if first["abbreviation"] else ""
-    return f"--time-format '{pattern}'{zone}" + " --resolution 1us" * fine
+    zone = " `--zone NAME`" if first["abbreviation"] else ""
+    return f"`--time-format '{pattern}'`{zone}" + " `--resolution 1us`" * fine
 
 
 def _disguised_dates(evidence: Evidence, values: list[str]) -> str | None:
@@ -127,7 +127,7 @@ def _disguised_dates(evidence: Evidence, values: list[str]) -> str | None:
 def _number_or_date(evidence: Evidence, value: str, what: str, spelling: str) -> Undecided:
     return Undecided(
         f"{evidence.source}: the time {quoted(value)} could be {what} or a plain number.",
-        f"Add --time-format {spelling} or --time-format number.",
+        f"Add `--time-format {spelling}` or `--time-format number`.",
     )
 
 
@@ -153,7 +153,7 @@ def _order(evidence: Evidence, dates: list[dict[str, str]]) -> str | None:
     raise Undecided(
         f"{evidence.source}: dates such as {quoted(example)} could have the day or the "
         f"{rival.removesuffix('-first')} first.",
-        f"Add --time-format {DAY_FIRST} or --time-format {rival}.",
+        f"Add `--time-format {DAY_FIRST}` or `--time-format {rival}`.",
     )
 
 
@@ -194,7 +194,7 @@ def decimal_mark(evidence: Evidence) -> str | None:
         raise Undecided(
             f"{evidence.source}: the mark in {quoted(doubtful)} could set off decimals or "
             "thousands.",
-            f"Add --time-format {COMMA} or --time-format {POINT}, whichever the file has.",
+            f"Add `--time-format {COMMA}` or `--time-format {POINT}`, whichever the file has.",
         )
     return None
 

@@ -116,7 +116,7 @@ def checked_spelling(time_format: str | None) -> str | None:
 
 def _unusable(pattern: str, why: str) -> UsageError:
     return UsageError(
-        f"--time-format {pattern!r} {why}.",
+        f"`--time-format {pattern!r}` {why}.",
         f"Give a pattern such as '%d/%m/%Y %H:%M', or one of {', '.join(KEYWORDS)}.",
     )
 

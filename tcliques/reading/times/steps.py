@@ -30,7 +30,7 @@ class Timeline:
     def __init__(self, options: ReadOptions) -> None:
         self.resolution = options.resolution
         if self.resolution is not None and not parse_duration(self.resolution, "--resolution")[0]:
-            raise UsageError("--resolution must be more than 0.", "Give a step such as 20 or 5m.")
+            raise UsageError("`--resolution` must be more than 0.", "Give a step such as 20 or 5m.")
         self.axis = TimeAxis(unit=checked_unit(options.time_unit))
         self.zone, self._origin = options.zone, options.origin
         self.doubled = 0  # times that the zone's clocks showed twice
@@ -89,7 +89,7 @@ class Timeline:
         decimals = len(plain(step).partition(".")[2])
         if decimals > finest or step * 10**decimals > LIMIT // 4:
             raise UsageError(
-                f"--resolution {self.resolution} is too fine or too large to count in.",
+                f"`--resolution {self.resolution}` is too fine or too large to count in.",
                 f"Give a step of at most 18 digits, {finest} of them after the point.",
             )
         return Decimal(plain(step))

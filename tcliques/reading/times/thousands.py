@@ -52,5 +52,6 @@ class Thousands:
             raise InputError(
                 f"{self._source}: beside {quoted(self._small)}, the point in "
                 f"{quoted(self._grouped)} could set off decimals or thousands.",
-                f"Add --time-format {POINT} for decimals, or --time-format {COMMA} for thousands.",
+                f"Add `--time-format {POINT}` for decimals, or `--time-format {COMMA}` for "
+                "thousands.",
             )

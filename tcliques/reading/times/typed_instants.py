@@ -34,7 +34,7 @@ def parse_instant(
     """
     text = value.isoformat() if isinstance(value, date) else str(value).strip()
     spelling = axis.time_format if isinstance(value, str) or axis.dated else None
-    typed = f"{flag} {text!r}"
+    typed = f"`{flag} {text!r}`"
     numbers = patterns.number_readings(text, spelling) or patterns.number_readings(text)
     if not axis.dated and len(numbers) > 1:
         raise UsageError(f"{typed} can be read as two numbers.", "Write it without the comma.")
@@ -54,7 +54,7 @@ def parse_instant(
             raise UsageError(f"{typed} could mean the start or the end of that month.", _ISO_HINT)
         seconds = _date_seconds(text, _spelling_of(text, spelling), axis, typed)
     seconds -= Fraction(axis.origin or 0)
-    return seconds * axis.units_per_second(magnitude, flag) / Fraction(axis.step)
+    return seconds * axis.units_per_second(magnitude, f"`{flag}`") / Fraction(axis.step)
 
 
 def _counted(steps: Fraction, axis: TimeAxis) -> Fraction:
@@ -90,7 +90,7 @@ def _is_month(text: str, axis: TimeAxis) -> bool:
 def parse_day(value: Instant, axis: TimeAxis, magnitude: int) -> tuple[Fraction, Fraction]:
     """Returns the first and last step of a local day, which may have 23 or 25 hours."""
     if not is_bare_date(value, axis):
-        raise UsageError(f"--on {str(value)!r} is not a day.", "Write it like 2024-01-31.")
+        raise UsageError(f"`--on {str(value)!r}` is not a day.", "Write it like 2024-01-31.")
     first = parse_instant(value, axis, "--on", magnitude)
     naive = TimeAxis("datetime", time_format=axis.time_format)
     day = naive.value(int(parse_instant(value, naive, "--on")))
@@ -107,17 +107,21 @@ def placed(axis: TimeAxis, origin: Instant | None, zone: str | None) -> TimeAxis
         _check_unmoved(axis, origin, zone)
         return axis
     if origin is not None and axis.dated:
-        raise UsageError("--origin turns numbers into dates, but these are dates.", "Drop it.")
+        raise UsageError("`--origin` turns numbers into dates, but these are dates.", "Drop it.")
     if origin is not None:
         text = origin.isoformat() if isinstance(origin, date) else str(origin).strip()
         text = "1970-01-01T00:00Z" if text == "epoch" else text
         zoned = bool((patterns.match_date(text) or {}).get("zone"))
         zone = zone or axis.zone or ("UTC" if zoned else None)
         dates = TimeAxis("zoned" if zone else "datetime", zone=zone)
-        seconds = _date_seconds(text, _spelling_of(text, None), dates, f"--origin {str(origin)!r}")
+        seconds = _date_seconds(
+            text, _spelling_of(text, None), dates, f"`--origin {str(origin)!r}`"
+        )
         axis = replace(axis, origin=plain(seconds), zone=zone)
         if not axis.calendar or not axis.calendar[1]:
-            raise UsageError("--origin needs steps of a nanosecond or more.", "Add --resolution.")
+            raise UsageError(
+                "`--origin` needs steps of a nanosecond or more.", "Add `--resolution`."
+            )
     if zone is None or axis.kind == "zoned" or (axis.origin and axis.zone):
         return replace(axis, zone=zone or axis.zone)
     if axis.origin:  # it was given without a zone, so it is of this one
@@ -125,11 +129,11 @@ def placed(axis: TimeAxis, origin: Instant | None, zone: str | None) -> TimeAxis
     if axis.dated:
         raise UsageError(
             "The stored times have no zone, so they cannot be shown in one.",
-            f"Load them again with --replace --zone {zone!r}.",
+            f"Load them again with `--replace` `--zone {zone!r}`.",
         )
     raise UsageError(
-        "--zone is for dates, but the times are numbers.",
-        "Add --origin epoch if they count from 1970, or give the moment of their 0.",
+        "`--zone` is for dates, but the times are numbers.",
+        "Add `--origin` epoch if they count from 1970, or give the moment of their 0.",
     )
 
 
@@ -140,8 +144,8 @@ def _check_unmoved(axis: TimeAxis, origin: Instant | None, zone: str | None) -> 
         flag = "--origin" if zone in (None, axis.clocks) else "--zone"
         raise UsageError(
             f"The stored times were rounded on the clocks of {axis.clocks}, so they cannot be "
-            f"shown with another {flag}.",
-            "Drop it, or load the edges again with --replace.",
+            f"shown with another `{flag}`.",
+            "Drop it, or load the edges again with `--replace`.",
         )
 
 

@@ -32,11 +32,11 @@ def summed(selection: Selection, by: Grouping, width: Duration | None = None) ->
     """Return the rows of `query --by`. The selection's order and limit apply to those rows."""
     wanted = selection.wanted
     if wanted.contacts:
-        raise UsageError("--contacts adds to a list of cliques.", "Drop it, or drop --by.")
+        raise UsageError("`--contacts` adds to a list of cliques.", "Drop it, or drop `--by`.")
     if by == "mix" and wanted.attribute is None:
-        raise UsageError("--by mix needs an attribute.", "Add --attribute NAME.")
+        raise UsageError("`--by mix` needs an attribute.", "Add `--attribute NAME`.")
     if by in ("size", "time") and wanted.attribute is not None:
-        raise UsageError(f"--by {by} has no members to give values for.", "Try --by mix.")
+        raise UsageError(f"`--by {by}` has no members to give values for.", "Try `--by mix`.")
     if by == "group":
         columns = _by_group(selection)
     else:
@@ -53,7 +53,7 @@ def _ranked(wanted: Filter, by: Grouping, keys: dict[str, Ints], *ties: Ints) ->
     default, *_ = keys
     sort = wanted.sort or default
     if sort not in keys:
-        raise UsageError(f"--by {by} cannot be sorted by {sort}.", f"Give {', '.join(keys)}.")
+        raise UsageError(f"`--by {by}` cannot be sorted by {sort}.", f"Give {', '.join(keys)}.")
     ranks = [keys[sort], *(key for name, key in keys.items() if name != sort)]
     return first_rows([~key for key in ranks] if wanted.reverse else ranks, wanted.limit, ties)
 
@@ -163,7 +163,9 @@ def _bins(selection: Selection, width: Duration | None) -> Ints:
     else:
         steps = axis.whole_length(width, "--bin", criteria.outline.magnitude)
     if steps == 0 or (last - first) // steps > MOST_BINS:
-        raise UsageError(f"--bin {width} gives more than {MOST_BINS:,} bins.", "Give a wider one.")
+        raise UsageError(
+            f"`--bin {width}` gives more than {MOST_BINS:,} bins.", "Give a wider one."
+        )
     return bin_bounds(axis, first, last, steps)
 
 

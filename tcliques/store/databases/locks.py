@@ -42,7 +42,7 @@ def writer_lock(store: Path, job: str) -> Iterator[None]:
         if time.monotonic() > deadline:
             raise StoreError(
                 f"{store} is locked: {holder(store) or 'another process'} is writing to it.",
-                "Wait for it to finish, or use another --db.",
+                "Wait for it to finish, or use another `--db`.",
             )
         time.sleep(RETRY)
     if path.is_symlink() or not _MARK.startswith(os.pread(descriptor, len(_MARK), 0)):
@@ -63,7 +63,7 @@ def _try_lock(store: Path, path: Path) -> int | None:
     except OSError as failure:
         raise StoreError(
             f"Cannot write {store}: {failure.strerror}.",
-            "Give --db a path in a folder that exists and that you may write to.",
+            "Give `--db` a path in a folder that exists and that you may write to.",
         ) from None
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -103,7 +103,7 @@ class DuckDB(Database):
             f"{self.path} is locked by {holder or 'another program, or a query still being read'}: "
             "DuckDB lets nothing else open a file while it is written to.",
             "Wait for it to finish. To query while a run writes, use an SQLite store, such as "
-            "--db tcliques.sqlite.",
+            "`--db` tcliques.sqlite.",
         )
 
     def _disconnect(self, connection: duckdb.DuckDBPyConnection) -> None:

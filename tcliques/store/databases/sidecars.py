@@ -86,7 +86,7 @@ def duckdb_log_folders(store: Path) -> Iterator[None]:
             raise StoreError(
                 f"The path of {store} has a ?, so DuckDB must keep its log in {failure.filename}, "
                 f"which cannot be made: {failure.strerror}.",
-                "Give --db a path without a ?, or use an SQLite store, such as --db x.sqlite.",
+                "Give `--db` a path without a ?, or use an SQLite store, such as `--db` x.sqlite.",
             ) from None
         yield
     finally:

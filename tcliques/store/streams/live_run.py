@@ -61,7 +61,7 @@ class LiveRun:
         if late := int((new.t < sweep.until).sum()) if sweep else 0:
             self._advance.sweep = self._buffer = None
             self._observer.warning(
-                f"{counted(late, 'edge')} came later than --lateness allows, back to "
+                f"{counted(late, 'edge')} came later than `--lateness` allows, back to "
                 f"{outline.axis.text(int(new.t.min()))}. The stored run is repaired."
             )
         elif self._buffer:

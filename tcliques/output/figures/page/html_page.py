@@ -73,7 +73,7 @@ def write_page(
             path.write_bytes(page)
             return count
         count = count * 2 // 3
-    raise Error("Not even one group fits in a page of 10 MB.", "Leave it out with --max-size.")
+    raise Error("Not even one group fits in a page of 10 MB.", "Leave it out with `--max-size`.")
 
 
 def _contents(
