@@ -10,10 +10,8 @@ import numpy as np
 
 from tcliques.core.arrays import Ints, int32s
 from tcliques.core.errors import UsageError
-from tcliques.core.timeaxis import TimeAxis, zone_named
-
-_EPOCH = datetime(1970, 1, 1)
-_MICROSECOND = timedelta(microseconds=1)
+from tcliques.core.time_text import EPOCH, HOUR, zone_named
+from tcliques.core.timeaxis import TimeAxis
 
 
 def bin_bounds(axis: TimeAxis, first: int, last: int, width: int) -> Ints:
@@ -50,7 +48,7 @@ def _on_the_clock(axis: TimeAxis, first: int, last: int, width: int) -> list[int
     instants = {
         math.ceil((instant - origin) / step)
         for count in range(low, high + 1)
-        for instant in _when_clocks_read(count * seconds, str(axis.zone), twice=seconds <= 3600)
+        for instant in _when_clocks_read(count * seconds, str(axis.zone), twice=seconds <= HOUR)
     }
     start = max(instant for instant in instants if instant <= first)
     stop = min(instant for instant in instants if instant > last)
@@ -65,7 +63,7 @@ def _offset(axis: TimeAxis, time: int) -> int:
 
 def _when_clocks_read(reading: Fraction, zone: str, twice: bool) -> list[Fraction]:
     """Return the first such instant in seconds and, if `twice`, the second after clocks go back."""
-    local = (_EPOCH + timedelta(seconds=math.floor(reading))).replace(tzinfo=zone_named(zone))
+    local = (EPOCH + timedelta(seconds=math.floor(reading))).replace(tzinfo=zone_named(zone))
     once, again = (
         reading - (local.replace(fold=fold).utcoffset() or timedelta()) // timedelta(seconds=1)
         for fold in (0, 1)

@@ -3,95 +3,53 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta, tzinfo
-from decimal import Context, Decimal
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from tcliques.core.deferred import pc
 from tcliques.core.errors import Error, UsageError
+from tcliques.core.number_text import plain
+from tcliques.core.time_text import (
+    DAY,
+    EPOCH,
+    HOUR,
+    MINUTE,
+    UNITS_PER_SECOND,
+    YEAR,
+    Duration,
+    checked_unit,
+    iso_moment,
+    parse_duration,
+    short_length,
+    zone_named,
+)
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
     from tcliques.core.arrays import Ints, Mask
 
+__all__ = ["DAY", "UNITS_PER_SECOND", "Duration", "checked_unit", "parse_duration", "plain"]
+__all__ += ["zone_named"]
+
 Kind = Literal["number", "date", "datetime", "zoned"]
 Time = int | Decimal | date | datetime
 Instant = str | float | Time
-Duration = str | int | float | Decimal | timedelta
 
 # Every time lies strictly within ±LIMIT steps, so differences and doubles fit in 64 bits.
 LIMIT = 2**62 - 8
-UNITS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
-DAY = 86400
-_SECONDS = {"w": 7 * DAY, "d": DAY, "h": 3600, "m": 60, "s": 1, "min": 60} | {
-    unit: Fraction(1, count) for unit, count in UNITS_PER_SECOND.items()
-}
 _ROUND_SECONDS = (
-    *(Fraction(n * unit) for unit in (1, 60) for n in (1, 2, 5, 10, 15, 30)),
-    *(Fraction(n * 3600) for n in (1, 2, 3, 6, 12)),
-    *(Fraction(n * DAY) for n in (1, 2, 7, 14, 30, 90, 180)),
+    *(n * unit for unit in (1, MINUTE) for n in (1, 2, 5, 10, 15, 30)),
+    *(n * HOUR for n in (1, 2, 3, 6, 12)),
+    *(n * DAY for n in (1, 2, 7, 14, 30, 90, 180)),
 )
-_NUMBER = r"(?:\d{1,40}(?:\.\d{0,40})?|\.\d{1,40})(?:[eE][+-]?\d{1,2})?"
-_PART = rf"({_NUMBER}) *(min|ms|us|ns|[wdhms]) *"
-_EPOCH = datetime(1970, 1, 1)
 _CALENDAR = (-62135596800, 253402300799)  # the years 1 to 9999, in seconds
 _NANOSECOND_CALENDAR = (-9223372035, 9223372035)  # 1677 to 2262: what 64 bits of them reach
-_EXACT = Context(prec=80)
-
-
-def plain(number: Decimal | Fraction | int) -> str:
-    """A number without exponent or trailing zeros.
-
-    >>> plain(Decimal("1.2E+3")), plain(Fraction(1, 8))
-    ('1200', '0.125')
-    """
-    ratio = Fraction(number)
-    return f"{_EXACT.divide(Decimal(ratio.numerator), ratio.denominator).normalize(_EXACT):f}"
-
-
-def checked_unit(unit: str | None) -> str | None:
-    if unit not in (None, *UNITS_PER_SECOND):
-        raise UsageError(f"`--time-unit {unit!r}` is not a unit.", "Give s, ms, us or ns.")
-    return unit
-
-
-def zone_named(name: str) -> tzinfo:
-    from zoneinfo import ZoneInfo
-
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise UsageError(
-            f"There is no `--zone {name!r}`.", "Give a name such as Europe/Paris, or UTC."
-        ) from None
-
-
-def parse_duration(value: Duration, flag: str) -> tuple[Fraction, bool]:
-    """The amount, and whether it is in seconds (it had a suffix) or in the data's unit.
-
-    >>> parse_duration("1h30m", "--delta"), parse_duration("2.5", "--delta")
-    ((Fraction(5400, 1), True), (Fraction(5, 2), False))
-    """
-    if isinstance(value, timedelta):
-        value = f"{value // timedelta(microseconds=1)}us"
-    text = str(value).strip()
-    if re.fullmatch(_NUMBER, text):
-        return Fraction(text), False
-    if re.fullmatch(f"(?:{_PART})+", text):
-        parts = re.findall(_PART, text)
-        return sum((Fraction(n) * _SECONDS[suffix] for n, suffix in parts), Fraction()), True
-    if text.startswith("-"):
-        raise UsageError(f"`{flag}` cannot be negative: {text!r}.", "Give 0 or more.")
-    raise UsageError(
-        f"`{flag} {text!r}` is not a length of time.",
-        "Give a number in the data's unit, or write it like 90s, 5m, 1h30m, 2d or 1w.",
-    )
 
 
 @dataclass(frozen=True)
@@ -143,6 +101,16 @@ class TimeAxis:
         """For a table: what its lengths of time count, if that is known."""
         unit = "s" if self.dated else self.unit or (self.origin and "s")
         return {"unit": unit} if unit else None
+
+    @cached_property
+    def seconds(self) -> Fraction | None:
+        """Return the length of a step in seconds, if that is known."""
+        metadata = self.metadata
+        return Fraction(self.step) / UNITS_PER_SECOND[metadata["unit"]] if metadata else None
+
+    @property
+    def timezone(self) -> tzinfo:
+        return UTC if self.zone in (None, "UTC") else zone_named(str(self.zone))
 
     @cached_property
     def decimals(self) -> int:
@@ -207,11 +175,10 @@ class TimeAxis:
         (200, 300)
         """
         lengths = [digit * Fraction(10) ** power for power in range(-18, 20) for digit in (1, 2, 5)]
-        if self.metadata:
-            seconds = [length for length in lengths if length < 1] + list(_ROUND_SECONDS)
-            seconds += [365 * DAY * length for length in lengths if length >= 1]
-            lengths = [length * self.units_per_second(0, "") for length in seconds]
-        steps = (length / Fraction(self.step) for length in lengths)
+        if self.seconds:
+            years = [YEAR * length for length in lengths if length >= 1]
+            lengths = [*(n for n in lengths if n < 1), *map(Fraction, _ROUND_SECONDS), *years]
+        steps = (length / (self.seconds or Fraction(self.step)) for length in lengths)
         return next((int(n) for n in steps if n >= least and n.denominator == 1), math.ceil(least))
 
     def showing(self, *steps: int) -> TimeAxis:
@@ -236,47 +203,33 @@ class TimeAxis:
         if not self.dated:
             return self.amount(steps)
         micros = steps * self.ticks * 10**6 // 10**self.decimals
-        moment = _EPOCH + timedelta(microseconds=micros)
+        moment = EPOCH + timedelta(microseconds=micros)
         if self.kind == "date" and not steps * self.ticks % (DAY * 10**self.decimals):
             return moment.date()
         if self.kind != "zoned":
             return moment
-        moment = moment.replace(tzinfo=UTC)
-        return (
-            moment if self.zone in (None, "UTC") else moment.astimezone(zone_named(str(self.zone)))
-        )
+        return moment.replace(tzinfo=UTC).astimezone(self.timezone)
 
     def text(self, steps: int) -> str:
-        """
+        """Spell a time as a plain number, or as in ISO 8601.
+
         >>> TimeAxis("zoned").text(86461), TimeAxis(step=Decimal("0.001")).text(-1500)
         ('1970-01-02T00:01:01Z', '-1.5')
         """
         if self.calendar:
             dates, factor, offset = self.calendar
             return dates.text(steps * factor + offset)
-        value = self.value(steps)
-        if not isinstance(value, date):
-            return plain(value)
-        text = value.isoformat()
-        if nanoseconds := int(steps * Fraction(self.step) * 10**9 % 1000):
-            offset_text = text[19:].lstrip(".0123456789")
-            text = f"{text[:19]}.{getattr(value, 'microsecond', 0):06}{nanoseconds:03}{offset_text}"
-        return text.replace("+00:00", "Z")
+        value, nanoseconds = self.value(steps), int(steps * Fraction(self.step) * 10**9 % 1000)
+        return iso_moment(value, nanoseconds) if isinstance(value, date) else plain(value)
 
     def length_text(self, steps: int) -> str:
-        """A duration as `--delta` takes it.
+        """Spell a duration as `--delta` takes it.
 
         >>> TimeAxis("datetime").length_text(5400), TimeAxis().length_text(5400)
         ('1h30m', '5400')
         """
-        rest = steps * Fraction(self.step)
-        if not self.metadata:
-            return plain(rest)
-        rest, text = rest / UNITS_PER_SECOND[self.metadata["unit"]], ""
-        for suffix in "dhm":
-            count, rest = divmod(rest, _SECONDS[suffix])
-            text += f"{count}{suffix}" if count else ""
-        return text + (f"{plain(rest)}s" if rest or not text else "")
+        length = steps * (self.seconds or Fraction(self.step))
+        return short_length(length) if self.seconds else plain(length)
 
     def amounts(self, steps: Ints | Sequence[int | None]) -> pa.Array:
         """`amount` of each step count, as an Arrow column."""

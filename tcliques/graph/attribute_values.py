@@ -7,6 +7,7 @@ from collections import defaultdict
 import numpy as np
 import pyarrow as pa
 
+from tcliques.core.number_text import counted
 from tcliques.core.observer import Observer
 from tcliques.reading import buffers
 from tcliques.reading.bad_rows import quoted
@@ -65,7 +66,7 @@ class AttributeValues:
                     f"{quoted(name)} is {quoted(kept[name])} and then {quoted(others[name])}"
                     for name in vertices[:_SHOWN]
                 )
-                who = "1 vertex" if len(vertices) == 1 else f"{len(vertices):,} vertices"
+                who = counted(len(vertices), "vertex", "vertices")
                 observer.warning(
                     f"The values of {quoted(attribute)} conflict for {who}: {examples}. The first "
                     "value is kept. `tcliques annotate FILE` sets another."

@@ -11,7 +11,10 @@ import numpy as np
 from tcliques.core.arrays import Ints, Mask
 from tcliques.core.edges import Edges
 from tcliques.core.errors import InputError
-from tcliques.core.timeaxis import DAY, Duration, TimeAxis, plain
+from tcliques.core.number_text import counted as counted
+from tcliques.core.number_text import plain
+from tcliques.core.time_text import DAY, Duration
+from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.names import Numbering
 from tcliques.graph.outline import Outline
 from tcliques.reading.rows import ReadReport, Rows
@@ -52,10 +55,6 @@ class Account(ReadReport):
             return f"{read}: {', '.join(fates + others)}."
         made += f" {counted(contacts, 'contact')}"
         return f"{read}: {', '.join(others)}, {made}. Those are {', '.join(fates)}."
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def outline_of(rows: Rows) -> Outline:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from tcliques.core.choices import TimeModel
 from tcliques.core.errors import UsageError
+from tcliques.core.number_text import plain
 from tcliques.core.observer import Observer
-from tcliques.core.timeaxis import TimeAxis, plain
+from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.outline import Outline
 from tcliques.options.searching import ModelOptions
 from tcliques.reading.times.typed_instants import parse_instant

@@ -13,6 +13,7 @@ import numpy as np
 from tcliques.core.arrays import Ints
 from tcliques.core.edges import Edges, distinct
 from tcliques.core.errors import InputError
+from tcliques.core.number_text import counted
 from tcliques.core.observer import Observer
 from tcliques.core.scratch import Scratch
 from tcliques.core.threads import in_background, prefetched
@@ -141,7 +142,7 @@ class Staged:
         count = sum(map(len, blocks))
         noun = "contact" if self.outline.together is None else "stay"
         observer.notice(
-            f"The end of {intake.counted(count, noun)} is missing or infinite. It is taken to be "
+            f"The end of {counted(count, noun)} is missing or infinite. It is taken to be "
             f"the latest time in the input, {self.outline.axis.text(last)}."
         )
 

@@ -7,9 +7,9 @@ from typing import Literal
 
 from tcliques.core.edges import digest
 from tcliques.core.errors import InputError, StoreError
+from tcliques.core.number_text import counted, plain
 from tcliques.core.observer import Observer
-from tcliques.core.timeaxis import plain
-from tcliques.graph.intake import counted, joint_axis
+from tcliques.graph.intake import joint_axis
 from tcliques.graph.names import numbering
 from tcliques.graph.outline import Outline
 from tcliques.graph.staging import Staged

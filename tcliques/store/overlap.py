@@ -13,8 +13,8 @@ import numpy as np
 from tcliques.core.arrays import Mask
 from tcliques.core.edges import Edges, digest, row_digests
 from tcliques.core.errors import StoreError
+from tcliques.core.number_text import counted
 from tcliques.core.observer import Observer
-from tcliques.graph.intake import counted
 from tcliques.store.stored_graph import StoredGraph
 
 

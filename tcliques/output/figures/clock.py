@@ -1,4 +1,4 @@
-"""Times and lengths of time as people say them. Names of months never follow the locale."""
+"""The ticks and captions of a picture's time axis, and its times as people say them."""
 
 from __future__ import annotations
 
@@ -6,17 +6,29 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
 
-from tcliques.core.timeaxis import DAY, UNITS_PER_SECOND, TimeAxis, plain, zone_named
+from tcliques.core.number_text import counted, plain
+from tcliques.core.time_text import (
+    DAY,
+    EPOCH,
+    MONTHS,
+    UNIT_NAMES,
+    UNITS_PER_SECOND,
+    YEAR,
+    day_and_month,
+    split,
+    spoken_length,
+    time_of_day,
+)
+from tcliques.core.timeaxis import TimeAxis
 
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-_UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
-_EPOCH = datetime(1970, 1, 1)
+__all__ = ["Clock", "Tick", "counted"]
+
+_MICRO = timedelta(microseconds=1)
 _RECENT = (631_152_000, 2_524_608_000)  # 1990 to 2050, in seconds since 1970
 
 
@@ -55,88 +67,56 @@ class Clock:
             seconds = step / UNITS_PER_SECOND[unit]
             if _RECENT[0] <= first * seconds and last * seconds <= _RECENT[1]:
                 dated = replace(axis, unit=unit, origin="0", zone=axis.zone or "UTC")
-                return Clock(dated, f"stamps read as {_UNIT_NAMES[unit]} since 1970")
+                return Clock(dated, f"stamps read as {UNIT_NAMES[unit]} since 1970")
         far = abs(first) * step >= 10**7 and abs(first) > 100 * (last - first)
         minutes = delta and not delta * step % 60 and 3600 <= (last - first) * step < 10**10
         if minutes and not axis.unit and not far:
             return Clock(replace(axis, unit="s"), "stamps read as seconds")
         return Clock(axis, zero=first * far)
 
-    @property
-    def _seconds(self) -> Fraction | None:
-        """In one step, if that is known."""
-        unit = (self.axis.metadata or {}).get("unit")
-        return Fraction(self.axis.step) / UNITS_PER_SECOND[unit] if unit else None
-
-    @property
-    def _zone(self) -> tzinfo:
-        return UTC if self.axis.zone in (None, "UTC") else zone_named(str(self.axis.zone))
-
     def length(self, steps: int, parts: int = 2) -> str:
-        """To the nearest of the first `parts` units, counted from the largest that it has.
-
-        >>> [Clock(TimeAxis("datetime")).length(n) for n in (0, 90, 7190, 97200, 604800)]
-        ['0 s', '1 min 30 s', '2 h', '1 day 3 h', '1 week']
-        """
-        if self._seconds is None:
+        """Spell a length in at most `parts` units, or as a number if the unit is not known."""
+        if self.axis.seconds is None:
             return _number(steps * Fraction(self.axis.step))
-        rest = steps * self._seconds
-        if rest and not rest % (7 * DAY) and rest <= 56 * DAY:
-            return counted(rest // (7 * DAY), "week")
-        units = [(DAY, "day"), (3600, "h"), (60, "min")]
-        finer = [size for size, _ in [*units, (1, "s")] if size <= rest]
-        if parts == 2 and (rest >= 10 * DAY or 600 <= rest < 3600):
-            parts = 1
-        if len(finer) >= parts and rest >= 60:
-            rest = round(rest / finer[parts - 1]) * Fraction(finer[parts - 1])
-        words = []
-        for size, name in units:
-            whole, rest = divmod(rest, size)
-            if whole:
-                words.append(counted(whole, name) if size == DAY else f"{whole} {name}")
-        return " ".join(words + [f"{plain(rest)} s"] * bool(rest or not words))
+        return spoken_length(steps * self.axis.seconds, parts)
 
     def moment(self, steps: int) -> str:
         if not self.axis.shown_as_dates:
             _, label, day = self._elapsed(steps, 1)
             return f"{day} {label}".strip()
         wall = self._wall(steps)
-        day = f"{_day(wall)} {wall.year}"
-        return day if self.axis.kind == "date" else f"{day} {_time_of_day(wall)}"
+        day = f"{day_and_month(wall, weekday=True)} {wall.year}"
+        return day if self.axis.kind == "date" else f"{day} {time_of_day(wall)}"
 
     def caption(self, first: int, last: int) -> str:
         """What an axis from `first` to `last` counts."""
         axis = self.axis
         if axis.shown_as_dates:
-            days = (
-                f"{at.day} {_MONTHS[at.month - 1]} {at.year}"
-                for at in map(self._wall, (first, last))
-            )
+            days = (f"{day_and_month(at)} {at.year}" for at in map(self._wall, (first, last)))
             text = "time, " + " to ".join(dict.fromkeys(days))
             notes = [axis.zone or "UTC" * (axis.kind == "zoned"), self.assumed]
         else:
-            since = self._seconds is not None or self.zero
+            since = axis.seconds or self.zero
             text = f"time since stamp {axis.text(self.zero)}" if since else "time stamp"
-            text += ", in days and hours:minutes" * (
-                self._seconds is not None and (last - first) * self._seconds < 20 * DAY
-            )
+            if axis.seconds and (last - first) * axis.seconds < 20 * DAY:
+                text += ", in days and hours:minutes"
             notes = [self.assumed]
         return f"{text} ({'; '.join(filter(None, notes))})" if any(notes) else text
 
     def ticks(self, low: int, high: int, least: float) -> list[Tick]:
         """The round times from `low` to `high`, at least about `least` steps apart."""
-        every = self.axis.round_length(max(1, math.ceil(least)))
+        every, seconds = self.axis.round_length(max(1, math.ceil(least))), self.axis.seconds
         if not self.axis.shown_as_dates:
-            if self._seconds and (days := math.ceil(least * self._seconds / DAY)) > 1:
-                every = math.ceil(TimeAxis().round_length(days) * DAY / self._seconds)
+            if seconds and (days := math.ceil(least * seconds / DAY)) > 1:
+                every = math.ceil(TimeAxis().round_length(days) * DAY / seconds)
             first = low + (self.zero - low) % every
             return [self._elapsed(steps, every) for steps in range(first, high + 1, every)]
-        assert self._seconds
-        found = []
+        assert seconds
+        found, zone = [], self.axis.timezone
         with suppress(OverflowError, ValueError):  # the calendar ends
-            for wall, label, context in _round_dates(self._wall(low), every * self._seconds):
-                micros = (wall.replace(tzinfo=self._zone) - _EPOCH.replace(tzinfo=UTC)) // _MICRO
-                at = (Fraction(micros, 10**6) - Fraction(self.axis.origin or 0)) / self._seconds
+            for wall, label, context in _round_dates(self._wall(low), every * seconds):
+                micros = (wall.replace(tzinfo=zone) - EPOCH.replace(tzinfo=UTC)) // _MICRO
+                at = (Fraction(micros, 10**6) - Fraction(self.axis.origin or 0)) / seconds
                 if self.axis.zone and self._wall(math.floor(at)) > wall:
                     continue  # the clocks went forward over it
                 if at > high:
@@ -155,19 +135,15 @@ class Clock:
     def _elapsed(self, steps: int, every: int) -> Tick:
         """Counted from `zero`, among ticks that are `every` steps apart."""
         at, since = Fraction(steps), steps - self.zero
-        if self._seconds is None:
+        if self.axis.seconds is None:
             return Tick(at, _number(since * Fraction(self.axis.step)))
-        days, rest = divmod(abs(since) * self._seconds, DAY)
+        days, hours, minutes, seconds = split(abs(since) * self.axis.seconds)
         sign = "−" * (since < 0)
-        if not every * self._seconds % DAY:
+        if not every * self.axis.seconds % DAY:
             return Tick(at, f"day {sign}{days:,}")
-        hours, seconds = int(rest // 3600) + 24 * days * (since < 0), rest % 60
-        label = f"{sign}{hours}:{int(rest // 60 % 60):02}"
+        label = f"{sign}{hours + 24 * days * (since < 0)}:{minutes:02}"
         label += f":{'0' * (seconds < 10)}{plain(seconds)}" * bool(seconds)
         return Tick(at, label, f"day {days:,}" * (since >= 0))
-
-
-_MICRO = timedelta(microseconds=1)
 
 
 def _number(amount: Fraction) -> str:
@@ -175,35 +151,21 @@ def _number(amount: Fraction) -> str:
     return "−" * (amount < 0) + (f"{int(whole):,}" if len(whole) > 4 else whole) + point + rest
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def _day(wall: datetime) -> str:
-    return f"{_WEEKDAYS[wall.weekday()]} {wall.day} {_MONTHS[wall.month - 1]}"
-
-
-def _time_of_day(wall: datetime) -> str:
-    text = wall.time().isoformat()
-    return text.rstrip("0") if wall.microsecond else text if wall.second else text[:5]
-
-
 def _round_dates(start: datetime, seconds: Fraction) -> Iterator[tuple[datetime, str, str]]:
     """Without end, from `start` or just before it."""
     if seconds >= 30 * DAY:
-        months = round(seconds / (365 * DAY) * 12)
-        for n in count(
-            max(start.year * 12 + start.month - 1, 11 + months) // months * months, months
-        ):
+        months = round(seconds / YEAR * 12)
+        first = max(start.year * 12 + start.month - 1, 11 + months) // months * months
+        for n in count(first, months):
             year, month = divmod(n, 12)
-            words = (str(year), "") if months >= 12 else (_MONTHS[month], str(year))
+            words = (str(year), "") if months >= 12 else (MONTHS[month], str(year))
             yield datetime(year, month + 1, 1), *words
     every = max(int(seconds * 10**6), 1) * _MICRO
     # The calendar begins on a Monday at midnight.
     wall = start - (start - datetime.min) % every
     while True:
         if seconds >= DAY:
-            yield wall, f"{wall.day} {_MONTHS[wall.month - 1]}", str(wall.year)
+            yield wall, day_and_month(wall), str(wall.year)
         else:
-            yield wall, _time_of_day(wall), _day(wall)
+            yield wall, time_of_day(wall), day_and_month(wall, weekday=True)
         wall += every

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
-from tcliques.core.timeaxis import DAY
+from tcliques.core.time_text import parse_duration
 from tcliques.output.figures.canvas import BLUE, ORANGE, Sheet, drawing, say_empty
 from tcliques.output.figures.paper import Paper
 from tcliques.output.figures.timescale import Floats
@@ -26,8 +26,8 @@ _MOST_TICKS = 8
 # Ticks of a logarithmic axis, with their labels where those are not just the number.
 _DECADES: dict[float, str] = {10.0**power: "" for power in range(-40, 41)}
 _DURATIONS: dict[float, str] = {
-    **{1: "1s", 10: "10s", 60: "1m", 600: "10m", 3600: "1h", 6 * 3600: "6h"},
-    **{DAY: "1d", 7 * DAY: "1w", 30 * DAY: "30d", 365 * DAY: "365d"},
+    int(parse_duration(label, "")[0]): label
+    for label in ("1s", "10s", "1m", "10m", "1h", "6h", "1d", "1w", "30d", "365d")
 }
 
 

@@ -18,10 +18,11 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.core.arrays import Ints, group_ends, group_starts
+from tcliques.core.arrow_times import axis_of, from_ticks
 from tcliques.core.coverage import Coverage
 from tcliques.core.deferred import pc
 from tcliques.core.links import Links
-from tcliques.output.files.spells import Spells, axis_of, from_ticks
+from tcliques.output.files.spells import Spells
 from tcliques.output.text.escapes import AMBIGUOUS_CELL, quoted
 from tcliques.output.text.strings import TEXT, Pieces, concatenate, literal, utf8
 from tcliques.output.text.value_text import is_time, value_text

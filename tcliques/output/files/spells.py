@@ -2,44 +2,17 @@
 
 from __future__ import annotations
 
-from decimal import Decimal
-
 import numpy as np
 import pyarrow as pa
 
 from tcliques.core.arrays import Ints
+from tcliques.core.arrow_times import axis_of, to_ticks
 from tcliques.core.batches import member_pairs
 from tcliques.core.coverage import Union
 from tcliques.core.deferred import pc
 from tcliques.core.links import Links, merge
-from tcliques.core.timeaxis import DAY, UNITS_PER_SECOND, TimeAxis
 
-
-def to_ticks(times: pa.Array) -> Ints:
-    """The integers that Arrow holds for a column of times."""
-    if pa.types.is_decimal(times.type):
-        times = times.view(pa.decimal128(38, 0))
-    elif pa.types.is_date32(times.type):
-        times = times.view(pa.int32())
-    ticks: Ints = times.cast(pa.int64()).to_numpy()
-    return ticks
-
-
-def axis_of(kind: pa.DataType) -> TimeAxis:
-    """The axis whose steps are the ticks of this type."""
-    if pa.types.is_date32(kind):
-        return TimeAxis("date", Decimal(DAY))
-    if pa.types.is_timestamp(kind):
-        step = Decimal(1) / UNITS_PER_SECOND[kind.unit]
-        zone = None if kind.tz == "UTC" else kind.tz
-        return TimeAxis("zoned" if kind.tz else "datetime", step, zone=zone)
-    return TimeAxis(step=Decimal(1).scaleb(-getattr(kind, "scale", 0)))
-
-
-def from_ticks(ticks: Ints, kind: pa.DataType) -> pa.Array:
-    if pa.types.is_decimal(kind):
-        return pa.array(ticks).cast(pa.decimal128(38, 0)).view(kind)
-    return pa.array(ticks, pa.int32() if pa.types.is_date32(kind) else pa.int64()).cast(kind)
+__all__ = ["Spells", "axis_of"]
 
 
 class Spells:

@@ -11,7 +11,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from tcliques.output.files.spells import axis_of, to_ticks
+from tcliques.core.arrow_times import first_interval, to_ticks
+from tcliques.core.number_text import counted
 from tcliques.output.terminal.summary import interval_line
 from tcliques.output.text.escapes import member_list
 
@@ -55,7 +56,7 @@ def _places(evidence: pa.Table, every: bool) -> Text:
     pairs = Counter(place for places in evidence["places"].to_pylist() for place in places)
     ranked = sorted(pairs, key=lambda place: (-pairs[place], place))
     shown = ranked if every else ranked[:MOST_PLACES]
-    named = [f"{member_list([p])} ({pairs[p]:,} pair{'s' * (pairs[p] != 1)})" for p in shown]
+    named = [f"{member_list([p])} ({counted(pairs[p], 'pair')})" for p in shown]
     more = f", and {len(ranked) - len(shown):,} more; `--all` lists them" * (shown != ranked)
     return Text(f"Met at {', '.join(named)}{more}")
 
@@ -65,8 +66,7 @@ def _label(evidence: pa.Table, pair: int) -> str:
 
 
 def _lines(console: Console, evidence: pa.Table, shown: list[int]) -> Table:
-    axis = axis_of(evidence["start_time"].type)
-    start, end = (int(to_ticks(evidence[name].chunk(0))[0]) for name in ("start_time", "end_time"))
+    axis, start, end = first_interval(evidence)
     lasts = "contact_ends" if "contact_ends" in evidence.column_names else "contacts"
     labels = [_label(evidence, pair) for pair in shown]
     label_width = min(max(4, *map(cell_len, labels)), console.width * 2 // 5)

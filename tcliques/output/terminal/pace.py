@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections import deque
 from dataclasses import dataclass, field
 
+from tcliques.core.time_text import stopwatch
+
 # Rates look this many seconds back, because a search is far faster in some stretches than others.
 _MEMORY = 30.0
 _SHORTEST_SPAN = 0.3
@@ -41,17 +43,15 @@ class Phase:
             "" if fraction is None else f"{int(100 * min(max(fraction, 0), 1))}%",
             f"{made} {self.unit}".rstrip() if count else "",
             f"{compact(rate)}/s" if rate > 0 else "",
-            f"{clock(now - self.began)} so far" if left is None else f"{clock(left)} left",
+            f"{stopwatch(now - self.began)} so far" if left is None else f"{stopwatch(left)} left",
         ]
         return [part for part in parts if part]
 
     def _forecast(self) -> tuple[float, float | None]:
         if not self._samples:
             return 0, None
-        (then, old_fraction, old_count), (now, fraction, count) = (
-            self._samples[0],
-            self._samples[-1],
-        )
+        then, old_fraction, old_count = self._samples[0]
+        now, fraction, count = self._samples[-1]
         span = now - then
         if span < _SHORTEST_SPAN:
             return 0, None
@@ -70,15 +70,3 @@ def compact(number: float) -> str:
         if (scaled := number / 1000**power) < 999.5:
             return f"{scaled:.{1 if scaled < 9.95 else 0}f}{suffix}"
     return f"{number:.0e}"
-
-
-def clock(seconds: float) -> str:
-    """
-    >>> clock(65), clock(3725), clock(10**6), clock(1e12)
-    ('1:05', '1:02:05', '12 days', 'years')
-    """
-    if seconds >= 100 * 3600:
-        return f"{seconds / 86400:.0f} days" if seconds < 1000 * 86400 else "years"
-    minutes, second = divmod(round(seconds), 60)
-    hour, minute = divmod(minutes, 60)
-    return f"{hour}:{minute:02}:{second:02}" if hour else f"{minute}:{second:02}"

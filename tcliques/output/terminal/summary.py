@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from tcliques.output.files.spells import axis_of, to_ticks
+from tcliques.core.arrow_times import first_interval
 from tcliques.output.text.escapes import member_list, printable
 
 if TYPE_CHECKING:
@@ -34,18 +34,14 @@ def print_summary(console: Console, headline: str, summary: Summary, query: list
     grid = Table.grid(padding=(0, 2))
     grid.add_column(style="bold", no_wrap=True)
     grid.add_column(overflow="fold")
-    main = (
-        [summary.main.part(n, n + 1) for n in range(summary.main.batch.count)]
-        if summary.main
-        else []
-    )
-    rough = "" if summary.main_is_sure else ", roughly (query `--distinct` is exact)"
-    labelled = [("Largest", summary.largest), ("Longest", summary.longest)]
-    for label, page in labelled + [(str(n), page) for n, page in enumerate(main, 1)]:
-        if label == "1":
-            grid.add_row()
-            grid.add_row("", Text(f"The main groups of three or more{rough}:", "bold"))
-        grid.add_row(label, Text(f"{interval_line(pa.table(page.arrow()))}\n{_some_members(page)}"))
+    grid.add_row("Largest", _clique(summary.largest))
+    grid.add_row("Longest", _clique(summary.longest))
+    if summary.main and summary.main.batch.count:
+        rough = "" if summary.main_is_sure else ", roughly (query `--distinct` is exact)"
+        grid.add_row()
+        grid.add_row("", Text(f"The main groups of three or more{rough}:", "bold"))
+        for n in range(summary.main.batch.count):
+            grid.add_row(str(n + 1), _clique(summary.main.part(n, n + 1)))
     console.print(grid)
     if query:
         names = next(summary.largest.objects()).members
@@ -56,20 +52,19 @@ def print_summary(console: Console, headline: str, summary: Summary, query: list
         console.print(Text.assemble(("Try", "bold"), "      ", printable(command)), soft_wrap=True)
 
 
-def interval_line(clique: pa.Table) -> str:
+def interval_line(clique: pa.Table | pa.RecordBatch) -> str:
     """The size and interval of a table's one clique."""
-    axis = axis_of(clique["start_time"].type)
-    start, end = (int(to_ticks(clique[name].chunk(0))[0]) for name in ("start_time", "end_time"))
+    axis, start, end = first_interval(clique)
     return (
         f"id {clique['id'][0]}, size {clique['size'][0]}, {axis.text(start)} to "
         f"{axis.text(end)} ({axis.length_text(end - start)})"
     )
 
 
-def _some_members(page: Page) -> str:
+def _clique(page: Page) -> Text:
     names = next(page.objects()).members
     more = f" and {len(names) - MOST_NAMES:,} more" if len(names) > MOST_NAMES else ""
-    return member_list(names[:MOST_NAMES]) + more
+    return Text(f"{interval_line(page.arrow())}\n{member_list(names[:MOST_NAMES])}{more}")
 
 
 def _histogram(sizes: dict[int, int], block: str) -> Table:

@@ -1,5 +1,7 @@
 """Estimates in words, to two digits."""
 
+from tcliques.core.time_text import DAY, HOUR, MINUTE, YEAR
+
 
 def in_words(number: float) -> str:
     """
@@ -15,7 +17,7 @@ def bytes_in_words(number: float) -> str:
 
 
 def time_in_words(seconds: float) -> str:
-    units = {1: "seconds", 60: "minutes", 3600: "hours", 86400: "days", 365 * 86400: "years"}
+    units = {1: "seconds", MINUTE: "minutes", HOUR: "hours", DAY: "days", YEAR: "years"}
     return _scaled(max(seconds, 2), units, least=2)
 
 

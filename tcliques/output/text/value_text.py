@@ -10,7 +10,8 @@ import pyarrow as pa
 from pyarrow import types
 
 from tcliques.core.deferred import pc
-from tcliques.core.timeaxis import DAY, UNITS_PER_SECOND, plain
+from tcliques.core.number_text import plain
+from tcliques.core.time_text import UNITS_PER_SECOND, iso_length, iso_offset
 from tcliques.output.text.strings import (
     TEXT,
     change_where,
@@ -129,21 +130,8 @@ def _timestamps(column: pa.Array) -> pa.Array:
     if local is utc:
         return _append(texts, "Z") if column.type.tz else texts
     offsets = pc.subtract(local.view(pa.int64()), utc.view(pa.int64())).dictionary_encode()
-    spelled = [_offset(ticks // 10**digits) for ticks in offsets.dictionary.to_pylist()]
+    spelled = [iso_offset(ticks // 10**digits) for ticks in offsets.dictionary.to_pylist()]
     return concatenate([texts, pa.array(spelled, TEXT).take(offsets.indices)], len(texts))
-
-
-def _offset(seconds: int) -> str:
-    """
-    >>> _offset(0), _offset(-19800), _offset(561)
-    ('Z', '-05:30', '+00:09:21')
-    """
-    minutes, rest = divmod(abs(seconds), 60)
-    text = (
-        f"{'-' if seconds < 0 else '+'}{minutes // 60:02}:{minutes % 60:02}"
-        + f":{rest:02}" * bool(rest)
-    )
-    return text if seconds else "Z"
 
 
 def _drop_last(texts: pa.Array, count: int) -> pa.Array:
@@ -166,26 +154,8 @@ def _mark_infinite(texts: pa.Array, ticks: pa.Array) -> pa.Array:
 
 def _other(scalar: pa.Scalar) -> str:
     if types.is_duration(scalar.type):
-        return _period(0, 0, Fraction(scalar.value, UNITS_PER_SECOND[scalar.type.unit]))
+        return iso_length(0, 0, Fraction(scalar.value, UNITS_PER_SECOND[scalar.type.unit]))
     value = scalar.as_py()
     if isinstance(value, pa.MonthDayNano):
-        return _period(value.months, value.days, Fraction(value.nanoseconds, 10**9))
+        return iso_length(value.months, value.days, Fraction(value.nanoseconds, 10**9))
     return f"0x{value.hex()}" if isinstance(value, bytes) else str(value)
-
-
-def _period(months: int, days: int, seconds: Fraction) -> str:
-    """An ISO 8601 duration.
-
-    >>> _period(1, 2, Fraction(10801, 2)), _period(0, 0, Fraction(0))
-    ('P1M2DT1H30M0.5S', 'PT0S')
-    """
-    sign = -1 if seconds < 0 else 1
-    whole_days, rest = divmod(abs(seconds), DAY)
-    hours, rest = divmod(rest, 3600)
-    minutes, rest = divmod(rest, 60)
-    date = "".join(
-        f"{n}{unit}" for n, unit in ((months, "M"), (days + sign * whole_days, "D")) if n
-    )
-    parts: list[tuple[int | Fraction, str]] = [(hours, "H"), (minutes, "M"), (rest, "S")]
-    clock = "".join(f"{plain(sign * n)}{unit}" for n, unit in parts if n)
-    return f"P{date}T{clock}" if clock else f"P{date or 'T0S'}"

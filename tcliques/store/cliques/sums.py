@@ -15,7 +15,8 @@ from tcliques.core.choices import Grouping
 from tcliques.core.coverage import Coverage, Union
 from tcliques.core.errors import UsageError
 from tcliques.core.links import Links, merge
-from tcliques.core.timeaxis import Duration, TimeAxis
+from tcliques.core.time_text import Duration
+from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.names import name_order
 from tcliques.options.filters import Filter
 from tcliques.search.criteria import attribute_column, attribute_values

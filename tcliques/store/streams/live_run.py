@@ -8,8 +8,8 @@ from contextlib import closing
 
 from tcliques.core.batches import Batch
 from tcliques.core.edges import Edges
+from tcliques.core.number_text import counted
 from tcliques.core.observer import Observer
-from tcliques.graph.intake import counted
 from tcliques.graph.live_sweep import ReorderBuffer, SortedOpenLinks
 from tcliques.graph.outline import EdgeSource
 from tcliques.search.advance import Advance, Limits

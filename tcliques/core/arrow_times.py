@@ -1,0 +1,44 @@
+"""Conversions between Arrow's columns of times and the steps of an axis."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+
+import pyarrow as pa
+
+from tcliques.core.arrays import Ints
+from tcliques.core.time_text import DAY, UNITS_PER_SECOND
+from tcliques.core.timeaxis import TimeAxis
+
+
+def to_ticks(times: pa.Array) -> Ints:
+    """Return the integers that Arrow holds for a column of times."""
+    if pa.types.is_decimal(times.type):
+        times = times.view(pa.decimal128(38, 0))
+    elif pa.types.is_date32(times.type):
+        times = times.view(pa.int32())
+    ticks: Ints = times.cast(pa.int64()).to_numpy()
+    return ticks
+
+
+def axis_of(kind: pa.DataType) -> TimeAxis:
+    """Return the axis whose steps are the ticks of this type."""
+    if pa.types.is_date32(kind):
+        return TimeAxis("date", Decimal(DAY))
+    if pa.types.is_timestamp(kind):
+        step = Decimal(1) / UNITS_PER_SECOND[kind.unit]
+        zone = None if kind.tz == "UTC" else kind.tz
+        return TimeAxis("zoned" if kind.tz else "datetime", step, zone=zone)
+    return TimeAxis(step=Decimal(1).scaleb(-getattr(kind, "scale", 0)))
+
+
+def from_ticks(ticks: Ints, kind: pa.DataType) -> pa.Array:
+    if pa.types.is_decimal(kind):
+        return pa.array(ticks).cast(pa.decimal128(38, 0)).view(kind)
+    return pa.array(ticks, pa.int32() if pa.types.is_date32(kind) else pa.int64()).cast(kind)
+
+
+def first_interval(rows: pa.Table | pa.RecordBatch) -> tuple[TimeAxis, int, int]:
+    """Return the axis of `start_time` and `end_time`, and the steps that the first row has."""
+    start, end = (int(to_ticks(pa.repeat(rows[n][0], 1))[0]) for n in ("start_time", "end_time"))
+    return axis_of(rows["start_time"].type), start, end
