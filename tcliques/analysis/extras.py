@@ -41,9 +41,10 @@ class Extras:
             return first, last, count
         edges = self._graph.between(int(batch.start.min()), int(batch.end.max()) + 1, ongoing=True)
         edges = edges[np.isin(edges.u, batch.members) & np.isin(edges.v, batch.members)]
-        index = _ByPair(edges) if len(edges) else None
-        for rows, u, v in member_pairs(batch.offsets, batch.members) if index else ():
-            assert index
+        if not len(edges):
+            return first, last, count
+        index = _ByPair(edges)
+        for rows, u, v in member_pairs(batch.offsets, batch.members):
             start, end = batch.start[rows], batch.end[rows]
             earliest, latest, found = index.within(u, v, start, end)
             met = found > 0

@@ -96,3 +96,13 @@ def group_starts(*keys: Ints) -> Mask:
 def group_ends(starts: Mask) -> Mask:
     """Marks the last row of each group, given the first."""
     return np.roll(starts, -1)
+
+
+def ranges(firsts: Ints | int, counts: Ints) -> tuple[Ints, Ints]:
+    """Lay ranges of numbers end to end, and return for each number its range and itself.
+
+    >>> [column.tolist() for column in ranges(np.array([5, 0, 9]), np.array([2, 0, 1]))]
+    [[0, 0, 2], [5, 6, 9]]
+    """
+    rows = np.repeat(np.arange(len(counts)), counts)
+    return rows, np.arange(len(rows)) - np.repeat(np.cumsum(counts) - counts - firsts, counts)

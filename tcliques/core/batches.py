@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core.arrays import Ints, int32s, int64s, order_by
+from tcliques.core.arrays import Ints, int32s, int64s, order_by, ranges
 from tcliques.core.cliques import Clique
 from tcliques.core.deferred import pc
 from tcliques.core.kernels import kernel
@@ -55,13 +55,11 @@ class Batch:
         sizes, offsets = self.offsets[1:][rows] - firsts, np.zeros(len(rows) + 1, np.int32)
         np.cumsum(sizes, out=offsets[1:])
         if loops := kernel("core.arrays"):
-            members, lists = (
-                np.empty(offsets[-1], np.int32),
-                map(int32s, (self.offsets, self.members)),
-            )
+            lists = int32s(self.offsets), int32s(self.members)
+            members = np.empty(offsets[-1], np.int32)
             loops("take_lists", *lists, int64s(rows), len(rows), members)
         else:
-            members = self.members[np.repeat(firsts - offsets[:-1], sizes) + np.arange(offsets[-1])]
+            members = self.members[ranges(firsts, sizes)[1]]
         return Batch(len(rows), 0, start, end, offsets, members)
 
     @staticmethod
@@ -169,15 +167,10 @@ def member_pairs(
     """Each member with each later one of its list, in chunks: the list's row, and the two."""
     owners = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
     partners = offsets[1:][owners] - np.arange(len(members)) - (not with_itself)
-    totals = np.cumsum(partners)
-    first = 0
-    while first < len(members):
-        last = int(np.searchsorted(totals, totals[first] + CHUNK_PAIRS, side="right"))
-        counts = partners[first:last]
-        one = np.repeat(np.arange(first, last), counts)
-        other = one + np.arange(len(one)) - np.repeat(np.cumsum(counts) - counts, counts)
-        yield owners[one], members[one], members[other + (not with_itself)]
-        first = last
+    cuts = np.flatnonzero(np.diff(np.cumsum(partners) // CHUNK_PAIRS)) + 1
+    for places in np.split(np.arange(len(members)), cuts):
+        rows, others = ranges(places + (not with_itself), partners[places])
+        yield owners[places][rows], members[places][rows], members[others]
 
 
 def with_plain_names(table: pa.Table) -> pa.Table:

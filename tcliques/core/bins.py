@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from tcliques.core.arrays import Ints, int32s
+from tcliques.core.arrays import Ints, int32s, ranges
 from tcliques.core.errors import UsageError
 from tcliques.core.time_text import EPOCH, HOUR, zone_named
 from tcliques.core.timeaxis import TimeAxis
@@ -74,9 +74,7 @@ def _when_clocks_read(reading: Fraction, zone: str, twice: bool) -> list[Fractio
 def cut_at(bounds: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints, Ints, Ints]:
     """Cut each interval into a piece for each bin. Return each piece's row, bin, start and end."""
     first, last = bin_of(bounds, start), bin_of(bounds, end)
-    counts = last - first + 1
-    rows = np.repeat(np.arange(len(start)), counts)
-    place = np.arange(len(rows)) - np.repeat(np.cumsum(counts) - counts - first, counts)
+    rows, place = ranges(first, last - first + 1)
     low, high = bounds[place], bounds[place + 1]
     return rows, int32s(place), start[rows].clip(low, high), end[rows].clip(low, high)
 

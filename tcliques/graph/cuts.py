@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tcliques.core.arrays import Ints
+from tcliques.core.arrays import Ints, ranges
 from tcliques.core.links import Links, merge
 
 _MOST_CENTERS = 8
@@ -44,9 +44,8 @@ def _while_linked(links: Links, vertex: Ints, spokes: Links, others: Ints) -> Li
 
     first = np.searchsorted(key(others, spokes.end), key(vertex, links.begin))
     counts = np.searchsorted(key(others, spokes.begin), key(vertex, links.end, later=True)) - first
-    rows = np.repeat(np.arange(len(links)), counts)
-    met = spokes[np.arange(len(rows)) - np.repeat(np.cumsum(counts) - counts - first, counts)]
-    parts = links[rows]
+    rows, places = ranges(first, counts)
+    parts, met = links[rows], spokes[places]
     return Links(
         parts.u, parts.v, np.maximum(parts.begin, met.begin), np.minimum(parts.end, met.end)
     )

@@ -9,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from tcliques.core.arrays import Ints, Mask
+from tcliques.core.batches import member_pairs
 from tcliques.core.edges import Edges
 from tcliques.core.errors import InputError
 from tcliques.core.number_text import counted as counted
@@ -19,7 +20,6 @@ from tcliques.graph.names import Numbering
 from tcliques.graph.outline import Outline
 from tcliques.reading.rows import ReadReport, Rows
 
-PAIRS_AT_ONCE = 1 << 20
 _KINDS = {
     "number": "numbers",
     "date": "dates with no zone",
@@ -80,10 +80,10 @@ def numbered(rows: Rows, numbers: Numbering) -> Iterator[tuple[Edges, Mask | Non
     """
     amounts = rows.until, rows.weight_whole, rows.weight_fraction
     if rows.sizes is not None:
-        members = numbers.number(rows.u)
-        for owners, first, second in _pairs_within(rows.sizes):
+        offsets = np.append(0, np.cumsum(rows.sizes))
+        for owners, u, v in member_pairs(offsets, numbers.number(rows.u)):
             extras = (None if column is None else column[owners] for column in amounts)
-            edges = oriented(Edges(rows.t[owners], members[first], members[second], *extras))
+            edges = oriented(Edges(rows.t[owners], u, v, *extras))
             yield edges, None if rows.endless is None else rows.endless[owners]
     elif rows.placed:
         yield Edges(rows.t, numbers.number(rows.u), numbers.number(rows.v), *amounts), rows.endless
@@ -91,18 +91,6 @@ def numbered(rows: Rows, numbers: Numbering) -> Iterator[tuple[Edges, Mask | Non
         u, v = numbers.number_pairs(rows.u, rows.v)
         endless = None if rows.endless is None else rows.endless[u >= 0]
         yield Edges(rows.t, u, v, *amounts)[u >= 0], endless
-
-
-def _pairs_within(sizes: Ints) -> Iterator[tuple[Ints, Ints, Ints]]:
-    """For every two members of a group: the group, and their places among all the members."""
-    owners = np.repeat(np.arange(len(sizes)), sizes)
-    later = np.cumsum(sizes)[owners] - np.arange(len(owners)) - 1
-    cuts = np.flatnonzero(np.diff(np.cumsum(later) // PAIRS_AT_ONCE)) + 1
-    for members in np.split(np.arange(len(owners)), cuts):
-        counts = later[members]
-        first = np.repeat(members, counts)
-        ahead = np.arange(len(first)) - np.repeat(np.cumsum(counts) - counts, counts)
-        yield owners[first], first, first + ahead + 1
 
 
 def to_edges(rows: Rows, numbers: Numbering) -> Edges:

@@ -36,10 +36,8 @@ class Criteria:
         self.least: dict[str, int] = {}
         self.most: dict[str, int] = {}
         self.at = self._instant(wanted.at, "--at")
-        self.start, self.end = (
-            self._instant(wanted.start, "--from"),
-            self._instant(wanted.end, "--to"),
-        )
+        self.start = self._instant(wanted.start, "--from")
+        self.end = self._instant(wanted.end, "--to")
         if wanted.on is not None:
             self.start, self.end = parse_day(wanted.on, self.outline.axis, self.outline.magnitude)
         if self.start is not None and self.end is not None and self.start > self.end:

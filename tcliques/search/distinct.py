@@ -44,11 +44,8 @@ class Distinct:
             self._kept("uncovered", *times, *members, batch.count, room, marks)
             return marks
         for row, (low, high) in enumerate(pairwise(batch.offsets.tolist())):
-            start, end, own = (
-                batch.start[row],
-                batch.end[row],
-                set(batch.members[low:high].tolist()),
-            )
+            start, end = batch.start[row], batch.end[row]
+            own = set(batch.members[low:high].tolist())
             marks[row] = room and not any(
                 a <= end and start <= b and 2 * len(own & others) > len(own)
                 for vertex in own

@@ -77,7 +77,7 @@ class Sheet:
     """A figure with a title and a note above it, and a legend below."""
 
     def __init__(self, paper: Paper, title: str, note: str) -> None:
-        self._paper, self._labels = paper, Labels(paper.format)
+        self._paper = paper
         self.width = paper.width or WIDTH
         self.figure = _Figure(figsize=(self.width, 5), dpi=100, layout="constrained")
         self._title = textwrap.fill(self.spell(title), int(self.width / 0.108))
@@ -91,7 +91,7 @@ class Sheet:
         return max(self._paper.height - 0.9, 1) if self._paper.height else self.height
 
     def spell(self, text: str) -> str:
-        return self._labels.spell(text)
+        return spelled(text, self._paper.format)
 
     def explain(self, mark: Any, text: str) -> None:
         """Adds to the legend."""
@@ -258,6 +258,15 @@ def boxes(left: Floats, right: Floats, top: Floats, bottom: Floats, **look: Any)
     return PolyCollection(shapes, linewidths=0, rasterized=len(left) > _MOST_VECTOR_BOXES, **look)
 
 
+def totals_axis(axes: Axes, totals: Sequence[str], points: float, label: str = "") -> None:
+    """Write a total to the right of each row."""
+    beside = axes.secondary_yaxis("right")
+    beside.set_ticks(range(len(totals)), totals, size=points)
+    beside.tick_params(length=0)
+    beside.spines["right"].set_visible(False)
+    beside.set_ylabel(label)
+
+
 def count_axis(axes: Axes, label: str) -> None:
     axes.set(ylabel=label, ylim=(0, None))
     axes.yaxis.set_major_locator(ticker.MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
@@ -293,18 +302,13 @@ def say_empty(axes: Axes, text: str) -> None:
     axes.text(0.5, 0.5, text, ha="center", va="center", color=GREY, transform=axes.transAxes)
 
 
-class Labels:
-    """Spells users' text for one format. Use it inside `drawing`, before the text is placed."""
+def spelled(text: str, format: str) -> str:
+    """Spell a user's text for a format. Call it inside `drawing`, before the text is placed.
 
-    def __init__(self, format: str) -> None:
-        self._embedded = format != "svg"
-
-    def spell(self, text: str) -> str:
-        """Characters that no installed font has become escapes, as empty boxes all look alike."""
-        text = printable(text)
-        if text.isascii() or not self._embedded:
-            return text
-        return "".join(map(_drawable, text))
+    Characters that no installed font has become escapes, as empty boxes all look alike.
+    """
+    text = printable(text)
+    return text if text.isascii() or format == "svg" else "".join(map(_drawable, text))
 
 
 def _drawable(character: str) -> str:

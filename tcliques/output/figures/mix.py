@@ -8,7 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 
-from tcliques.output.figures.canvas import FAINT, GREY, Sheet, heat, heat_scale, shortened
+from tcliques.output.figures.canvas import (
+    FAINT,
+    GREY,
+    Sheet,
+    heat,
+    heat_scale,
+    shortened,
+    totals_axis,
+)
 from tcliques.output.figures.clock import Clock
 from tcliques.output.figures.overview import BOUNDS
 from tcliques.output.figures.palette import Key, natural
@@ -61,12 +69,8 @@ def draw(
     panels[0].set_ylabel(sheet.spell(f"{shortened(key.name, 24)} of the members"))
     if dotted:
         _draw_dots(panels[0], mixes, words, key)
-    beside = axes.secondary_yaxis("right")
     totals = [clock.length(mix.duration) for mix in mixes]
-    beside.set_ticks(range(len(mixes)), totals, size=points)
-    beside.tick_params(length=0)
-    beside.spines["right"].set_visible(False)
-    beside.set_ylabel("time with such a clique")
+    totals_axis(axes, totals, points, "time with such a clique")
     sheet.time_axis(scale, axes, margin=0)
 
 

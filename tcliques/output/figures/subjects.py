@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tcliques.core.arrays import Columns, Ints, group_starts
+from tcliques.core.coverage import Coverage
 from tcliques.core.links import Links, merge
 from tcliques.output.figures.timescale import Floats, TimeScale, peaks
 
@@ -34,7 +35,7 @@ class Meetings:
         """Overlaps count once."""
         same = np.zeros(len(places), np.int32)
         spells = merge(Links(same, same, self.start[places], self.end[places]), slack=0)
-        return int((spells.end - spells.begin).sum())
+        return int(Coverage.of(spells).duration.sum())
 
     def take(self, places: Sequence[int]) -> Meetings:
         ids, members = [self.ids[n] for n in places], [self.members[n] for n in places]

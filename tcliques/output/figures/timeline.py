@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from tcliques.output.figures.canvas import BLUE, GREY, Sheet, boxes, shortened
+from tcliques.output.figures.canvas import BLUE, GREY, Sheet, boxes, shortened, totals_axis
 from tcliques.output.figures.clock import Clock
 from tcliques.output.figures.palette import Key, natural
 from tcliques.output.figures.subjects import Attribute, Meetings, Members
@@ -60,10 +60,7 @@ def draw(sheet: Sheet, clock: Clock, cliques: Meetings, attribute: Attribute | N
     axes.add_collection(boxes(*map(np.array, sides), facecolors=colours, gid="meetings"))
     if sheet.width >= 5:
         totals = [clock.length(cliques.time_in(groups[members])) for members in rows]
-        beside = axes.secondary_yaxis("right")
-        beside.set_ticks(range(len(rows)), totals, size=points)
-        beside.tick_params(length=0)
-        beside.spines["right"].set_visible(False)
+        totals_axis(axes, totals, points)
         _heading(axes, "time together", 1)
     if key:
         sheet.explain_key(key, map(key.class_of, names))

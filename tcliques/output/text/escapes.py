@@ -14,12 +14,12 @@ AMBIGUOUS_MEMBER = f'[{UNSAFE},"]|^ | $|^$'
 _SURROGATES = "\ud800-\udfff"
 _UNPRINTABLE = re.compile(f"[{UNSAFE}{_SURROGATES}]")
 _NEEDS_QUOTES = re.compile(f"{AMBIGUOUS_MEMBER}|[{_SURROGATES}]")
-_SHORT = {"\t": r"\t", "\n": r"\n", "\r": r"\r"}
+SHORT_ESCAPES = {"\t": r"\t", "\n": r"\n", "\r": r"\r"}
 
 
 def _escape(match: re.Match[str]) -> str:
     code = ord(match[0])
-    return _SHORT.get(match[0]) or (rf"\x{code:02x}" if code < 0x100 else rf"\u{code:04x}")
+    return SHORT_ESCAPES.get(match[0]) or (rf"\x{code:02x}" if code < 0x100 else rf"\u{code:04x}")
 
 
 def printable(text: str) -> str:

@@ -10,7 +10,7 @@ import pyarrow as pa
 from pyarrow import types
 
 from tcliques.core.deferred import pc
-from tcliques.output.text.escapes import UNSAFE
+from tcliques.output.text.escapes import SHORT_ESCAPES, UNSAFE
 from tcliques.output.text.strings import (
     TEXT,
     Memo,
@@ -26,11 +26,10 @@ from tcliques.output.text.strings import (
 from tcliques.output.text.value_text import is_list, is_number, is_time, value_text
 
 _UNSAFE = re.compile(f"[{UNSAFE}]")
-_SHORT = {"\t": r"\t", "\n": r"\n", "\r": r"\r"}
 
 
 def _escape_controls(text: str) -> str:
-    return _UNSAFE.sub(lambda match: _SHORT.get(match[0]) or rf"\u{ord(match[0]):04x}", text)
+    return _UNSAFE.sub(lambda m: SHORT_ESCAPES.get(m[0]) or rf"\u{ord(m[0]):04x}", text)
 
 
 def _escape(texts: pa.Array) -> pa.Array:

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tcliques.core.arrays import Ints, Mask, int32s, int64s, order_by
+from tcliques.core.arrays import Ints, Mask, int32s, int64s, order_by, ranges
 from tcliques.core.batches import Batch
 from tcliques.core.coverage import Union
 from tcliques.core.kernels import kernel
@@ -73,9 +73,7 @@ class Packed:
         if loops := kernel(_KERNEL):
             loops("unpack", *self._laid_out, members := np.empty(offsets[-1], np.int32))
         else:
-            widths = np.diff(self.bounds)[self.block]
-            rows = np.repeat(np.arange(len(self)), widths)
-            slots = np.arange(len(rows)) - np.repeat(np.cumsum(widths) - widths, widths)
+            rows, slots = ranges(0, np.diff(self.bounds)[self.block])
             taken = self.mask[rows] >> np.minimum(slots, SHARED) & 1 > 0
             members = self.palettes[self.bounds[self.block[rows]] + slots][taken]
             members = members[order_by(rows[taken], members)]

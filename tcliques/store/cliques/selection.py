@@ -144,11 +144,8 @@ class Selection:
 
     @property
     def _in_order(self) -> str:
-        sort, reverse, order = (
-            self.wanted.order,
-            self.wanted.reverse,
-            self.graph.database.in_id_order,
-        )
+        sort, reverse = self.wanted.order, self.wanted.reverse
+        order = self.graph.database.in_id_order
         joined = self.criteria.sets or self.ids is not None  # a join keeps no order
         if sort != "id" or reverse or joined or not self.run.in_id_order:
             keys = dict.fromkeys([_KEYS[sort], "id"])

@@ -33,14 +33,8 @@ class ValueSets:
             codes = codes[order_by(rows, codes)]
             keys = np.add.reduceat(self._words[codes] * group_starts(rows, codes), starts)
         _, examples, places = np.unique(keys, return_index=True, return_inverse=True)
-        sets = (
-            tuple(
-                sorted(
-                    set(codes[starts[row] : batch.offsets[row + 1]].tolist()) - {len(self._values)}
-                )
-            )
-            for row in examples.tolist()
-        )
+        held = (codes[starts[row] : batch.offsets[row + 1]].tolist() for row in examples.tolist())
+        sets = (tuple(sorted(set(own) - {len(self._values)})) for own in held)
         known = self._numbers
         numbers: Ints = np.array([known.setdefault(each, len(known)) for each in sets], np.int32)
         return numbers[places]

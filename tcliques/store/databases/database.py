@@ -51,9 +51,8 @@ class Database(ABC):
         self.path = path
         self.write = write
         self.format = FORMAT
-        self.upgrade: Callable[[], None] = lambda: (
-            None
-        )  # is called before an older format is written to
+        # Called before an older format is written to.
+        self.upgrade: Callable[[], None] = lambda: None
         # Asked when the usual wait for a lock has run out.
         self.keep_waiting: Callable[[], bool] = lambda: False
         self._turn = threading.RLock()

@@ -143,15 +143,9 @@ class SQLite(Database):
 
     def table(self, sql: str) -> pa.Table:
         with self._turn:
-            batches = self._batches(sql)
-            return pa.concat_tables(
-                [pa.table(batch) for batch in batches], promote_options="default"
-            )
+            return pa.concat_tables(map(pa.table, self.stream(sql)), promote_options="default")
 
     def stream(self, sql: str) -> Iterator[pa.RecordBatch]:
-        return self._batches(sql)
-
-    def _batches(self, sql: str) -> Iterator[pa.RecordBatch]:
         cursor = self.connection.execute(sql)
         names = [column[0] for column in cursor.description]
         while True:
@@ -168,9 +162,8 @@ class SQLite(Database):
 
     def user_query(self, sql: str) -> Iterator[pa.RecordBatch]:
         connection = self.connection
-        connection.execute(
-            "SELECT count(*) FROM json_each('[]')"
-        )  # its first use counts as a write
+        # The first use of json_each counts as a write.
+        connection.execute("SELECT count(*) FROM json_each('[]')")
         connection.set_authorizer(
             lambda action, *_: sqlite3.SQLITE_OK if action in _READING else sqlite3.SQLITE_DENY
         )

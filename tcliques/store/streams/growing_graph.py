@@ -46,12 +46,8 @@ class GrowingGraph:
         account: intake.Account,
         observer: Observer,
     ) -> None:
-        self._graph, self._options, self._account, self._observer = (
-            graph,
-            options,
-            account,
-            observer,
-        )
+        self._graph, self._options = graph, options
+        self._account, self._observer = account, observer
         fresh = graph.empty or mode == "replace"
         self._mode: Mode = "replace" if fresh else mode
         self.outline = first_outline(rows, options, None) if fresh else self._joined(rows)

@@ -18,7 +18,7 @@ import tcliques
 from tcliques.core.errors import Error, UsageError
 from tcliques.output.figures import membership
 from tcliques.output.figures.arrange import row_order
-from tcliques.output.figures.canvas import Labels
+from tcliques.output.figures.canvas import spelled
 from tcliques.output.figures.overview import size_bands
 from tcliques.output.figures.palette import MANY, NONE, OTHER, Key
 from tcliques.output.figures.paper import Paper
@@ -93,7 +93,7 @@ def test_missing_glyphs_make_no_noise(format, magic, caplog):
 
 
 def test_characters_without_a_font_become_escapes():
-    assert Labels("png").spell("Zoë\U000e0fff") == r"Zoë\U000e0fff"
+    assert spelled("Zoë\U000e0fff", "png") == r"Zoë\U000e0fff"
 
 
 def test_bars_lie_on_the_members_rows_and_a_circle_keeps_its_colour():

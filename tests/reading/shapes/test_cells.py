@@ -91,7 +91,7 @@ def test_cc_twice_and_empty(file):
     "text", ["1,a;b;c;a\n2,d\n3,\n4,b;e\n", '1,"a, b, c"\n2,d\n4,b;e\n', "1\ta,b,c\n4\tb,e\n"]
 )
 def test_members(file, text, monkeypatch):
-    monkeypatch.setattr("tcliques.graph.intake.PAIRS_AT_ONCE", 2)
+    monkeypatch.setattr("tcliques.core.batches.CHUNK_PAIRS", 2)
     store = tcliques.Store("s.sqlite")
     store.ingest(file(text), columns="t,members")
     edges = sorted(
