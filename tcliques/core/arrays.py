@@ -20,7 +20,7 @@ Mask = NDArray[np.bool_]
 
 @dataclass(frozen=True)
 class Columns:
-    """Base of the dataclasses whose fields are arrays of one length, or None."""
+    """The base of the dataclasses whose fields are arrays of one length, or None."""
 
     def present(self) -> Iterator[tuple[str, Ints]]:
         return ((name, column) for name, column in vars(self).items() if column is not None)
@@ -58,7 +58,7 @@ def is_sorted(values: Ints) -> bool:
 
 
 def order_by(*keys: Ints) -> Ints:
-    """The stable order of rows by `keys`, most significant first.
+    """Return the stable order of rows by `keys`, most significant first.
 
     >>> order_by(np.array([1, 0, 1]), np.array([5, 9, 4])).tolist()
     [1, 2, 0]
@@ -76,7 +76,7 @@ def order_by(*keys: Ints) -> Ints:
 
 
 def int32s(values: Ints) -> Ints:
-    """As a kernel takes them."""
+    """Return the values as a kernel takes them: contiguous, and of 32 bits."""
     return np.ascontiguousarray(values, np.int32)
 
 
@@ -85,7 +85,7 @@ def int64s(values: Ints) -> Ints:
 
 
 def group_starts(*keys: Ints) -> Mask:
-    """Marks each row that differs from the row before it."""
+    """Mark each row that differs from the row before it."""
     starts = np.ones(len(keys[0]), dtype=np.bool_)
     np.not_equal(keys[0][1:], keys[0][:-1], out=starts[1:])
     for key in keys[1:]:
@@ -94,12 +94,12 @@ def group_starts(*keys: Ints) -> Mask:
 
 
 def group_ends(starts: Mask) -> Mask:
-    """Marks the last row of each group, given the first."""
+    """Mark the last row of each group, given the first."""
     return np.roll(starts, -1)
 
 
 def ranges(firsts: Ints | int, counts: Ints) -> tuple[Ints, Ints]:
-    """Lay ranges of numbers end to end, and return for each number its range and itself.
+    """Lay ranges of numbers end to end. Return the range that each is in, and the numbers.
 
     >>> [column.tolist() for column in ranges(np.array([5, 0, 9]), np.array([2, 0, 1]))]
     [[0, 0, 2], [5, 6, 9]]

@@ -41,7 +41,7 @@ class Batch:
         return 20 * len(self.start) + self.members.nbytes
 
     def part(self, first: int, stop: int) -> Batch:
-        """The cliques from `first` up to `stop`. The calls go with the last of them."""
+        """Return the cliques from `first` up to `stop`. The calls go with the last of them."""
         calls = self.calls if stop == self.count else 0
         if len(self.start) < self.count:
             return Batch(stop - first, calls)
@@ -80,14 +80,14 @@ class Batch:
 
 
 class Namer:
-    """Turns lists of vertex numbers into lists of names in order of name."""
+    """A table of names, which turns lists of vertex numbers into sorted lists of names."""
 
     def __init__(self, names: pa.StringArray, name_type: str | None = None) -> None:
         self._names, self.name_type = names, name_type
 
     @cached_property
     def _numbered_by_name(self) -> bool:
-        """True until an append or a stream brings a name that sorts before an older one."""
+        """Say whether numbers follow the order of names. An append or a stream can end that."""
         return not pc.greater(self._names[:-1], self._names[1:]).true_count
 
     def lists(self, offsets: Ints, members: Ints) -> pa.ListArray:
@@ -103,7 +103,7 @@ class Namer:
         return pa.ListArray.from_arrays(offsets, named)
 
     def values(self, offsets: Ints, members: Ints, values: pa.Array) -> pa.ListArray:
-        """For the names that `lists` gives, their `values`, which go by vertex number."""
+        """Return the `values` of the names that `lists` gives. They are given by vertex number."""
         if not self._numbered_by_name:
             used, places = np.unique(members, return_inverse=True)
             ranks = np.argsort(pc.sort_indices(self._names.take(used)).to_numpy())
@@ -135,7 +135,7 @@ class Page:
         return replace(self, numbers=self.ids[first:stop], batch=batch, extras=extras)
 
     def arrow(self) -> pa.RecordBatch:
-        """Members come dictionary-encoded, so a name is not copied for each clique."""
+        """Return the cliques as rows. Members are dictionary-encoded, so no name is copied."""
         batch = self.batch
         return pa.record_batch(
             {
@@ -164,7 +164,7 @@ class Page:
 def member_pairs(
     offsets: Ints, members: Ints, with_itself: bool = False
 ) -> Iterator[tuple[Ints, Ints, Ints]]:
-    """Each member with each later one of its list, in chunks: the list's row, and the two."""
+    """Yield each member with each later one of its list, in chunks: the list's row, and the two."""
     owners = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
     partners = offsets[1:][owners] - np.arange(len(members)) - (not with_itself)
     cuts = np.flatnonzero(np.diff(np.cumsum(partners) // CHUNK_PAIRS)) + 1
@@ -174,7 +174,7 @@ def member_pairs(
 
 
 def with_plain_names(table: pa.Table) -> pa.Table:
-    """Members as lists of strings, which every Arrow consumer can read."""
+    """Turn the members into lists of strings, which every Arrow consumer can read."""
     if "members" not in table.column_names:
         return table
     chunks = [part for chunk in table["members"].chunks for part in _spelled_out(chunk)]
@@ -194,7 +194,7 @@ def with_typed_names(
 
 
 def _spelled_out(lists: pa.ListArray) -> Iterator[pa.ListArray]:
-    """In parts, since the text of one array must stay under 2 GiB."""
+    """Yield the lists as strings, in parts, since the text of one array must stay under 2 GiB."""
     offsets, names = lists.offsets.to_numpy(), lists.values
     lengths = pc.binary_length(names.dictionary).to_numpy()
     if int(lengths.max(initial=0)) * int(offsets[-1] - offsets[0]) > TEXT_BYTES and len(lists) > 1:

@@ -17,7 +17,7 @@ WAITING_ROWS = 1 << 20
 
 
 class Union:
-    """Gathers intervals in any order, in memory that follows the number of their spells."""
+    """A union of intervals that come in any order. Its memory follows the number of spells."""
 
     def __init__(self) -> None:
         self._parts, self._waiting = [NO_LINKS], 0
@@ -36,7 +36,7 @@ class Union:
 
 @dataclass(frozen=True)
 class Coverage(Columns):
-    """For each `u` and `v`, the total length of its spells, their first instant and their last."""
+    """The total length, first instant and last instant of the spells of each `u` and `v`."""
 
     u: Ints
     v: Ints

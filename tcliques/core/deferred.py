@@ -5,7 +5,7 @@ from typing import Any
 
 
 class Deferred:
-    """Stands for a module, and loads it when it is first used."""
+    """A stand-in for a module, which loads it when it is first used."""
 
     def __init__(self, name: str) -> None:
         self._name = name

@@ -40,7 +40,7 @@ class Edges(Columns):
 
     @property
     def last(self) -> Ints:
-        """The last instant of each contact."""
+        """Return the last instant of each contact."""
         return self.t if self.until is None else self.until
 
 
@@ -61,14 +61,14 @@ def row_digests(edges: Edges) -> NDArray[np.uint64]:
 
 
 def digest(edges: Edges, onto: int = 0) -> int:
-    """A fingerprint that depends neither on the order of edges nor on how they are split up."""
+    """Return a fingerprint that depends neither on the edges' order nor on how they are split."""
     for start in range(0, len(edges), _BLOCK):
         onto += int(row_digests(edges[start : start + _BLOCK]).sum())
     return onto % 2**64
 
 
 def distinct(edges: Edges) -> Edges:
-    """Without repeats, in the same order. Weighted rows add up, so none of them is a repeat."""
+    """Drop the repeats, and keep the order. Weighted rows add up, so none of them is a repeat."""
     if edges.weight_whole is not None:
         return edges
     keep = np.empty(len(edges), np.bool_)

@@ -23,7 +23,7 @@ _POWERS = {"": 0, "k": 1, "m": 2, "g": 3, "t": 4}
 
 
 def parse_memory(limit: str | int) -> int:
-    """Bytes in a size as people write it.
+    """Return the bytes in a size as people write it.
 
     >>> parse_memory("4GB"), parse_memory("1.5 GiB")
     (4000000000, 1610612736)
@@ -42,7 +42,7 @@ def parse_memory(limit: str | int) -> int:
 
 
 def is_utf8(text: str) -> bool:
-    """Python hands over the other bytes of a path or an argument as lone surrogates."""
+    """Say whether a path or an argument is UTF-8. Python gives other bytes as lone surrogates."""
     return not re.search("[\ud800-\udfff]", text)
 
 
@@ -54,7 +54,7 @@ def all_cores() -> int:
 
 @cache
 def _warn_of_missing_kernels() -> None:
-    """Every job makes a `Scratch`, so this is where a process hears of them, once."""
+    """Warn once in a process of kernels that were not built. Every job makes a `Scratch`."""
     if missing := [name.rpartition(".")[2] for name in KERNELS if not is_compiled(name)]:
         observer.current().warning(
             f"A compiled kernel was not built when tcliques was installed ({', '.join(missing)}), "
@@ -63,7 +63,7 @@ def _warn_of_missing_kernels() -> None:
 
 
 class Scratch:
-    """Nothing is created until it is used, and `close` removes it all."""
+    """One job's working space. Nothing is created until it is used, and `close` removes it all."""
 
     def __init__(self, memory_limit: str | int | None = None, threads: int | None = None) -> None:
         _warn_of_missing_kernels()
@@ -88,7 +88,7 @@ class Scratch:
             return Path(self._temporary.name)
 
     def spelled(self, path: Path) -> str:
-        """The path in UTF-8, which is all that DuckDB takes: by way of a link, if need be."""
+        """Spell the path in UTF-8, which is all that DuckDB takes, by way of a link if need be."""
         if is_utf8(text := str(path.absolute())):
             return text
         link = Path(tempfile.mkdtemp(dir=self.folder), "link")
@@ -98,7 +98,7 @@ class Scratch:
 
     @property
     def duckdb(self) -> duckdb.DuckDBPyConnection:
-        """An instance that stays offline and within its share of the budget."""
+        """Return an instance that stays offline and within its share of the budget."""
         import duckdb
 
         share = self.memory // 4

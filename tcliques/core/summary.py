@@ -10,7 +10,7 @@ from tcliques.core.batches import Page
 
 @dataclass
 class Summary:
-    """`largest` and `longest` hold one clique each, which of equals is the first."""
+    """A result at a glance. `largest` and `longest` each hold one clique, the first of equals."""
 
     sizes: Counter[int] = field(default_factory=Counter)
     largest: Page | None = None

@@ -14,7 +14,7 @@ T = TypeVar("T")
 def grouped_by(
     items: Iterator[T], size: Callable[[T], int], most: int, seconds: float
 ) -> Iterator[list[T]]:
-    """The items in lists, each given out once it is large enough or has waited long enough."""
+    """Yield the items in lists, each once it is large enough or has waited long enough."""
     group: list[T] = []
     total, since = 0, time.monotonic()
     for item in items:
@@ -29,7 +29,7 @@ def grouped_by(
 def prefetched(
     items: Iterator[T], threads: int, give_up: Callable[[], None] = lambda: None
 ) -> Generator[T, None, None]:
-    """The same items, each made on a second thread if there is one. No item may be None.
+    """Yield the items, each made on a second thread if there is one. No item may be None.
 
     If the rest are not wanted, `give_up` must make the one under way come soon.
     """
@@ -49,9 +49,9 @@ def prefetched(
 
 @contextmanager
 def in_background(threads: int) -> Iterator[Callable[[Callable[[], None]], None]]:
-    """A function that starts a job once the last one is done, on a second thread if there is one.
+    """Yield a function that starts a job once the last is done, on a second thread if there is one.
 
-    For when the maker may block on a pipe, and so must stay on the thread that hears Ctrl-C.
+    Use it when the maker may block on a pipe, and so must stay on the thread that hears Ctrl-C.
     """
     if threads == 1:
         yield lambda job: job()

@@ -82,7 +82,7 @@ class TimeAxis:
 
     @cached_property
     def calendar(self) -> tuple[TimeAxis, int, int] | None:
-        """With an origin: an axis of dates, and the factor and offset that lead to its steps."""
+        """Return an axis of dates, with the factor and offset to its steps, given an origin."""
         if self.origin is None:
             return None
         step = Fraction(self.step) / UNITS_PER_SECOND[self.unit or "s"]
@@ -98,7 +98,7 @@ class TimeAxis:
 
     @property
     def metadata(self) -> dict[str, str] | None:
-        """For a table: what its lengths of time count, if that is known."""
+        """Return a table's note of what its lengths of time count, if that is known."""
         unit = "s" if self.dated else self.unit or (self.origin and "s")
         return {"unit": unit} if unit else None
 
@@ -114,17 +114,17 @@ class TimeAxis:
 
     @cached_property
     def decimals(self) -> int:
-        """Digits after the point that a time can have."""
+        """Return how many digits a time can have after the point."""
         return len(plain(self.step).partition(".")[2])
 
     @cached_property
     def ticks(self) -> int:
-        """The step in units of the last decimal."""
+        """Return the step in units of the last decimal."""
         return int(Fraction(self.step) * 10**self.decimals)
 
     @property
     def bounds(self) -> tuple[int, int]:
-        """The first and last step that can be stored and printed."""
+        """Return the first and last step that can be stored and printed."""
         step = Fraction(self.step)
         reach = LIMIT // self.ticks - 1
         if self.calendar:
@@ -139,7 +139,7 @@ class TimeAxis:
         return max(-reach, -(-first // step)), min(reach, last // step)
 
     def units_per_second(self, magnitude: int, asker: str) -> int:
-        """How many of the data's units make a second, for stamps of up to `magnitude` steps."""
+        """Return how many of the data's units make a second. `magnitude` is the largest stamp."""
         if self.dated:
             return 1
         if self.unit is None and (size := magnitude * Fraction(self.step)) >= 10**11:
@@ -152,7 +152,7 @@ class TimeAxis:
         return UNITS_PER_SECOND[self.unit or "s"]
 
     def length(self, value: Duration, flag: str, magnitude: int = 0) -> Fraction:
-        """A duration in steps, exactly. `magnitude` is the largest stamp, to check the unit."""
+        """Return a duration in exact steps. `magnitude` is the largest stamp, to check the unit."""
         amount, in_seconds = parse_duration(value, flag)
         if in_seconds:
             amount *= self.units_per_second(magnitude, f"`{flag} {value}`")
@@ -169,7 +169,7 @@ class TimeAxis:
         return int(steps)
 
     def round_length(self, least: Fraction | int) -> int:
-        """The shortest length of at least that many steps that people would call round.
+        """Return the shortest length of at least that many steps that people would call round.
 
         >>> TimeAxis().round_length(130), TimeAxis("datetime").round_length(130)
         (200, 300)
@@ -182,13 +182,13 @@ class TimeAxis:
         return next((int(n) for n in steps if n >= least and n.denominator == 1), math.ceil(least))
 
     def showing(self, *steps: int) -> TimeAxis:
-        """The axis for results built from `steps`: dates gain a time of day if those need one."""
+        """Return the axis for results built from `steps`. Dates gain a time of day if need be."""
         if self.kind == "date" and any(n * Fraction(self.step) % DAY for n in steps):
             return replace(self, kind="datetime")
         return self
 
     def amount(self, steps: int) -> int | Decimal:
-        """`steps` in the data's unit, or in seconds for dates."""
+        """Return `steps` in the data's unit, or in seconds for dates."""
         ticks = steps * self.ticks
         if self.decimals == 0:
             return ticks
@@ -196,7 +196,7 @@ class TimeAxis:
         return Decimal(f"{'-' * (ticks < 0)}{whole}.{part:0{self.decimals}}".rstrip("0"))
 
     def value(self, steps: int) -> Time:
-        """The Python value of a time."""
+        """Return the Python value of a time."""
         if self.calendar:
             dates, factor, offset = self.calendar
             return dates.value(steps * factor + offset)
@@ -232,7 +232,7 @@ class TimeAxis:
         return short_length(length) if self.seconds else plain(length)
 
     def amounts(self, steps: Ints | Sequence[int | None]) -> pa.Array:
-        """`amount` of each step count, as an Arrow column."""
+        """Return the `amount` of each count of steps, as an Arrow column."""
         import numpy as np
         import pyarrow as pa
 
@@ -245,7 +245,7 @@ class TimeAxis:
         return pa.Array.from_buffers(pa.decimal128(38, self.decimals), len(words), buffers)
 
     def column(self, steps: Ints | Sequence[int | None]) -> pa.Array:
-        """`value` of each time, as an Arrow column."""
+        """Return the `value` of each time, as an Arrow column."""
         import pyarrow as pa
 
         if not self.shown_as_dates:
