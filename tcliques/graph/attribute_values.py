@@ -25,7 +25,7 @@ class AttributeValues:
         self._reported: set[tuple[str, str]] = set()
 
     def add(self, attribute: str, vertex: str, value: str) -> bool:
-        """Whether this is the first value of the vertex."""
+        """Take in a value, and say whether it is the first that the vertex has."""
         held = self.values[attribute]
         if new := vertex not in held:
             held[vertex] = value
@@ -34,7 +34,7 @@ class AttributeValues:
         return new
 
     def see(self, rows: Rows) -> bool:
-        """Whether the rows bring a new value."""
+        """Take in the values of the rows, and say whether any is new."""
         new = False
         for attribute, sides in rows.attributes.items():
             (names, who), (values, what) = (
@@ -49,7 +49,7 @@ class AttributeValues:
         return new
 
     def columns(self, names: pa.StringArray) -> dict[str, pa.StringArray]:
-        """Each attribute's value for each of the names, or null."""
+        """Return each attribute's value for each of the names, or null."""
         listed = names.to_pylist() if self.values else []
         return {
             attribute: pa.array(map(self.values[attribute].get, listed), pa.string())
@@ -57,7 +57,7 @@ class AttributeValues:
         }
 
     def report(self, observer: Observer) -> None:
-        """Warns of the conflicts that are new since the last call."""
+        """Warn of the conflicts that are new since the last call."""
         for attribute, others in self._conflicts.items():
             if vertices := [name for name in others if (attribute, name) not in self._reported]:
                 self._reported.update((attribute, name) for name in vertices)

@@ -11,7 +11,7 @@ _MOST_CENTERS = 8
 
 
 def around(links: Links, centers: list[int]) -> Links:
-    """Keeps whole every maximal clique that has one of the `centers`.
+    """Cut the links so that every maximal clique with one of the `centers` stays whole.
 
     With one center, there are no others. Links come and go sorted by pair and time.
     """
@@ -24,7 +24,7 @@ def around(links: Links, centers: list[int]) -> Links:
 
 
 def _around_one(links: Links, center: int) -> Links:
-    """The center's links, and each other link cut to when both its ends are linked to it."""
+    """Return the center's links, and the others cut to when both their ends are linked to it."""
     own = (links.u == center) | (links.v == center)
     spokes = links[np.flatnonzero(own)]
     near = np.zeros(int(links.v.max(initial=0)) + 1, np.bool_)
@@ -35,7 +35,7 @@ def _around_one(links: Links, center: int) -> Links:
 
 
 def _while_linked(links: Links, vertex: Ints, spokes: Links, others: Ints) -> Links:
-    """The parts of each link during which its `vertex` is the other end of a spoke."""
+    """Return the parts of each link during which its `vertex` is the other end of a spoke."""
     times = np.unique(np.append(spokes.begin, spokes.end))
 
     def key(who: Ints, when: Ints, later: bool = False) -> Ints:

@@ -1,4 +1,4 @@
-"""From rows of names to numbered edges on one time axis."""
+"""The way from rows of names to numbered edges on one time axis."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ _KINDS = {
 
 @dataclass
 class Account(ReadReport):
-    """Where every row went."""
+    """An account of where every row of the input went."""
 
     self_loops: int = 0
     repeats: int = 0
@@ -63,7 +63,7 @@ def outline_of(rows: Rows) -> Outline:
 
 
 def with_together(new: Outline, together: Duration | None, held: Outline | None) -> Outline:
-    """Sightings that join a store are paired as its own were, unless `together` is given."""
+    """Return the outline with its `--together`, which by default is that of the store `held`."""
     if new.together is None:
         return new
     if together is None:
@@ -74,7 +74,7 @@ def with_together(new: Outline, together: Duration | None, held: Outline | None)
 
 
 def numbered(rows: Rows, numbers: Numbering) -> Iterator[tuple[Edges, Mask | None]]:
-    """The contacts or sightings, and which of them have no end.
+    """Yield the contacts or sightings, with a mask of those that have no end.
 
     Self-loops are left out. A name that is found only in those is no vertex.
     """
@@ -98,12 +98,12 @@ def to_edges(rows: Rows, numbers: Numbering) -> Edges:
 
 
 def before_their_ends(edges: Edges) -> Edges:
-    """For --ends open."""
+    """End each contact a step earlier, though not before it starts, as `--ends open` asks."""
     return replace(edges, until=np.maximum(edges.t, edges.last - 1))
 
 
 def for_open_ends(axis: TimeAxis) -> TimeAxis:
-    """One step before a date has a time of day, unless the steps are days."""
+    """Give dates a time of day, which a step before one has unless the steps are days."""
     return replace(axis, kind="datetime") if axis.kind == "date" and axis.step % DAY else axis
 
 
@@ -112,7 +112,7 @@ def oriented(edges: Edges) -> Edges:
 
 
 def joint_axis(held: Outline, new: Outline) -> TimeAxis:
-    """The axis of `held` once it takes in `new`, if the two can be one graph."""
+    """Return the axis of `held` once it takes in `new`, if the two can be one graph."""
     for quality, has, gets in (
         ("weights", held.weighted, new.weighted),
         ("durations", held.lasting, new.lasting),
@@ -157,7 +157,7 @@ def joint_axis(held: Outline, new: Outline) -> TimeAxis:
 
 
 def _check_clocks(old: TimeAxis, new: TimeAxis) -> None:
-    """Times rounded on the clocks of a zone go only with their like, or with dates of no zone."""
+    """Refuse to join times rounded on a zone's clocks to any but their like or zoneless dates."""
     if (old.clocks, old.zero) == (new.clocks, new.zero) or old.dated != new.dated:
         return
     if not old.clocks:
@@ -176,7 +176,7 @@ def _check_clocks(old: TimeAxis, new: TimeAxis) -> None:
 
 
 def rescaled(edges: Edges, old: TimeAxis, new: TimeAxis) -> Edges:
-    """The same times in other steps. Nothing is rounded."""
+    """Return the edges with the same times in other steps. Nothing is rounded."""
     ratio = Fraction(old.step) / Fraction(new.step)
     if ratio == 1 or not len(edges):
         return edges

@@ -15,7 +15,7 @@ Link = tuple[int, int, int, int]  # end, u, v, begin
 
 
 class ReorderBuffer:
-    """Holds the edges from `since` on, and hands them to a sweep in stretches of time."""
+    """A buffer of the edges from `since` on, which hands them to a sweep in stretches of time."""
 
     def __init__(self, since: int, edges: Edges) -> None:
         self.since = since
@@ -25,7 +25,7 @@ class ReorderBuffer:
         self.add(edges, since)
 
     def add(self, edges: Edges, horizon: int) -> None:
-        """Edges before `horizon` are about to leave again, so they skip the sorting."""
+        """Take in edges. Those before `horizon` are about to leave, so they skip the sorting."""
         early = edges.t < horizon
         self._ready.append(edges[early])
         columns = (column.tolist() for _, column in edges[~early].present())
@@ -70,7 +70,7 @@ class SortedOpenLinks:
         return _columns(self._taken)
 
     def _near(self, new: list[tuple[int, int]], ending: Iterable[tuple[int, ...]]) -> set[Link]:
-        """The open links of the new pairs, and those among an ending pair's common neighbors."""
+        """Return the open links of new pairs, and those among an ending pair's common neighbors."""
         met = defaultdict(set)
         for u, v in new:
             met[u].add(v)

@@ -25,7 +25,10 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class Model:
-    """In steps. `gamma` is an exact decimal: a sum of weights if `weighted`, else a count."""
+    """The rule for when a pair is in touch. Its times are in steps.
+
+    `gamma` is an exact decimal: a sum of weights if `weighted`, and otherwise a count.
+    """
 
     delta: int
     time_model: TimeModel = "discrete"
@@ -62,12 +65,12 @@ class Model:
 
     @property
     def slack(self) -> int:
-        """How far after one link's end the next may begin and still be the same link."""
+        """Return how far after one link's end the next may begin and still be the same link."""
         return int(self.time_model == "discrete")
 
     @property
     def lag(self) -> int:
-        """How far after a link's end an edge can still change it."""
+        """Return how far after a link's end an edge can still change it."""
         return 1 if self.weighted else self.slack
 
     def span(self, outline: Outline) -> Span:
@@ -83,7 +86,7 @@ class Model:
         return "..".join(map(axis.text, self.lifetime))
 
     def shown_on(self, axis: TimeAxis) -> TimeAxis:
-        """The axis on which to print this model's results."""
+        """Return the axis on which to print this model's results."""
         return axis.showing(self.delta, *(() if isinstance(self.lifetime, str) else self.lifetime))
 
     def check_fits(self, outline: Outline) -> None:

@@ -16,7 +16,7 @@ from tcliques.reading import buffers
 
 
 class Numbering:
-    """Numbers names in order of first appearance. This one stands in for the compiled table."""
+    """A table that numbers names as they first appear. It stands in for the compiled one."""
 
     def __init__(self) -> None:
         self._numbers: dict[str, int] = {}
@@ -29,7 +29,7 @@ class Numbering:
         return np.array([known.setdefault(n, len(known)) for n in names.to_pylist()], np.int32)
 
     def number_pairs(self, u: pa.StringArray, v: pa.StringArray) -> tuple[Ints, Ints]:
-        """Each pair's lower number and its higher. A self-loop gets -1, and adds no name."""
+        """Return each pair's lower and higher number. A self-loop gets -1, and adds no name."""
         rows = np.flatnonzero(pc.not_equal(u, v).to_numpy(zero_copy_only=False))
         numbers = np.full((2, len(u)), -1, np.int32)
         numbers[:, rows] = np.sort([self.number(u.take(rows)), self.number(v.take(rows))], axis=0)
@@ -78,7 +78,7 @@ def numbering(known: pa.StringArray | None = None) -> Numbering:
 
 
 def name_order(names: pa.StringArray) -> Ints:
-    """The order of the names by code point. Short ones sort far faster as whole numbers."""
+    """Return the order of the names by code point. Short ones sort far faster as whole numbers."""
     lengths = buffers.lengths(names)
     if lengths.max() > 8:
         return buffers.to_ints(pc.sort_indices(names))
@@ -88,7 +88,7 @@ def name_order(names: pa.StringArray) -> Ints:
 
 
 def lookalikes(names: pa.StringArray) -> list[str]:
-    """Names that may be one name typed in two ways, if there are any.
+    """Return names that may be one name typed in two ways, if there are any.
 
     >>> lookalikes(pa.array(["Ann", "12", "007", "7", "ann"])), lookalikes(pa.array(["12.0", "12"]))
     (['Ann', 'ann'], ['12.0', '12'])
@@ -110,12 +110,12 @@ def lookalikes(names: pa.StringArray) -> list[str]:
 
 
 def as_typed(name: object) -> str:
-    """What a user typed, as it would have been read from a file."""
+    """Return what a user typed, as it would have been read from a file."""
     return unicodedata.normalize("NFC", str(name)).strip().encode(errors="replace").decode()
 
 
 def look_up(name: object, names: pa.StringArray) -> int:
-    """The number of a vertex, or -1."""
+    """Return the number of a vertex, or -1 if there is no such name."""
     return int(pc.index(names, as_typed(name)).as_py())
 
 

@@ -43,7 +43,7 @@ class Outline:
         return min(int(Fraction(self.together or 0) / Fraction(self.axis.step)), 2 * LIMIT - 1)
 
     def emptied(self) -> Outline:
-        """Of a graph of the same kind with no edges."""
+        """Return the outline of a graph of the same kind with no edges."""
         kind = self.axis, self.weighted, self.lasting
         return Outline(*kind, name_type=self.name_type, together=self.together)
 
@@ -84,12 +84,12 @@ class Outline:
         )
 
     def cut(self, since: int, edges: int) -> int:
-        """A time after `since` with about that many edges between them."""
+        """Return a time after `since` with about that many edges between them."""
         at = bisect_left(self.marks, since) + edges // MARK_EVERY
         return self.marks[at] + 1 if at < len(self.marks) else 2 * LIMIT
 
     def share_before(self, time: int) -> float:
-        """Roughly the share of the edges that come before `time`."""
+        """Return roughly the share of the edges that come before `time`."""
         points = [self.first, *self.marks, self.latest + 1]
         counts = [*range(0, MARK_EVERY * (len(self.marks) + 1), MARK_EVERY), self.edges]
         return float(np.interp(time, points, counts)) / self.edges
@@ -97,7 +97,7 @@ class Outline:
 
 class EdgeSource(Protocol):
     def between(self, since: int, until: int, ongoing: bool = False) -> Edges:
-        """The edges with `since` ≤ t < `until`, and if `ongoing` those that last into it."""
+        """Return the edges with `since` ≤ t < `until`, and if `ongoing` those lasting into it."""
 
 
 class Graph(EdgeSource, Protocol):
@@ -109,7 +109,7 @@ class Graph(EdgeSource, Protocol):
 
     @property
     def attributes(self) -> dict[str, pa.StringArray]:
-        """Each attribute's value for each vertex number, or null."""
+        """Return each attribute's value for each vertex number, or null."""
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,7 @@ class GraphInBlocks:
 
 
 def in_chunks(graph: Graph, edges: int = 1 << 19) -> Iterator[Edges]:
-    """All of the edges, in stretches of time that follow on from each other."""
+    """Yield all of the edges, in stretches of time that follow on from each other."""
     since = graph.outline.first
     while since <= graph.outline.latest:
         until = graph.outline.cut(since, edges)

@@ -1,4 +1,4 @@
-"""Turns sightings and stays into contacts.
+"""The pairing of sightings and stays into contacts.
 
 Two vertices that are seen at one place at most `together` apart have a contact at the later time.
 Two stays give one from the later start to the earlier end, or just an instant if they do not
@@ -35,7 +35,7 @@ Present = dict[tuple[int, bool], list[int]]
 
 
 class Labels:
-    """Numbers the names in sightings. One becomes a vertex only with its first contact."""
+    """A numbering of the names in sightings. A name becomes a vertex with its first contact."""
 
     def __init__(self, known: pa.StringArray | None = None) -> None:
         self.numbers = numbering(known)
@@ -49,7 +49,7 @@ class Labels:
         return self._names
 
     def among_vertices(self, contacts: Edges, vertices: Numbering) -> Edges:
-        """Renumbers the contacts by `vertices`, which must be the same table each time."""
+        """Renumber the contacts by `vertices`, which must be the same table each time."""
         if missing := len(self.numbers) - len(self._vertices):
             self._vertices = np.append(self._vertices, np.full(missing, -1, np.int32))
         u, v = self._vertices.take(contacts.u), self._vertices.take(contacts.v)
@@ -62,7 +62,7 @@ class Labels:
 
 
 class Pairing:
-    """Remembers who is present at each place. Rows must come in time order."""
+    """A record of who is present at each place. Rows must come in time order."""
 
     def __init__(self, together: int) -> None:
         self._together = together
@@ -71,7 +71,7 @@ class Pairing:
         self._places = loops and State(loops, "places")
 
     def contacts(self, seen: Edges, fresh: Mask | None = None) -> Iterator[tuple[Edges, Ints]]:
-        """Gives contacts between labels, with the later row of each. One row must be `fresh`."""
+        """Yield contacts between labels, with the later row of each. One row must be `fresh`."""
         fresh = np.ones(len(seen), np.bool_) if fresh is None else fresh
         pieces = self._compiled if self._places else self._plainly
         for rows, others, ends in pieces(seen, fresh):
@@ -109,7 +109,7 @@ class Pairing:
                 found = []
 
     def _arrivals(self, seen: Edges, fresh: Mask) -> Iterator[tuple[int, int, int, bool, Present]]:
-        """Gives each row's time, end, vertex and freshness, and all who are then at its place."""
+        """Yield each row's time, end, vertex and freshness, and all who are then at its place."""
         columns = (column.tolist() for column in (*_laid_out(seen), fresh))
         for t, until, vertex, place, new in zip(*columns, strict=True):
             here = self._present[place]
@@ -125,7 +125,7 @@ class Pairing:
             yield t, until, vertex, new, here
 
     def first_crowded(self, seen: Edges) -> int | None:
-        """Finds the first row with which too many are together. It makes no contacts."""
+        """Return the first row with which too many are together. No contacts are made."""
         if self._places:
             rule = self._together, MOST_TOGETHER
             row = self._places("first_crowded", *_laid_out(seen), len(seen), *rule)
@@ -141,7 +141,7 @@ def _laid_out(seen: Edges) -> tuple[Ints, Ints, Ints, Ints]:
 
 
 def refuse_crowds(chunks: Iterable[Edges], together: int, labels: Labels, axis: TimeAxis) -> None:
-    """Looks before any pairing, since a crowd gives fifty million contacts before it is too big."""
+    """Refuse a crowd before pairing, which would make fifty million contacts before it knew."""
     pairing = Pairing(together)
     for seen in chunks if len(labels.numbers) > MOST_TOGETHER else ():
         if (row := pairing.first_crowded(seen)) is not None:

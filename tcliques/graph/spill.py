@@ -66,7 +66,7 @@ class Spill:
 
 
 class Pile:
-    """Holds edges in memory while they fit their share of the budget, and on disk beyond that."""
+    """A pile of edges, held in memory up to their share of the budget and on disk beyond that."""
 
     def __init__(self, scratch: Scratch, share: float, block_size: int) -> None:
         self._scratch, self._share, self._block_size = scratch, share, block_size
@@ -87,7 +87,7 @@ class Pile:
         return self._blocks
 
     def change(self, how: Callable[[Edges], Edges]) -> None:
-        """`how` must keep the order of time."""
+        """Apply `how` to all of the edges. It must keep the order of time."""
         self._parts = list(map(how, self._parts))
         self._blocks = [self.kept(how(block.load())) for block in self._blocks]
 
@@ -98,7 +98,7 @@ class Pile:
         return self._spill.park(Block.of(edges)) if self._spill else Block.of(edges)
 
     def _sort_parts(self) -> None:
-        """Input that came in time order, as most does, needs no sort."""
+        """Turn the parts into blocks. Input in time order, as most is, needs no sort."""
         parts, self._parts, self._held = self._parts, [], 0
         rising = all(a.t[-1] <= b.t[0] for a, b in pairwise(parts))
         if not (rising and all(is_sorted(part.t) for part in parts)):
@@ -110,7 +110,7 @@ class Pile:
 
 
 def in_time_order(blocks: Sequence[Block], rows: int) -> Iterator[Edges]:
-    """Merges the blocks into chunks of about `rows` edges, none of which ends within an instant."""
+    """Merge the blocks into chunks of about `rows` edges, none of which ends within an instant."""
     blocks = sorted(blocks, key=lambda block: block.first)
     waiting: list[Edges] = []
     loaded = 0

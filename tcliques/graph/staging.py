@@ -122,7 +122,7 @@ class Staged:
         self.outline = replace(old, **times)
 
     def _open_ends(self, held: Outline | None) -> None:
-        """The step that is taken off is the store's, if that is finer."""
+        """Take a step off the end of each contact. The step is the store's, if that is finer."""
         axis = self.outline.axis
         if held and not self.own_step and not axis.step % held.axis.step:
             self._refine(axis := replace(axis, step=held.axis.step))
@@ -165,14 +165,14 @@ class Staged:
         self.account.paired, self.account.stays = outline.edges, seen.lasting
 
     def sightings(self, labels: Numbering, axis: TimeAxis) -> Iterator[Edges]:
-        """The distinct sightings or stays in time order, on `axis` and numbered in `labels`."""
+        """Yield the distinct sightings or stays by time, on `axis` and numbered in `labels`."""
         renumber = _renumbering(self._labels.numbers, labels)
         for raw in in_time_order(self._sightings.blocks(), CHUNK):
             seen = raw if renumber is None else _renumbered(raw, renumber)
             yield distinct(intake.rescaled(seen, self.outline.axis, axis))
 
     def chunks(self, numbers: Numbering, axis: TimeAxis) -> Iterator[Edges]:
-        """The distinct edges in time order, on `axis` and with their vertices in `numbers`."""
+        """Yield the distinct edges by time, on `axis` and with their vertices in `numbers`."""
         renumber = _renumbering(self._numbers, numbers)
         self.account.repeats = 0
 
@@ -191,7 +191,7 @@ class Staged:
 
     @property
     def sketch(self) -> GraphInBlocks:
-        """The graph without its edges, to check options against."""
+        """Return the graph without its edges, to check options against."""
         names = self._numbers.names(0)
         return GraphInBlocks(self.outline, names, [], self.attributes.columns(names))
 
@@ -210,7 +210,7 @@ class Staged:
 
 
 def check_contacts(outline: Outline) -> None:
-    """Only sightings or stays can leave a graph with no edges."""
+    """Refuse a graph with no edges, which only sightings or stays can leave."""
     if not outline.edges:
         raise InputError(
             "There are no contacts, as no two vertices were at one place within "
@@ -220,7 +220,7 @@ def check_contacts(outline: Outline) -> None:
 
 
 def _renumbering(own: Numbering, other: Numbering) -> Ints | None:
-    """New names are numbered in order of name, so nothing depends on the order of the rows."""
+    """Map `own` numbers to `other`. New names are numbered by name, whatever the rows' order."""
     if own is other or not len(own):
         return None
     names = own.names(0)

@@ -1,4 +1,4 @@
-"""Builds links while moving forward in time, holding only those that are still open."""
+"""The sweep, which builds links going forward in time and holds only those still open."""
 
 from __future__ import annotations
 
@@ -26,14 +26,17 @@ class OpenLinks(Protocol):
     def all(self) -> Links: ...
 
     def take(self, pieces: Links, frontier: int) -> Links:
-        """At least the links that `pieces` extend, and those of cliques ending by `frontier`."""
+        """Return some open links.
+
+        They include those that `pieces` extend, and those of cliques that end by `frontier`.
+        """
 
     def put(self, links: Links) -> None:
         """Replace what was last taken."""
 
 
 class OpenLinkColumns:
-    """For long strides, which touch most of the open links anyway."""
+    """Open links in plain columns. They suit long strides, which touch most of them anyway."""
 
     def __init__(self) -> None:
         self._links = NO_LINKS
@@ -52,7 +55,7 @@ class OpenLinkColumns:
 
 
 class Sweep:
-    """Has seen the edges before `until`, so the links that end before `frontier` are final."""
+    """A sweep past the edges before `until`. The links that end before `frontier` are final."""
 
     def __init__(self, model: Model, since: int) -> None:
         self.model = model
@@ -66,12 +69,15 @@ class Sweep:
         return self.until - self.model.lag
 
     def stride(self, outline: Outline, least: int, most: int) -> int:
-        """Where to step next. Short steps stay in the cache, but each goes over all that's held."""
+        """Return where to step next.
+
+        Short steps stay in the cache, but each goes over all that is held.
+        """
         held = len(self.open) + sum(map(len, self._window))
         return outline.cut(self.until, max(min(max(least, 10 * held), most), held // 2))
 
     def step(self, source: EdgeSource, until: int, closing: bool = False) -> Links:
-        """Move on. Returns the links that became final and the open ones around them.
+        """Move on, and return the links that became final and the open ones around them.
 
         If `closing`, every open link is among them.
         """
@@ -83,7 +89,7 @@ class Sweep:
         return links
 
     def _pieces(self, edges: Edges, until: int) -> Links:
-        """The instants from the frontier on that are now known to be covered."""
+        """Return the instants from the frontier on that are now known to be covered."""
         model = self.model
         if model.gamma is None:
             return Links(edges.u, edges.v, edges.t, edges.last + model.delta)
@@ -109,7 +115,7 @@ def clip(links: Links, span: Span) -> Links:
 def sweep_to(
     frontier: int, source: EdgeSource, outline: Outline, model: Model, tick: Callable[[], None]
 ) -> Sweep:
-    """A sweep that stands at `frontier`, having read back only as far as its open links reach."""
+    """Return a sweep that stands at `frontier`. It reads back only as far as open links reach."""
     until = frontier + model.lag
     needed = model.span(outline).first  # earlier begins are clipped anyway
     reach = 4 * (model.delta + 2)
@@ -126,7 +132,7 @@ def sweep_to(
 
 
 def all_links(source: EdgeSource, outline: Outline, model: Model) -> Iterator[tuple[Links, int]]:
-    """Each stretch's links within the lifetime, and the frontier before which they are final."""
+    """Yield each stretch's links within the lifetime, and the frontier that makes them final."""
     span = model.span(outline)
     stop = span.last + 1 + model.lag
     sweep = Sweep(model, min(outline.first, stop - 1))

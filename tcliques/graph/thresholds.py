@@ -39,7 +39,7 @@ def threshold_links(edges: Edges, model: Model) -> Links:
 
 
 def _reaches(edges: Edges, model: Model, order: Ints, settled: Mask) -> Mask:
-    """Whether the running sum is at least γ after each settled event, by long subtraction."""
+    """Say whether the running sum is at least γ after each settled event, by long subtraction."""
     whole, fraction = divmod(int(Fraction(str(model.gamma)) * WEIGHT_SCALE), WEIGHT_SCALE)
     needed = [*divmod(whole, _BASE), *divmod(fraction, _BASE)]
     if model.weighted and edges.weight_whole is not None and edges.weight_fraction is not None:
