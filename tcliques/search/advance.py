@@ -61,12 +61,12 @@ class _Leg:
 
 
 class _ExpiredError(Exception):
-    """Ends a long look back."""
+    """The error that ends a long look back once the limits have expired."""
 
 
 @dataclass
 class Advance:
-    """Fills a checkpoint's gaps. It keeps its sweep, so a later call can carry straight on."""
+    """A search that fills a checkpoint's gaps. It keeps its sweep, so a later call can carry on."""
 
     parameters: Parameters
     engine: Engine
@@ -85,7 +85,7 @@ class Advance:
         limits: Limits,
         horizon: int = ALWAYS,
     ) -> Steps:
-        """Each batch with the checkpoint that holds once it is stored.
+        """Yield each batch with the checkpoint that holds once it is stored.
 
         The edges from `horizon` on are taken to be incomplete, so the search stops short of them.
         """
@@ -178,7 +178,7 @@ class Advance:
     def _search(
         self, leg: _Leg, outline: Outline
     ) -> Generator[tuple[Batch, Position, Position, float], None, None]:
-        """The leg's batches that are not stored yet, between two positions, with the share done."""
+        """Yield the leg's unstored batches, each between two positions, with the share done."""
         cursor = leg.before.cursor
         start = Position(cursor.root, cursor.emitted) if cursor else Position()
         skip = start.emitted
@@ -206,7 +206,7 @@ class Advance:
 
 
 def singles(last: Stretch, vertices: int, span: Span) -> Batch:
-    """The vertices that no link joins to another for the whole lifetime."""
+    """Return the vertices that no link joins to another for the whole lifetime."""
     alone = np.ones(vertices, np.bool_)
     lifelong = last.links[(last.links.begin == span.first) & (last.links.end == span.last)]
     if last.frontier > span.last:
@@ -218,7 +218,7 @@ def singles(last: Stretch, vertices: int, span: Span) -> Batch:
 
 
 def gathered(steps: Steps, most_bytes: int, seconds: float) -> Steps:
-    """The same steps, joined until there are enough of them or they have waited long enough."""
+    """Yield the steps, joined until there are enough of them or they have waited long enough."""
     with closing(steps):
         for group in grouped_by(steps, lambda step: step[0].nbytes, most_bytes, seconds):
             yield Batch.join([batch for batch, _ in group]), group[-1][1]

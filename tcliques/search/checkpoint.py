@@ -44,7 +44,7 @@ class Checkpoint:
     excerpt: bool = False  # the cliques are a filtered export, so no part of the run is done
 
     def reached(self, frontier: int) -> Checkpoint:
-        """Every clique that ends before `frontier` is done."""
+        """Return the checkpoint once every clique that ends before `frontier` is done."""
         passed = [gap for gap in self.gaps if gap.ends_from <= frontier]
         gaps = [Gap(frontier, passed[-1].begins_by), *self.gaps[len(passed) :]]
         return replace(self, gaps=tuple(gaps), cursor=None)
@@ -55,7 +55,7 @@ class Checkpoint:
     def revised(
         self, changes: Iterable[tuple[int, int]], model: Model, span: Span, singles: bool
     ) -> Checkpoint:
-        """The checkpoint once edges have arrived in the time ranges of `changes`."""
+        """Return the checkpoint once edges have arrived in the time ranges of `changes`."""
         if self.excerpt:
             return Checkpoint(span=span)
         new = [Gap(first - model.lag, last + model.delta + model.lag) for first, last in changes]
@@ -72,7 +72,7 @@ class Checkpoint:
 
 
 def _staircase(gaps: list[Gap]) -> tuple[Gap, ...]:
-    """The same cliques as gaps that rise in both numbers."""
+    """Return gaps that hold the same cliques, and that rise in both numbers."""
     steps: list[Gap] = []
     for gap in sorted(gaps, key=lambda gap: (gap.ends_from, -gap.begins_by)):
         if steps and gap.begins_by <= steps[-1].begins_by:

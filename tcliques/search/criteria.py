@@ -29,7 +29,10 @@ _TAKEN |= {"first_contact", "last_contact", "contacts"}
 
 
 class Criteria:
-    """`least` and `most` bound a clique's start, end, duration and size, where they name them."""
+    """A filter's bounds and sets of vertices, for one graph.
+
+    `least` and `most` bound a clique's start, end, duration and size, where they name them.
+    """
 
     def __init__(self, wanted: Filter, graph: Graph, outline: Outline | None = None) -> None:
         self.wanted, self.graph, self.outline = wanted, graph, outline or graph.outline
@@ -86,7 +89,7 @@ class Criteria:
 
     @cached_property
     def sets(self) -> list[list[int]]:
-        """A clique must have a member of each."""
+        """Return the sets of vertices that a clique must each have a member of."""
         wanted = self.wanted
         sets = [[number_of(name, self.graph.names)] for name in listed(wanted.vertex)]
         if some := listed(wanted.any_vertex):
@@ -120,7 +123,7 @@ class Criteria:
 
     @property
     def range(self) -> tuple[int, int]:
-        """What --clip cuts intervals to."""
+        """Return the range that --clip cuts intervals to."""
         first = -ANY if self.start is None else max(-ANY, min(math.ceil(self.start), ANY))
         return first, ANY if self.end is None else max(-ANY, min(math.floor(self.end), ANY))
 
@@ -181,7 +184,7 @@ def attribute_column(name: str) -> str:
 
 
 def attribute_values(graph: Graph, name: str) -> pa.StringArray:
-    """For each vertex number, its value or null."""
+    """Return the attribute's value for each vertex number, or null."""
     attributes = graph.attributes
     if name not in attributes:
         raise Error(

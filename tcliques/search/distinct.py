@@ -26,14 +26,14 @@ class Distinct:
         self._kept = loops and State(loops, "kept")
 
     def keep(self, batch: Batch, limit: int | None) -> Mask:
-        """Which of the next rows are kept, until there are `limit` in all."""
+        """Mark which of the next rows are kept, until there are `limit` in all."""
         room = batch.count if limit is None else min(batch.count, limit - self.count)
         kept = self._uncovered(batch, room)
         self.count += int(kept.sum())
         return kept
 
     def uncovered(self, batch: Batch) -> Mask:
-        """Which rows, in any order, could still be kept."""
+        """Mark the rows that could still be kept. They may come in any order."""
         return self._uncovered(batch, -1)
 
     def _uncovered(self, batch: Batch, room: int) -> Mask:

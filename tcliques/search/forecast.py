@@ -54,7 +54,7 @@ class Estimate(NamedTuple):
 
 @dataclass
 class Forecast:
-    """`clique_seconds` is about what it takes to store or print a clique."""
+    """The forecast for one search. Storing or printing a clique takes about `clique_seconds`."""
 
     graph: Graph
     parameters: Parameters
@@ -100,7 +100,7 @@ class Forecast:
         return place.share if self._done is None else self._done
 
     def conclude(self, seconds: float) -> Estimate | None:
-        """For a search that has stopped: the best that can be said in about so long."""
+        """Return the best estimate that about so many seconds give, once a search has stopped."""
         if not (self._place and self._can_sample):
             return None
         self._sample_stretch(self._place, 0.1, seconds / 8)

@@ -31,7 +31,7 @@ _COUNTABLE |= {"sort", "reverse", "clip", "contacts", "attribute"}
 
 
 class Goal:
-    """`complete` is false once the `limits` have cut the search short."""
+    """A filtered search. `complete` is false once the `limits` have cut it short."""
 
     def __init__(self, criteria: Criteria, advance: Advance, limits: Limits) -> None:
         self._criteria, self._advance, self._limits = criteria, advance, limits
@@ -115,7 +115,7 @@ class Goal:
     def _found(
         self, count_only: bool = False, seconds: float = PAGE_SECONDS
     ) -> Generator[Batch, None, None]:
-        """What passes the filters, in the order in which it is found."""
+        """Yield what passes the filters, in the order in which it is found."""
         criteria, model, graph = self._criteria, self._model, self._criteria.graph
         least, most, span = criteria.least, criteria.most, model.span(graph.outline)
         self._bar.most_members = max(0, min(most.get("size", 2**31 - 1), 2**31 - 1))

@@ -77,7 +77,7 @@ def contenders(keys: Sequence[Ints], limit: int | None) -> Ints:
 
 
 class Ranker:
-    """Applies the order, --distinct and the limit of a filter to cliques that stream past.
+    """A ranker applies the order, --distinct and the limit of a filter to cliques that stream past.
 
     It works in rounds. A round is offered cliques in any order, and `take` ends it. The next round
     may offer cliques that rank lower or, with --distinct, all of them again.
@@ -162,7 +162,7 @@ class Ranker:
         return [~key for key in keys] if self._reverse else keys
 
     def _further_keys(self, batch: Batch) -> list[Ints]:
-        """The first two members come first, since that is mostly the order of ids too."""
+        """Return keys to break ties. The first two members lead, as they mostly do for ids."""
         if not self._by_members:
             return []
         firsts = batch.offsets[:-1]
@@ -171,7 +171,7 @@ class Ranker:
 
 
 class OnePassRanker(Ranker):
-    """Finds the first few distinct cliques in a single round, in bounded memory.
+    """A ranker that finds the first few distinct cliques in a single round, in bounded memory.
 
     It holds every clique that ranks above a group a little after the last that is wanted. There
     are groups to spare because a later clique can cover several at once. If too many cliques rank

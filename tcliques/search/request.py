@@ -15,7 +15,7 @@ from tcliques.options.searching import SearchOptions
 
 @dataclass(frozen=True)
 class Parameters:
-    """These tell one run from another."""
+    """The parameters that tell one run from another."""
 
     model: Model
     min_size: int = 2
@@ -39,7 +39,7 @@ def _pivot(search: SearchOptions) -> Pivot | None:
 
 @contextmanager
 def open_engine(search: SearchOptions, threads: int) -> Iterator[Engine]:
-    """Give the engine that was asked for. Only that one is loaded."""
+    """Yield the engine that was asked for. Only that one is loaded."""
     if search.scheduler is not None:
         from tcliques.engines.cluster import on_cluster
 

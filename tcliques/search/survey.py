@@ -48,7 +48,7 @@ class Survey:
         most_edges: int,
         seed: int = 0,
     ) -> None:
-        """A cell that needs more than `most_edges` in memory is left out."""
+        """Cut time into cells, and leave out any that needs more than `most_edges` in memory."""
         self._source, self._outline, self._parameters = source, outline, parameters
         self._model, self._seed = parameters.model, seed
         self._span = self._model.span(outline)
@@ -73,7 +73,7 @@ class Survey:
         return np.asarray(np.interp(times, self._times, self._counts))
 
     def _since(self, begin: Ints) -> Ints:
-        """Where to start reading for the cells that begin here."""
+        """Return where to start reading for the cells that begin here."""
         first = self._outline.first
         return np.maximum(
             begin - min(LOOK_BACK * (self._model.delta + 1), begin.max() - first), first
@@ -91,13 +91,13 @@ class Survey:
         return np.array([*bounds, max(span.first, span.last + 1)])
 
     def next_seconds(self, since: int) -> float | None:
-        """What the next cell that reaches beyond `since` should take, if there is one."""
+        """Return how long the next cell that reaches beyond `since` should take, if any does."""
         while self._waiting and self._bounds[self._waiting[-1] + 1] <= since:
             self._waiting.pop()
         return EDGE_SECONDS * float(self._needed[self._waiting[-1]]) if self._waiting else None
 
     def sample_next(self, spare: float) -> None:
-        """`spare` is the time that there is for all of the cells that wait."""
+        """Sample the next cell. There are `spare` seconds for all of the cells that wait."""
         seconds = min(max(spare / len(self._waiting), CELL_SECONDS[0]), CELL_SECONDS[1])
         cell, model = self._waiting.pop(), self._model
         begin, stop = self._bounds[cell : cell + 2].tolist()
@@ -109,7 +109,7 @@ class Survey:
         self._sampled[cell], self._totals[cell] = True, (sample.cliques.sum(), sample.calls.sum())
 
     def run(self, seconds: float, since: int) -> None:
-        """One cell at least."""
+        """Sample the cells beyond `since` for about so many seconds, and at least one in all."""
         deadline = time.perf_counter() + seconds
         while (needed := self.next_seconds(since)) is not None:
             if self._samples and time.perf_counter() + needed > deadline:
@@ -117,7 +117,7 @@ class Survey:
             self.sample_next(deadline - time.perf_counter())
 
     def between(self, since: int, until: int, usual: Work) -> Work:
-        """Of the roots that end from `since` up to `until`.
+        """Estimate the work of the roots that end from `since` up to `until`.
 
         `usual` is work from elsewhere in the data. It counts as one more cell to go by.
         """
