@@ -17,7 +17,7 @@ EMPTY_VIEW = "SELECT name AS vertex, name, name AS value FROM _vertices WHERE fa
 
 
 def read_attributes(database: Database, vertices: int) -> dict[str, pa.StringArray]:
-    """Each attribute's value for each vertex number, or null."""
+    """Return each attribute's value for each vertex number, or null."""
     if database.format == 1:
         return {}
     rows = database.table("SELECT vertex, name, value FROM _attributes").combine_chunks()
@@ -31,7 +31,7 @@ def read_attributes(database: Database, vertices: int) -> dict[str, pa.StringArr
 
 
 def write_attributes(database: Database, attributes: Mapping[str, pa.StringArray]) -> None:
-    """In place of all that these attributes held before."""
+    """Store the attributes, in place of all that they held before."""
     for name, values in attributes.items():
         database.execute("DELETE FROM _attributes WHERE name = ?", [name])
         vertices = np.flatnonzero(values.is_valid().to_numpy(zero_copy_only=False))

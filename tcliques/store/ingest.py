@@ -35,7 +35,7 @@ def other_data(graph: StoredGraph) -> StoreError:
 
 
 def outline_with(graph: StoredGraph, new: Outline, own_step: bool) -> Outline:
-    """The stored outline, on the axis that it has once `new` joins it."""
+    """Return the stored outline, on the axis that it has once `new` joins it."""
     held = graph.outline
     axis = joint_axis(held, new)
     if own_step and new.axis.step != axis.step:
@@ -55,7 +55,7 @@ def outline_with(graph: StoredGraph, new: Outline, own_step: bool) -> Outline:
 def plan(
     graph: StoredGraph, staged: Staged, mode: Mode, observer: Observer
 ) -> tuple[Action, Outline]:
-    """What to do with the input, and the axis and time range that the graph will then have."""
+    """Return what to do with the input, and the outline with the axis and times that result."""
     new = staged.outline
     if graph.empty:
         return "replace", new
@@ -157,7 +157,10 @@ def _add_edges(
 def _add_sightings(
     graph: StoredGraph, staged: Staged, addition: Addition, first: bool, observer: Observer
 ) -> int:
-    """The `first` sightings of a store are paired already. Later ones meet those that it holds."""
+    """Store the sightings and their contacts, and return the fingerprint of the input.
+
+    The `first` sightings of a store are paired already. Later ones meet those that it holds.
+    """
     account, axis, before = staged.account, graph.outline.axis, graph.outline.edges
     fingerprint = done = 0
     for chunk in staged.sightings(graph.sightings.labels.numbers, axis):

@@ -1,4 +1,4 @@
-"""From an older format to the current one. It runs in one transaction, before the first write."""
+"""The move from an older format to this one. It is one transaction, before the first write."""
 
 from __future__ import annotations
 

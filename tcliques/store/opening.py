@@ -80,7 +80,7 @@ def missing(path: Path) -> StoreError:
 
 
 def create(path: Path, scratch: Scratch, kind: Kind | None = None) -> Kind:
-    """Built under another name and then moved, so that a crash cannot leave half a schema."""
+    """Create a store under another name and then move it, so that no crash leaves half of one."""
     kind = kind or kind_for(path)
     path = path.resolve()
     sidecars.remove_journals(path, kind)
@@ -95,12 +95,12 @@ def create(path: Path, scratch: Scratch, kind: Kind | None = None) -> Kind:
 
 
 def kind_for(path: Path) -> Kind:
-    """The kind of a new store."""
+    """Return the kind of a new store, which follows its suffix."""
     return "sqlite" if path.suffix.lower() in SQLITE_SUFFIXES else "duckdb"
 
 
 def check_output(path: Path, store: Path, sources: Sequence[object] = ()) -> None:
-    """Not even --force lets an output take the place of the store or of an input."""
+    """Refuse an output that would replace the store or an input, even with --force."""
     kept = dict.fromkeys([store, locks.lock_file(store), *sidecars.names(store)], "the store")
     for source in sources:
         if isinstance(source, str | os.PathLike):
@@ -146,7 +146,7 @@ def _translated(database: Database) -> Iterator[None]:
 
 
 def _kind_of(path: Path) -> Kind | None:
-    """By content. An empty file, as mktemp makes, counts as none."""
+    """Return the kind of a store by its content. An empty file, as mktemp makes, has none."""
     if kind := dict(_open_here).get(path.resolve()):
         return kind
     try:

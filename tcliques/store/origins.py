@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 @dataclass
 class Origins:
-    """`whole` is the fingerprint of everything, and `inputs` has that of each input."""
+    """The fingerprints of a store: `whole` is that of everything, and `inputs` has each input's."""
 
     whole: int = 0
     inputs: list[int] = field(default_factory=list)  # and the whole as it was after each

@@ -19,7 +19,7 @@ from tcliques.store.stored_graph import StoredGraph
 
 
 def held_once_each(graph: StoredGraph, edges: Edges) -> Mask:
-    """Which of the edges are stored. A stored row answers for only one of several alike."""
+    """Mark the edges that are stored. A stored row answers for only one of several alike."""
     stored = np.sort(row_digests(graph.between(int(edges.t.min()), int(edges.t.max()) + 1)))
     words = row_digests(edges)
     order = np.argsort(words, kind="stable")
@@ -31,7 +31,7 @@ def held_once_each(graph: StoredGraph, edges: Edges) -> Mask:
 
 
 def repeats_input(graph: StoredGraph, chunks: Iterable[Edges], observer: Observer) -> bool:
-    """Whether the rows of this input that the store has are to be passed over."""
+    """Say whether the rows of this input that the store has are to be passed over."""
     fingerprint = rows = new = 0
     first = last = 0  # the times of the held rows
     new_before = new_among = 0
@@ -72,7 +72,7 @@ def _warn(graph: StoredGraph, rows: int, time: int, observer: Observer) -> None:
 
 
 class StreamOverlap:
-    """Holds back each run of rows that the store had before the stream, until the run ends."""
+    """A check that holds back each run of rows that a store had before the stream, to its end."""
 
     def __init__(self, graph: StoredGraph, observer: Observer) -> None:
         self._graph, self._observer = graph, observer
@@ -98,7 +98,7 @@ class StreamOverlap:
         return Edges.join(self._run) if self._run else None
 
     def rest(self) -> list[Edges]:
-        """At the end of the stream."""
+        """Return the rows that were held back and are to be stored, at the end of the stream."""
         return [] if self._is_a_replay() else self._end_run()
 
     def _extend(self, edges: Edges) -> None:

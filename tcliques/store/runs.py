@@ -29,7 +29,10 @@ MOST_RANGES = 32
 
 @dataclass
 class StoredRun:
-    """`changes` covers the times of the edges that arrived since the checkpoint was revised."""
+    """A run in a store.
+
+    `changes` covers the times of the edges that arrived since the checkpoint was revised.
+    """
 
     database: Database
     id: int
@@ -53,7 +56,7 @@ class StoredRun:
 
     @property
     def in_id_order(self) -> bool:
-        """Whether the cliques were written in order of id, as they are until some are put back."""
+        """Say whether the cliques were written in order of id. Putting some back ends that."""
         return not self.database.execute("SELECT 1 FROM _meta WHERE key = ?", [self._disorder])
 
     def described(self, axis: TimeAxis) -> Run:
@@ -128,7 +131,7 @@ class StoredRun:
 
 
 def all_runs(database: Database) -> list[StoredRun]:
-    """The one used last comes last."""
+    """Return the runs. The one used last comes last."""
     rows = database.execute(
         """SELECT id, parameters, progress, changes, cliques, calls, seconds, next_id
         FROM _runs ORDER BY touched"""
@@ -174,7 +177,7 @@ def runs_at(database: Database, outline: Outline, delta: Duration | None) -> lis
 
 
 def run_for(database: Database, parameters: Parameters, axis: TimeAxis) -> StoredRun:
-    """The run with these parameters, made if there is none. It becomes the latest."""
+    """Return the run with these parameters, made if there is none. It becomes the latest."""
     runs = all_runs(database)
     run = next((run for run in runs if run.parameters == parameters), None)
     if run is None:
@@ -196,12 +199,12 @@ def run_for(database: Database, parameters: Parameters, axis: TimeAxis) -> Store
 
 
 def time_ranges(edges: Edges) -> Ranges:
-    """A few ranges that cover the edges' times."""
+    """Return a few ranges that cover the edges' times."""
     return _coalesced(edges.t, edges.last)
 
 
 def _coalesced(firsts: Ints, lasts: Ints) -> Ranges:
-    """Cut only at the widest gaps: each range costs a look back when it is searched again."""
+    """Join ranges across all but the widest gaps, since each costs a search a look back."""
     if not len(firsts):
         return []
     order = np.argsort(firsts, kind="stable")

@@ -49,7 +49,7 @@ def edge_columns(outline: Outline) -> list[str]:
 
 
 def lay_out(database: Database, outline: Outline) -> None:
-    """An empty table of edges with only the columns that this graph has, and views to match."""
+    """Make an empty table of edges with only the columns of this graph, and views to match."""
     typed = (f"{name} {'INTEGER' if name in 'uv' else 'BIGINT'}" for name in edge_columns(outline))
     database.execute("DROP TABLE IF EXISTS _edges")
     database.execute(f"CREATE TABLE _edges ({', '.join(typed)})")

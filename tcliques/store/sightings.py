@@ -30,7 +30,7 @@ class _Graph(Protocol):
 
 
 class Sightings:
-    """Changes must be made inside a transaction of the graph's."""
+    """A graph's sightings. Changes must be made inside a transaction of the graph's."""
 
     def __init__(self, graph: _Graph) -> None:
         self._graph, self._database = graph, graph.database
@@ -43,7 +43,7 @@ class Sightings:
         return Labels(names if len(names) else None)
 
     def _within(self, first: int, last: int, side: str, labels: Sequence[int] | Ints) -> Edges:
-        """Those that meet the times from `first` to `last`, with one of the labels on that side."""
+        """Return the rows that meet `first` to `last` and have one of the labels on that side."""
         first, last = max(first, -LIMIT), min(last, LIMIT)
         lasting = self._graph.outline.lasting
         conditions = f"until >= {first} AND {'t' if lasting else 'until'} <= {last}"
@@ -54,7 +54,10 @@ class Sightings:
         return found[np.isin(getattr(found, side), labels)]
 
     def _merged(self, new: Edges, reach: int) -> tuple[Edges, Ints, Mask]:
-        """The stored rows within `reach` of the new and then those; their order; which differ."""
+        """Join the stored rows within `reach` of the new ones to those.
+
+        Return the rows, their order, and which of them in that order differ from the one before.
+        """
         first, last = int(new.t.min()) - reach, int(new.last.max()) + reach
         both = Edges.join([self._within(first, last, "v", np.unique(new.v)), new])
         order = order_by(both.t, both.u, both.v, both.last)
@@ -78,7 +81,7 @@ class Sightings:
         self._graph.origins.whole = digest(seen, self._graph.origins.whole)
 
     def add(self, seen: Edges, vertices: Numbering) -> Iterator[Edges]:
-        """Store those that are new, and give the contacts in which they take part."""
+        """Store the rows that are new, and yield the contacts in which they take part."""
         if not len(seen):
             return
         outline = self._graph.outline
@@ -93,7 +96,7 @@ class Sightings:
             yield self.labels.among_vertices(contacts, vertices)
 
     def places(self, names: Sequence[str], start: int, end: int) -> dict[frozenset[str], set[str]]:
-        """Where each two of these vertices had contacts that meet the interval."""
+        """Return where each two of these vertices had contacts that meet the interval."""
         reach, known = self._graph.outline.together_steps, self.labels.names
         members = np.flatnonzero(np.isin(known.to_numpy(zero_copy_only=False), list(names)))
         seen = self._within(start - reach, end, "u", members)

@@ -33,7 +33,7 @@ class Mark(NamedTuple):
 
 
 class StoredGraph:
-    """Changes must be made inside a transaction and end with `save`."""
+    """A store's graph. Changes must be made inside a transaction, and end with `save`."""
 
     def __init__(self, database: Database) -> None:
         self.database = database
@@ -82,7 +82,7 @@ class StoredGraph:
     def between(
         self, since: int, until: int, ongoing: bool = False, among: Sequence[int] = ()
     ) -> Edges:
-        """Of the committed edges."""
+        """Return the committed edges of a range of time, among some vertices or all."""
         reach = "until" if ongoing and self.outline.lasting else "t"
         conditions = f"{reach} >= {since} AND t < {until}"
         if numbers := ", ".join(map(str, among)):
@@ -91,12 +91,12 @@ class StoredGraph:
         return Edges.from_arrow(self.database.committed_table(query))
 
     def mark(self) -> Mark:
-        """The edges as they are now."""
+        """Return a mark by which `holds` can ask about the edges as they are now."""
         row = self.database.value("SELECT max(rowid) FROM _edges") if self.outline.edges else 0
         return Mark(row, self.outline.latest)
 
     def holds(self, edges: Edges, at: Mark | None = None) -> Mask:
-        """Which of these edges are stored, or were `at` some mark."""
+        """Mark which of these edges are stored, or were `at` some mark."""
         held = np.zeros(len(edges), np.bool_)
         rows = np.flatnonzero(edges.t <= (at or self.outline).latest)
         if len(rows):
@@ -155,7 +155,7 @@ class StoredGraph:
                 self.names = pa.concat_arrays([self.names, numbers.names(known)])
 
     def attribute_values(self) -> AttributeValues:
-        """Those of the vertices, and of the names that may yet become vertices."""
+        """Return the values of the vertices, and of the names that may yet become vertices."""
         held = AttributeValues()
         query = (
             "SELECT vertex, name, value FROM attributes UNION ALL SELECT * FROM _waiting_attributes"
@@ -165,7 +165,7 @@ class StoredGraph:
         return held
 
     def put_attribute_values(self, given: AttributeValues) -> None:
-        """In place of what `attribute_values` gave."""
+        """Store the values, in place of those that `attribute_values` gave."""
         if not given.values:
             return
         write_attributes(self.database, given.columns(self.names))
@@ -181,7 +181,7 @@ class StoredGraph:
                 self.database.insert("_waiting_attributes", columns)
 
     def copy_sightings_to(self, other: StoredGraph) -> None:
-        """With the attributes of those who have met nobody yet. Appending to a copy needs both."""
+        """Copy the sightings, and the attributes of those who met nobody. Appends need both."""
         if self.database.format == 1:
             return
         for table in ("_labels", "_sightings"):

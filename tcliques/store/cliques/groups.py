@@ -19,7 +19,7 @@ from tcliques.store.cliques.selection import Selection
 
 @dataclass(frozen=True)
 class Groups(Columns):
-    """Each group has the id of its `first` clique, and a fingerprint of 128 bits in two halves."""
+    """Sets of members, each with the id of its `first` clique and a 128-bit fingerprint."""
 
     cliques: Ints
     duration: Ints

@@ -26,7 +26,10 @@ _KERNEL = "store.cliques.packing"
 
 @dataclass(frozen=True)
 class Packed:
-    """The palette of clique i is `palettes[bounds[b]:bounds[b + 1]]`, where b is `block[i]`."""
+    """Cliques as masks over the palettes of their blocks.
+
+    The palette of clique i is `palettes[bounds[b]:bounds[b + 1]]`, where b is `block[i]`.
+    """
 
     ids: Ints
     start: Ints
@@ -42,7 +45,7 @@ class Packed:
 
     @staticmethod
     def singly(ids: Ints, batch: Batch) -> Packed:
-        """Each clique in a block of its own."""
+        """Pack each clique into a block of its own."""
         size = np.diff(batch.offsets)
         mask = np.int64(2**63 - 1) >> np.maximum(0, SHARED + 1 - size)
         block = np.arange(batch.count, dtype=np.int32)
@@ -80,7 +83,7 @@ class Packed:
         return Batch(len(self), 0, self.start, self.end, offsets, members)
 
     def fingerprints(self, words: NDArray[np.int64]) -> Ints:
-        """For each clique, the exclusive or of the words of its members."""
+        """Return for each clique the exclusive or of the words of its members."""
         out = np.empty(len(self), np.int64)
         if loops := kernel(_KERNEL):
             loops("fingerprints", *self._laid_out, words, out)
@@ -109,7 +112,7 @@ class Packer:
 
 
 class VertexSpells:
-    """How many cliques each vertex is in, and when, from cliques in any order."""
+    """A tally of how many cliques each vertex is in, and when. Cliques may come in any order."""
 
     def __init__(self, vertices: int) -> None:
         self._state = np.zeros((vertices, 3), np.int64)  # its cliques, and its current spell
@@ -137,7 +140,7 @@ class VertexSpells:
         self._closed.add(Links(int32s(vertex), int32s(vertex), begin, end))
 
     def spells(self) -> Links:
-        """By vertex and time, with the vertex as both `u` and `v`."""
+        """Return the spells by vertex and time, with the vertex as both `u` and `v`."""
         met = np.flatnonzero(self.cliques)
         self._keep(met, self._state[met, 1], self._state[met, 2])
         return self._closed.spells()

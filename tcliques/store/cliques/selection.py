@@ -118,7 +118,7 @@ class Selection:
 
     @cached_property
     def _source(self) -> str:
-        """This SQL can follow FROM, and ends in its conditions."""
+        """Return SQL for the cliques, which can follow FROM and ends in its conditions."""
         criteria, database, tables = self.criteria, self.graph.database, self._tables
         conditions = [f"run_id = {self.run.id}"]
         conditions += (f"{_COLUMNS[what]} >= {bound}" for what, bound in criteria.least.items())

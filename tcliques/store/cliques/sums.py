@@ -114,7 +114,7 @@ def _by_size(selection: Selection, wanted: Filter) -> dict[str, pa.Array]:
 
 
 def _by_mix(selection: Selection, wanted: Filter, width: Duration | None) -> dict[str, pa.Array]:
-    """Members without a value add none to their clique's set."""
+    """Sum up by the set of values. Members without a value add none to their clique's set."""
     sets = ValueSets(attribute_values(selection.graph, str(wanted.attribute)))
     spells, counted = Union(), [np.empty((2, 0), np.int64)]
     bounds = None if width is None else _bins(selection, width)

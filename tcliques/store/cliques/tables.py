@@ -28,7 +28,10 @@ class CliqueTables:
         return self.database.has_any(run, vertices)
 
     def read(self, source: str, at_once: bool = False) -> Iterator[Packed]:
-        """The cliques of `source`, which can follow FROM. Inside a transaction, read `at_once`."""
+        """Yield the cliques of `source`, SQL that can follow FROM.
+
+        Inside a transaction, they must be read `at_once`.
+        """
         query = f"SELECT id, start_step, end_step, size, {self.members} FROM {source}"
         batches = (
             self.database.table(query).to_batches() if at_once else self.database.stream(query)
@@ -44,7 +47,7 @@ class CliqueTables:
         return Packed(ids, start, end, size, places, mask, bounds, palettes)
 
     def _palettes(self, wanted: Ints) -> tuple[Ints, Ints, Ints]:
-        """Those of these blocks, and of later ones, which are likely to be wanted next."""
+        """Return the palettes of these blocks and of later ones, which are likely to come next."""
         if self._blocks:
             known = self._blocks[0]
             if (known[np.searchsorted(known, wanted).clip(max=len(known) - 1)] == wanted).all():
@@ -81,7 +84,7 @@ class CliqueTables:
         database.insert("_masks", cliques)
 
     def delete(self, condition: str) -> int:
-        """The cliques, and the blocks that this leaves empty."""
+        """Delete some cliques and the blocks that this leaves empty, and count the cliques."""
         database = self.database
         [(count, low, high)] = database.execute(
             f"SELECT count(*), min(block), max(block) FROM _masks WHERE {condition}"
@@ -93,7 +96,7 @@ class CliqueTables:
 
 
 class FormatOneTables(CliqueTables):
-    """A row of `_cliques` for each clique, with a list of its members. It is only ever read."""
+    """The tables of format 1, which are only read. A row of `_cliques` lists a clique's members."""
 
     name, members = "_cliques", "members"
 
@@ -112,7 +115,7 @@ class FormatOneTables(CliqueTables):
         return ids, Batch(len(rows), 0, start, end, offsets - offsets[0], members)
 
     def move_to(self, tables: CliqueTables, run: int) -> None:
-        """In stretches of ids, since no result can stay open while its connection writes."""
+        """Copy a run in ranges of ids, since no result stays open while its connection writes."""
         extremes = f"SELECT min(id), max(id) FROM _cliques WHERE run_id = {run}"
         [(low, high)] = self.database.execute(extremes)
         for first in range(low or 0, (high or -1) + 1, 1 << 19):

@@ -11,7 +11,7 @@ from tcliques.core.deferred import pc
 
 
 class ValueSets:
-    """Numbers the sets as they first appear."""
+    """A table that numbers the sets of values as they first appear."""
 
     def __init__(self, values: pa.StringArray) -> None:
         self._values = pc.unique(values.drop_null()).sort()

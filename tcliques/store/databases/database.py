@@ -23,7 +23,7 @@ T = TypeVar("T")
 
 
 class Database(ABC):
-    """Connects when first used and again after `release`. Threads take turns.
+    """A store's database. It connects when first used and after `release`. Threads take turns.
 
     Only whole numbers of our own are ever written into SQL; text is always bound.
     """
@@ -113,22 +113,22 @@ class Database(ABC):
 
     @abstractmethod
     def translate(self, failure: Exception) -> StoreError | None:
-        """What to tell the user, if the failure is the database's and not a bug."""
+        """Return what to tell the user, if the failure is the database's and not a bug."""
 
     @abstractmethod
     def table(self, sql: str) -> pa.Table:
-        """The whole result. A column named `members` or `palette` is a list of vertex numbers."""
+        """Return the whole result. A column `members` or `palette` is a list of vertex numbers."""
 
     def committed_table(self, sql: str) -> pa.Table:
-        """Like `table`, but if it can it does not wait for another thread's transaction."""
+        """Return the same as `table`, if possible without waiting for another's transaction."""
         return self.table(sql)
 
     @abstractmethod
     def stream(self, sql: str) -> Iterator[pa.RecordBatch]:
-        """Like `table`, in batches."""
+        """Yield the rows of `table` in batches."""
 
     def at_leisure(self, items: Iterator[T]) -> Iterator[T]:
-        """The last thing that is read, for a caller who may take long over it."""
+        """Wrap the last thing that is read, for a caller who may take long over it."""
         return items
 
     def stand_in(self, view: str, query: str) -> None:
@@ -137,7 +137,7 @@ class Database(ABC):
 
     @abstractmethod
     def user_query(self, sql: str) -> Iterator[pa.RecordBatch]:
-        """One read-only statement of the user's, in at least one batch."""
+        """Run one read-only statement of the user's, and yield at least one batch."""
 
     @abstractmethod
     def insert(self, table: str, columns: Mapping[str, Any]) -> None:
@@ -148,19 +148,19 @@ class Database(ABC):
 
     @abstractmethod
     def delete_empty_blocks(self, low: int, high: int) -> None:
-        """Among those with ids from `low` to `high`."""
+        """Delete the blocks with ids from `low` to `high` that have no cliques."""
 
     @abstractmethod
     def has_any(self, run_id: int, vertices: Sequence[int]) -> str:
-        """The condition that a clique holds one of the vertices."""
+        """Return the SQL condition that a clique holds one of the vertices."""
 
     @abstractmethod
     def scaled(self, whole: str, decimals: int) -> str:
-        """An expression for `whole` / 10 ** `decimals`."""
+        """Return an SQL expression for `whole` / 10 ** `decimals`."""
 
     @abstractmethod
     def moment(self, ticks: str, decimals: int, axis: TimeAxis) -> str:
-        """An expression for the date and time at `ticks` / 10 ** `decimals` seconds."""
+        """Return an SQL expression for the date and time at `ticks` / 10 ** `decimals` seconds."""
 
 
 def disk_trouble(path: Path, failure: Exception) -> StoreError:

@@ -1,4 +1,4 @@
-"""One writer at a time. The lock is a file beside the store, which the system frees at any exit."""
+"""The one writer's lock. It is a file beside the store, which the system frees at any exit."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ def lock_file(store: Path) -> Path:
 
 
 def holder(store: Path) -> str | None:
-    """The job that is writing to the store, if one of ours is."""
+    """Return the job that is writing to the store, if one of ours is."""
     try:
         with lock_file(store).open(errors="replace") as file:
             try:

@@ -30,7 +30,7 @@ _aliases = itertools.count()
 
 
 class DuckDB(Database):
-    """Attached to the job's one DuckDB instance, so that they share a memory budget."""
+    """A file that is attached to the job's one DuckDB instance, so that they share its memory."""
 
     batch_cliques = 4 * 122_880  # whole row groups, which go straight to the file
 
@@ -195,5 +195,5 @@ class DuckDB(Database):
 
 
 def _message(failure: Exception) -> str:
-    """DuckDB fails to decode its own message if that names a path that is not UTF-8."""
+    """Return the message, which DuckDB fails to decode if it names a path that is not UTF-8."""
     return os.fsdecode(failure.object) if isinstance(failure, UnicodeDecodeError) else str(failure)

@@ -102,7 +102,10 @@ class SQLite(Database):
         return connection
 
     def _access(self) -> str:
-        """A file left in WAL mode with no log needs one made just to be read, unless immutable."""
+        """Return the URI's query, which says how to open a file that may be read-only.
+
+        A file left in WAL mode with no log needs one made just to be read, unless it is immutable.
+        """
         path = self.path.resolve()
         if self.write or (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)):
             return ""
@@ -127,7 +130,7 @@ class SQLite(Database):
         return yielding_to(lambda: bool(locks.holder(self.path)), items, self.close)
 
     def release(self) -> None:
-        """Readers are never shut out."""
+        """Do nothing, since readers are never shut out."""
 
     def translate(self, failure: Exception) -> StoreError | None:
         if not isinstance(failure, sqlite3.DatabaseError):
@@ -178,7 +181,7 @@ class SQLite(Database):
             raise Error(f"The query failed: {failure}.", "Give a single SELECT.") from None
 
     def insert(self, table: str, columns: Mapping[str, Any]) -> None:
-        """Many rows to a statement, since most of the cost is for the statement."""
+        """Insert many rows with each statement, since most of the cost is for the statement."""
         width, count = len(columns), len(next(iter(columns.values())))
         row, most = f"({', '.join('?' * width)})", _MOST_VALUES // width
         start = f"INSERT INTO {table} ({', '.join(columns)}) VALUES "
@@ -227,7 +230,7 @@ class SQLite(Database):
 
 
 def _start_log(connection: sqlite3.Connection) -> None:
-    """Changing the mode has to wait for the readers, of whom ours make way."""
+    """Change to WAL mode. That has to wait for the readers, of whom ours make way."""
     deadline = time.monotonic() + _READERS_SECONDS
     while True:
         try:
@@ -248,7 +251,7 @@ def _column(name: str, values: Sequence[Any]) -> pa.Array:
 
 
 def _typed_batches(cursor: sqlite3.Cursor, done: Callable[[], None]) -> Iterator[pa.RecordBatch]:
-    """SQLite types cells and not columns, so the rows wait on disk until all have been seen."""
+    """Yield the rows once all have waited on disk, since SQLite types cells and not columns."""
     names = [column[0] for column in cursor.description]
     seen: list[set[type]] = [set() for _ in names]
     with tempfile.TemporaryFile() as spool:

@@ -30,12 +30,15 @@ def _beside(store: Path, kind: Kind, suffix: str) -> Path:
 
 
 def names(store: Path) -> list[Path]:
-    """Every name that a store at this path could use."""
+    """Return every name that a store at this path could use."""
     return [_beside(store, kind, suffix) for kind, its in _MAGIC.items() for suffix in its]
 
 
 def journals(store: Path, kind: Kind) -> list[Path]:
-    """Those that exist. The database would overwrite any other file of their names, so we stop."""
+    """Return the journals that exist.
+
+    Any other file of their names is refused, since the database would overwrite it.
+    """
     found = []
     for suffix, magic in _MAGIC[kind].items():
         path = _beside(store, kind, suffix)
@@ -47,7 +50,7 @@ def journals(store: Path, kind: Kind) -> list[Path]:
 
 
 def _starts_with(path: Path, choices: tuple[bytes, ...]) -> bool:
-    """A crash may have cut the start short."""
+    """Say whether a file starts with one of the `choices`, even if a crash has cut it short."""
     if path.is_symlink() or (path.exists() and not path.is_file()):
         return False
     with path.open("rb") as file:
@@ -64,14 +67,14 @@ def in_the_way(path: Path, store: Path) -> StoreError:
 
 
 def remove_journals(store: Path, kind: Kind) -> None:
-    """Left by an earlier database of the same name, they would be replayed into a new one."""
+    """Remove the journals of an earlier database, which would be replayed into a new one."""
     for path in journals(store, kind):
         path.unlink(missing_ok=True)
 
 
 @contextmanager
 def duckdb_log_folders(store: Path) -> Iterator[None]:
-    """In a folder named a?b, DuckDB keeps its log in a folder a.wal?b, which it does not make."""
+    """Make the folders of DuckDB's log. For a folder a?b it uses a.wal?b, but does not make it."""
     folders = [
         folder
         for suffix in _MAGIC["duckdb"]

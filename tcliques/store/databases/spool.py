@@ -1,4 +1,4 @@
-"""Lets a slow reader make way for a writer, by moving the rest of its rows to a temporary file."""
+"""A spool for the rest of a slow reader's rows, which lets that reader make way for a writer."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _LOOK_EVERY = 0.1  # seconds
 def yielding_to(
     waiting: Callable[[], bool], items: Iterator[T], release: Callable[[], None]
 ) -> Iterator[T]:
-    """The same items, none of them None. Once someone is `waiting`, all are read and `release`d."""
+    """Yield the items, none of them None. Once someone is `waiting`, spool all and `release`."""
     turn, over = threading.Lock(), threading.Event()
     spooled: list[int] = []  # where each item lies in the file
     failures: list[Exception] = []

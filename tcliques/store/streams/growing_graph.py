@@ -35,7 +35,10 @@ def _kind_of(rows: Rows, options: ReadOptions) -> Outline:
 
 
 class GrowingGraph:
-    """Nothing is written until the first `store`. `seen_until` is the time of the last sighting."""
+    """A stored graph that a stream adds to. Nothing is written until the first `store`.
+
+    `seen_until` is the time of the last sighting.
+    """
 
     def __init__(
         self,

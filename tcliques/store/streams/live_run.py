@@ -24,7 +24,7 @@ Found = Iterator[tuple[int, Batch]]  # batches of new cliques, each with its fir
 
 
 class LiveRun:
-    """Edges may come up to `lateness` steps out of order. Later ones make it search again."""
+    """A run whose edges may be up to `lateness` steps late. Later ones make it search again."""
 
     def __init__(
         self,
@@ -43,7 +43,7 @@ class LiveRun:
         self._stop_by = float("inf")
 
     def catch_up(self) -> None:
-        """In the transaction that added edges, take out the cliques that those may have changed."""
+        """Take out the cliques that new edges may have changed, in the transaction of those."""
         database, outline = self._graph.database, self._graph.outline
         if self._run:
             self._run = run_numbered(database, self._run.id)
@@ -104,7 +104,7 @@ class LiveRun:
             )
 
     def _out_of_time(self) -> bool:
-        """After a signal, a moment remains to print what the last rows made final."""
+        """Say whether to stop. A signal leaves a moment to print what the last rows made final."""
         if self._interrupted():
             self._stop_by = min(self._stop_by, time.monotonic() + GATHER_SECONDS)
         return time.monotonic() > self._stop_by

@@ -15,7 +15,7 @@ Key = tuple[int, int, bytes]
 
 
 class Reopened:
-    """One that is found again keeps its id. One that the search passes by is superseded."""
+    """Cliques to search again. One that is found keeps its id, and one passed by is superseded."""
 
     def __init__(self, delta: int) -> None:
         self._delta = delta
@@ -25,7 +25,7 @@ class Reopened:
         self._ids.update(zip(_keys(batch), ids.tolist(), strict=True))
 
     def ids_for(self, batch: Batch, next_id: int) -> Ints | None:
-        """Their old ids, and ids from `next_id` on for the rest. None if all are new."""
+        """Return old ids, and ids from `next_id` on for the rest, or None if none is reopened."""
         if not self._ids:
             return None
         ids = np.array([self._ids.pop(key, 0) for key in _keys(batch)], np.int64)
@@ -34,7 +34,7 @@ class Reopened:
         return ids
 
     def superseded(self, checkpoint: Checkpoint | None) -> list[int]:
-        """The ids that lie in no gap any more, each reported once. With no checkpoint, all."""
+        """Remove and return the ids that lie in no gap any more, or all with no checkpoint."""
         gaps = checkpoint.gaps if checkpoint else ()
         gone = [
             key
@@ -50,7 +50,8 @@ def _keys(batch: Batch) -> Iterator[Key]:
 
 
 def id_ranges(ids: list[int]) -> str:
-    """
+    """Spell rising ids as ranges.
+
     >>> id_ranges([3, 4, 5, 9])
     '3-5, 9'
     """

@@ -28,11 +28,11 @@ class Replay:
         self._overlap = StreamOverlap(graph, observer) if graph.outline.weighted else None
 
     def rest(self) -> Edges:
-        """At the end of the stream, return the edges that were held back and are to be stored."""
+        """Return the edges that were held back and are to be stored, once the stream ends."""
         return self.unseen(self._none, last=True)
 
     def unseen(self, edges: Edges, last: bool = False) -> Edges:
-        """The edges to be stored. With the `last` come any that were held back."""
+        """Return the edges to be stored. With the `last` come any that were held back."""
         graph, origins = self._graph, self._graph.origins
         old = max(0, self._expected - self._seen) if self._again or self._may_add else len(edges)
         holds = graph.holds if graph.outline.together is None else graph.sightings.holds
