@@ -29,7 +29,7 @@ MOST_GROWTH = 64
 
 
 def search_part(stretch: Stretch, start: Position, stop: int) -> tuple[Batch, Position, float]:
-    """What a worker does with a task, and how many times longer a task should be to pay its way."""
+    """Do a worker's task, and say how many times longer a task should be to pay its way."""
     began = time.monotonic()
     searcher = CompiledSearch(stretch).searcher()
     batch, start = searcher.search(start, start.root + 1)  # this loads the links that are alive
@@ -45,7 +45,7 @@ def search_part(stretch: Stretch, start: Position, stop: int) -> tuple[Batch, Po
 
 
 def _envelope() -> Callable[[str, bytes], str | bytes]:
-    """A nested function travels by value, so it runs even where tcliques is missing."""
+    """Return a task's function. Being nested, it travels by value and runs without tcliques."""
 
     def run(version: str, task: bytes) -> str | bytes:
         try:
@@ -100,7 +100,7 @@ class RemoteSearch:
             self.least_roots = max(1, int(roots * growth))
 
     def task(self, start: Position, stop: int) -> tuple[bytes, int]:
-        """Only the links alive at these roots, and by how much that shifts the roots' numbers."""
+        """Pack the links alive at these roots, and say how far that shifts the roots' numbers."""
         first, last = int(self._ends[start.root]), int(self._ends[stop - 1])
         links = self._stretch.links
         own = links[(links.end >= first) & (links.begin <= last)]

@@ -25,7 +25,7 @@ class Bar:
     gave_up: bool = False
 
     def __getstate__(self) -> dict[str, object]:
-        """A copy in another process could not tell that it gave up, so it never does."""
+        """Drop the patience, since a copy in another process could not tell that it gave up."""
         return vars(self) | {"patience": 0}
 
 
@@ -72,7 +72,7 @@ class Splitting(Searcher, Protocol):
         """Give up the rest of the root at hand, as parts in the order of their cliques."""
 
     def search_part(self, root: int, path: Path) -> tuple[Batch, Position]:
-        """As `search`. If it has not passed the root, the rest of the part is to be `split`."""
+        """Search a part as `search` does. If the root is not passed, `split` gives the rest."""
 
 
 class Search(Protocol):
@@ -87,14 +87,14 @@ class Search(Protocol):
 class Engine(Protocol):
     @property
     def workers(self) -> int:
-        """How many searchers are worth running at once."""
+        """Return how many searchers are worth running at once."""
 
     @property
     def task_seconds(self) -> float:
-        """How much work to hand a searcher at a time."""
+        """Return how much work to hand a searcher at a time."""
 
     @property
     def stretch_edges(self) -> int:
-        """How many edges make a stretch that is worth preparing."""
+        """Return how many edges make a stretch that is worth preparing."""
 
     def prepare(self, stretch: Stretch) -> Search: ...

@@ -1,4 +1,4 @@
-"""Shares a search's roots among workers, and hands their batches back in root order."""
+"""The schedule, which shares a search's roots among workers and returns batches in root order."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ Step = tuple[Batch, Position]
 def search_in_order(
     engine: Engine, search: Search, first_root: int, buffer_bytes: int
 ) -> Generator[Step, None, None]:
-    """Each batch with the position after it. Batches keep coming, empty if need be."""
+    """Yield each batch with the position after it. Batches keep coming, empty if need be."""
     if first_root >= search.roots:
         return
     if engine.workers == 1:
@@ -147,7 +147,7 @@ class _Board:
                 self._changed.notify_all()
 
     def _give_up(self, task: _Task, root: int, paths: list[Path]) -> None:
-        """The rest of the task becomes tasks of its own. With no `paths`, `root` is not begun."""
+        """Make tasks of the rest of this one. With no `paths`, `root` has not been begun."""
         self._split(task, root + bool(paths))
         following = [_Task(root, root + 1, path) for path in paths]
         if paths and task.path is None:
@@ -158,7 +158,7 @@ class _Board:
         task.finished = True
 
     def _wait_for_room(self, task: _Task) -> bool:
-        """The task being waited for may always go on, or a full buffer would never drain."""
+        """Wait for room. The task at the head may go on, or a full buffer would never drain."""
         with self._changed:
             self._changed.wait_for(
                 lambda: (

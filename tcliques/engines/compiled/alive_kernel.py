@@ -155,7 +155,7 @@ class AliveGraph:
     @cython.nogil
     @cython.exceptval(check=False)
     def neighbors(self, vertex: cython.int) -> cython.pointer[Arc]:
-        """The arcs of a vertex's living links; there are `degree` of them."""
+        """Return the arcs of a vertex's living links. There are `degree` of them."""
         i: cython.int
         kept: cython.int = 0
         first_alive: cython.int = self.first_alive
@@ -173,7 +173,7 @@ class AliveGraph:
     @cython.nogil
     @cython.exceptval(check=False)
     def age_between(self, a: cython.int, b: cython.int) -> cython.int:
-        """The age of the living link between two vertices, from the table or by bisection."""
+        """Return the age of the living link of two vertices, from the table or by bisection."""
         if self.vertices[a].seat != NO_SEAT and self.vertices[b].seat != NO_SEAT:
             return self.table[self.vertices[a].seat * self.stride + self.vertices[b].seat]
         if self.timeline.numbers[a] > self.timeline.numbers[b]:
@@ -218,7 +218,7 @@ class AliveGraph:
     @cython.nogil
     @cython.exceptval(check=False)
     def is_shadowed(self, root: cython.pointer[Link]) -> cython.bint:
-        """Whether some x, by a link that has had its turn, can join every clique of this root.
+        """Say whether some x, by a link that has had its turn, can join every clique of this root.
 
         It can if that link is as old as the root, and x is linked to each other neighbor of u for
         as long as u is. One such x settles all of u's roots at this instant.
@@ -252,7 +252,7 @@ class AliveGraph:
     def common_neighbors(
         self, root: cython.pointer[Link], found: cython.pointer[Candidate]
     ) -> cython.int:
-        """List them with the least age among the three links, TAKEN if one of theirs is."""
+        """List them, each with the least age of the three links, TAKEN if one of its two is."""
         i: cython.int
         other: cython.int
         count: cython.int = 0
@@ -297,7 +297,7 @@ class AliveGraph:
         rows: cython.int,
         count: cython.int,
     ) -> cython.void:
-        """The ages of the links from the first `rows` of the vertices to all `count` of them."""
+        """Fill in the ages of the links from the first `rows` vertices to all `count` of them."""
         i: cython.int
         j: cython.int
         seats = cython.declare(cython.int[1024])

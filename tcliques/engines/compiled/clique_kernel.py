@@ -100,7 +100,7 @@ WideNode = cython.struct(
 
 
 def use_lanes(most: int) -> int:
-    """Results are the same for any width of vector, which is what tests use this for."""
+    """Limit the width of vectors. Tests use this, since results are the same for any width."""
     return choose_lanes(most)
 
 
@@ -120,7 +120,7 @@ def is_open(age: cython.int) -> cython.bint:
 @cython.nogil
 @cython.exceptval(check=False)
 def aligned(free: cython.p_int) -> cython.p_int:
-    """No vector should straddle two cache lines."""
+    """Return the next place at which no vector straddles two cache lines."""
     return free + (-(cython.cast(cython.size_t, free) // 4) & (LANES - 1))
 
 
@@ -137,7 +137,7 @@ def by_vertex(a: Candidate, b: Candidate) -> cython.bint:
 def look_up(
     among: cython.pointer[Candidate], count: cython.int, vertex: cython.int
 ) -> cython.pointer[Candidate]:
-    """The entry of `vertex` in a list sorted by vertex, or NULL."""
+    """Return the entry of `vertex` in a list sorted by vertex, or NULL."""
     while count > 1:
         half: cython.int = count // 2
         among += half if among[half].who <= vertex else 0
@@ -268,7 +268,7 @@ class Searcher:
         self.wide_nodes.clear()
 
     def probe(self, root: cython.int, paths: cython.double, seed: int) -> tuple[float, float]:
-        """Unbiased guesses of a root's cliques and calls, from about so many random paths."""
+        """Guess a root's cliques and calls without bias, from about so many random paths."""
         self.root, self.passed, self.most_members, self.chance = root, 0, INT_MAX, seed
         self.sampled[0] = self.sampled[1] = 0
         self.forget()
@@ -507,7 +507,7 @@ class Searcher:
     @cython.nogil
     @cython.exceptval(check=False)
     def is_excused(self, node: cython.pointer[Node], columns: cython.int) -> cython.bint:
-        """Whether a candidate of X excuses all of P. Most roots in a crowd end here, untiled."""
+        """Say whether a candidate of X excuses all of P. Most roots in a crowd end so, untiled."""
         x: cython.int
         for x in range(node.count, columns):
             c: cython.int = 0
@@ -567,7 +567,7 @@ class Searcher:
     @cython.nogil
     @cython.exceptval(check=False)
     def explore(self, node: cython.pointer[Node]) -> cython.int:
-        """With R dealt with, choose a pivot, and stack the node if it has branches."""
+        """Choose a pivot once R is dealt with, and stack the node if it has branches."""
         i: cython.int
         scores: cython.p_int = cython.address(self.scores[0])
         while node.count and node.size + node.count >= self.needed_size:
@@ -626,7 +626,7 @@ class Searcher:
     @cython.nogil
     @cython.exceptval(check=False)
     def stack(self, node: cython.pointer[Node], pivot: cython.int) -> cython.int:
-        """The branches are the candidates of P that `pivot` does not excuse."""
+        """Stack the node. Its branches are the candidates of P that `pivot` does not excuse."""
         word: cython.int
         c: cython.int
         links: cython.p_int = node.table + pivot
@@ -699,7 +699,7 @@ class Searcher:
     @cython.nogil
     @cython.exceptval(-1)
     def stack_wide(self, count: cython.int, size: cython.int) -> cython.int:
-        """The pivot is simply the candidate with the most links, from X if tied."""
+        """Stack a wide node. Its pivot is the candidate with the most links, from X if tied."""
         i: cython.int
         best: cython.int = -1
         pivot: Candidate = Candidate(0, 0)

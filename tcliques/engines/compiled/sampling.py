@@ -40,7 +40,7 @@ class Sample:
 def sample_roots(
     stretch: Stretch, search: Search | None, first: int, share: float, seconds: float, seed: int
 ) -> Sample:
-    """Of the roots from `first` on. It takes about `share` of their time, or `seconds` if less."""
+    """Sample the roots from `first` on, in about `share` of their time or `seconds` if less."""
     from tcliques.engines.compiled.clique_kernel import Searcher
 
     timeline = (search if isinstance(search, CompiledSearch) else CompiledSearch(stretch)).timeline
@@ -51,7 +51,7 @@ def sample_roots(
     reach = _cumulative_chances(timeline.root_degrees()[first:])
 
     def draw(draws: int, paths: int, deadline: float) -> Sample | None:
-        """Evenly spaced, so that no part of the stretch is left out."""
+        """Draw roots at even spaces, so that no part of the stretch is left out."""
         drawn = np.searchsorted(reach, (np.arange(draws) + rng.random()) / draws)
         roots, hits = np.unique(drawn, return_counts=True)
         expected = draws * (reach[roots] - np.where(roots, reach[roots - 1], 0))
@@ -81,7 +81,10 @@ def sample_roots(
 
 
 def _cumulative_chances(degrees: Ints) -> Floats:
-    """A mixture, since cliques may follow the number of roots or any power of their degree."""
+    """Return running chances of roots, mixed since cliques may follow any power of the degree.
+
+    The power 0 stands for cliques that follow the number of roots.
+    """
     counts = np.bincount(degrees)
     scale = np.arange(len(counts)) / (len(counts) - 1)
     chances = sum(scale**power / (counts @ scale**power) for power in (0, 2, 5, 12))

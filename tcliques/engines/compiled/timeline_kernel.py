@@ -66,7 +66,7 @@ class Timeline:
         free(self.by_pair)
 
     def root_degrees(self) -> np.ndarray:
-        """For each root, how many links the less linked of its vertices has at its turn."""
+        """Return for each root how many links the less linked of its vertices has at its turn."""
         degree: cython.int[::1] = np.zeros(self.vertex_count, np.int32)
         least: cython.int[::1] = np.empty(self.roots, np.int32)
         arrived: cython.int = 0
@@ -121,7 +121,7 @@ class Timeline:
     @cython.nogil
     @cython.exceptval(check=False)
     def find_lists(self) -> cython.void:
-        """Where each vertex's arcs go, and where the links lie in which it is `u`."""
+        """Find where each vertex's arcs go, and where the links lie in which it is `u`."""
         i: cython.int
         for i in range(self.vertex_count):
             self.first_arc[i + 1] += self.first_arc[i]

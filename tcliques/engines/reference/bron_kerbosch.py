@@ -24,7 +24,7 @@ from tcliques.engines.reference.recursion import Call, Clique, RecursionSearcher
 
 @dataclass(frozen=True)
 class ReferenceEngine:
-    """Lists maximal Δ-cliques with the `pivot` strategy none, 1A, 1G, MA, MG or MM.
+    """The engine that lists maximal Δ-cliques with the `pivot` strategy none, 1A, 1G, MA, MG or MM.
 
     >>> import numpy as np
     >>> from tcliques.engines.interface import Position
@@ -77,7 +77,7 @@ class ReferenceSearch:
         return RecursionSearcher(self.root_call, self.count_only)
 
     def root_call(self, root: int) -> Call:
-        """One turn of the initial call's loop, at which X holds the roots before this one."""
+        """Make one turn of the initial call's loop, at which X holds the roots before this one."""
         v, start, end = self.branches[root]
         p: list[Pair] = []
         x: list[Pair] = []
@@ -88,7 +88,7 @@ class ReferenceSearch:
         yield from self.bron_kerbosch(p, ((v,), start, end), x)
 
     def bron_kerbosch(self, p: list[Pair], r: Clique, x: list[Pair]) -> Call:
-        """BronKerboschDeltaPivot(P, R, X). It yields its recursive calls instead of making them."""
+        """Run BronKerboschDeltaPivot(P, R, X), yielding its recursive calls to the caller."""
         members, start, end = r
         if len(members) >= self.min_size and end < self.frontier and is_maximal(start, end, p, x):
             yield r
@@ -106,7 +106,7 @@ class ReferenceSearch:
 
 
 def is_maximal(start: int, end: int, p: list[Pair], x: list[Pair]) -> bool:
-    """Whether no pair of P ∪ X lasts for all of the clique's interval."""
+    """Say whether no pair of P ∪ X lasts for all of the clique's interval."""
     for _, a, b in x + p:  # noqa: SIM110 (a generator would cost more than these few turns)
         if a == start and b == end:
             return False
@@ -114,6 +114,6 @@ def is_maximal(start: int, end: int, p: list[Pair], x: list[Pair]) -> bool:
 
 
 def unexcused(p: list[Pair], pivots: Pivots) -> list[Pair]:
-    """The pairs of P that need a branch."""
+    """Return the pairs of P that need a branch."""
     excused = set().union(*pivots.values())
     return [pair for pair in p if pair not in excused] if excused else p.copy()

@@ -37,17 +37,17 @@ class Candidates:
         self.x = x
 
     def ceilings(self) -> Ceilings:
-        """P ∪ X, each with a bound on how many pairs it excuses, the highest bounds first."""
+        """Return P ∪ X, each with a bound on how many pairs it excuses, the highest first."""
         yield from ()
         size = len(self.p)
         return [(size, pair) for pair in self.x] + [(size - 1, pair) for pair in self.p]
 
     def excused_by(self, pivot: Pair) -> list[Pair]:
-        """The pairs of P that lie wholly in the pivot's Δ-neighborhood."""
+        """Return the pairs of P that lie wholly in the pivot's Δ-neighborhood."""
         return self.index.covered(self.p, pivot)
 
     def cut(self, branch: Pair) -> tuple[list[Pair], list[Pair]]:
-        """P ⊓ N^Δ(branch) and X ⊓ N^Δ(branch)."""
+        """Return P ⊓ N^Δ(branch) and X ⊓ N^Δ(branch)."""
         return self.index.delta_cut(self.p, branch), self.index.delta_cut(self.x, branch)
 
     def retire(self, branch: Pair) -> None:
@@ -57,8 +57,9 @@ class Candidates:
 
 
 class LargeCandidates(Candidates):
-    """Looks only at the pairs near a branch in time, or only at its neighbors: whichever are fewer.
+    """P and X when they are large.
 
+    It looks only at the pairs near a branch in time, or only at its neighbors: whichever are fewer.
     The lists `p` and `x` stay as given, and `retired` says which pairs are in X by now.
     """
 
@@ -116,14 +117,14 @@ class LargeCandidates(Candidates):
         self.retired.add(branch)
 
     def _sweep_to(self, start: int) -> list[Pair]:
-        """The pairs that start by `start` and last a window beyond it. Time only moves forward."""
+        """Return the pairs that start by `start` and last a window beyond. Time only moves on."""
         passed, window_end = bisect_right(self.starts, start), start + self.index.delta
         started = self.running + self.pairs[self.passed : passed]
         self.passed, self.running = passed, [pair for pair in started if pair[2] >= window_end]
         return self.running
 
     def _of_neighbors(self, center: Pair) -> list[Pair]:
-        """The pairs that overlap `center` and whose vertex it ever meets."""
+        """Return the pairs that overlap `center` and whose vertex it ever meets."""
         v, start, end = center
         near: list[Pair] = []
         for w in self.index.neighbors[v]:
@@ -141,5 +142,5 @@ class LargeCandidates(Candidates):
 
 
 def candidates(index: NeighborhoodIndex, p: list[Pair], x: list[Pair]) -> Candidates:
-    """P and X in the form that suits their size."""
+    """Return P and X in the form that suits their size."""
     return (LargeCandidates if len(p) + len(x) > SCAN_LIMIT else Candidates)(index, p, x)

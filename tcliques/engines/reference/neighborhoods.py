@@ -49,12 +49,12 @@ class NeighborhoodIndex:
         }
 
     def pairs_of(self, v: int) -> Iterator[Pair]:
-        """N^Δ(v, T), sorted, one pair at a time."""
+        """Yield the pairs of N^Δ(v, T) in order."""
         row = self.neighbors.get(v, {})
         return ((w, a, b) for w in row for a, b in zip(*row[w], strict=True))
 
     def neighborhood(self, v: int, start: int | None = None, end: int | None = None) -> list[Pair]:
-        """N^Δ(v, [start, end]), sorted, by one bisection for each neighbor. None is no bound."""
+        """Return N^Δ(v, [start, end]), sorted, by a bisection per neighbor. None is no bound."""
         row = self.neighbors.get(v)
         if row is None:
             return []
@@ -66,7 +66,7 @@ class NeighborhoodIndex:
         return self.delta_cut(spans, (v, start, end))
 
     def delta_cut(self, pairs: Iterable[Pair], center: Pair) -> list[Pair]:
-        """`pairs` ⊓ N^Δ(`center`), in the order of `pairs`: the overlaps of at least Δ.
+        """Return `pairs` ⊓ N^Δ(`center`), the overlaps of at least Δ, in the order of `pairs`.
 
         It bisects for each of `pairs` and never lists the Δ-neighborhood, which may be huge.
         """
@@ -89,7 +89,7 @@ class NeighborhoodIndex:
         return cut
 
     def covered(self, pairs: Iterable[Pair], center: Pair) -> list[Pair]:
-        """Those of `pairs` that lie wholly in N^Δ(`center`): the paper's temporal membership."""
+        """Return the `pairs` that lie wholly in N^Δ(`center`): the paper's temporal membership."""
         v, start, end = center
         row = self.neighbors[v]
         inside = []

@@ -32,14 +32,14 @@ def no_pivot(sets: Candidates) -> Choice:
 
 
 def one_arbitrary(sets: Candidates) -> Choice:
-    """1A: the first pair at hand."""
+    """Choose the first pair at hand, which is the strategy 1A."""
     yield from ()
     pivot = (sets.x or sets.p)[0]
     return {pivot: sets.excused_by(pivot)}
 
 
 def one_greedy(sets: Candidates) -> Choice:
-    """1G: a pair of the highest weight. Pairs whose ceiling cannot beat it are not weighed."""
+    """Choose a pair of the highest weight (1G), without weighing those that cannot beat it."""
     best: Pivots = {}
     weight = -1
     for ceiling, pivot in (yield from sets.ceilings()):
@@ -54,7 +54,7 @@ def one_greedy(sets: Candidates) -> Choice:
 
 
 def many_arbitrary(sets: Candidates) -> Choice:
-    """MA: going by start, every pair that overlaps none of those already taken."""
+    """Choose, going by start, every pair that overlaps none of those already taken (MA)."""
     pivots: Pivots = {}
     taken = Schedule(sets.index.delta)
     for pivot in sorted(sets.x + sets.p, key=START):
@@ -67,7 +67,7 @@ def many_arbitrary(sets: Candidates) -> Choice:
 
 
 def many_greedy(sets: Candidates) -> Choice:
-    """MG: again and again, the heaviest pair that overlaps none of those already taken.
+    """Choose, again and again, the heaviest pair that overlaps none of those already taken (MG).
 
     Such pivots excuse disjoint sets, so a weight never changes. A pair is weighed only when its
     ceiling comes up and it still fits.
@@ -93,7 +93,7 @@ def many_greedy(sets: Candidates) -> Choice:
 
 
 def many_maximum(sets: Candidates) -> Choice:
-    """MM: the pivots of the highest total weight, by weighted interval scheduling."""
+    """Choose the pivots of the highest total weight, by weighted interval scheduling (MM)."""
     ceiling = {job: bound for bound, job in (yield from sets.ceilings())}
     jobs = sorted(ceiling, key=END)
     ends = list(map(END, jobs))
@@ -135,7 +135,7 @@ class Schedule:
         self.pairs.insert(self._place(pair), pair)
 
     def _place(self, pair: Pair) -> int:
-        """How many of the intervals end before the first window of `pair` does."""
+        """Count the intervals that end before the first window of `pair` does."""
         return bisect_left(self.pairs, pair[1] + self.delta, key=END)
 
 

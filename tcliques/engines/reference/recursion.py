@@ -1,4 +1,4 @@
-"""Runs the reference engine's recursion on a stack of its own, a little at a time.
+"""The reference engine's recursion, which runs on a stack of its own, a little at a time.
 
 Each recursive call is a generator, so the depth is no limit and the search can stop anywhere.
 """
@@ -24,7 +24,7 @@ BATCH_MEMBERS = 1 << 17
 
 
 class RecursionSearcher:
-    """Searches root after root, given the call that each one makes.
+    """A searcher that goes from root to root, given the call that each one makes.
 
     A recursive call is counted along with the next clique, or else with the end of its root. The
     count up to a position thus depends on the position alone, wherever the pauses fall.
