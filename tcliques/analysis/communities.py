@@ -38,7 +38,7 @@ TICK_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class MemberSpells(Columns):
-    """`vertex` is in the community in row `community` from `start` to `end`, in steps."""
+    """Spells in steps: `vertex` is in the community in row `community` from `start` to `end`."""
 
     community: Ints
     vertex: Ints
@@ -48,7 +48,7 @@ class MemberSpells(Columns):
 
 @dataclass(frozen=True)
 class Communities:
-    """In order of start and end. The spells are in order of community, vertex and time."""
+    """Communities in order of start and end. Their spells go by community, vertex and time."""
 
     ids: Ints
     batch: Batch
@@ -64,7 +64,7 @@ class Communities:
         )
 
     def clipped(self, first: int, last: int) -> Communities:
-        """Cut to a range that each of them meets. A member may be left with no spell."""
+        """Cut the communities to a range that each meets. A member may be left with no spell."""
         batch = self.batch
         batch = replace(batch, start=batch.start.clip(first, last), end=batch.end.clip(first, last))
         spells = self.spells[(self.spells.start <= last) & (self.spells.end >= first)]
@@ -80,7 +80,7 @@ def find_communities(
     observer: Observer,
     seconds: float | None = None,
 ) -> Communities:
-    """All k-communities, for k of 3 or more. After `seconds` it warns, and gives those so far."""
+    """Return all k-communities, for k ≥ 3. After `seconds`, warn and return those so far."""
     observer.phase("Finding communities")
     limits, k = Limits(seconds=seconds), min(k, graph.outline.vertices + 3)
     if loops := kernel("analysis.percolation"):
@@ -105,7 +105,7 @@ def _percolate(
     observer: Observer,
     limits: Limits,
 ) -> tuple[Links, int | None]:
-    """The spells, as links of a community `u` and a vertex `v`, and where time ran out."""
+    """Return the spells, as links of a community `u` and a vertex `v`, and where time ran out."""
     outline = graph.outline
     stretches = prefetched(all_links(graph, outline, model), scratch.threads)
     state = _Percolation(loops, k, outline.vertices, model.delta, model.span(outline).first)
@@ -123,7 +123,7 @@ def _percolate(
 
 
 class _Percolation:
-    """The kernel works on a thread of its own, so that this one hears Ctrl-C."""
+    """The kernel's state. It works on a thread of its own, so that this one hears Ctrl-C."""
 
     def __init__(self, loops: Kernel, k: int, vertices: int, delta: int, first: int) -> None:
         self._delta = delta
@@ -145,7 +145,7 @@ class _Percolation:
         self._worker.shutdown()
 
     def advance(self, links: Links, frontier: int, tick: Callable[[], None]) -> bool:
-        """False if it was stopped on the way."""
+        """Take in a stretch, and return False if the work was stopped on the way."""
         tick()
         final = links[links.end < frontier]
         orders = *_columns(links.sorted_by(links.begin)), *_columns(final.sorted_by(final.end))
@@ -176,7 +176,7 @@ def _columns(links: Links) -> tuple[object, ...]:
 def _percolate_plainly(
     graph: Graph, model: Model, k: int, scratch: Scratch, observer: Observer, limits: Limits
 ) -> tuple[Links, int | None]:
-    """Without a compiler: from the maximal cliques."""
+    """Do as `_percolate` does without a compiler, going by the maximal cliques."""
     search, checkpoint = SearchOptions(k), Checkpoint()
     cliques: list[tuple[int, int, set[int]]] = []
     with open_engine(search, scratch.threads) as engine:
@@ -207,7 +207,7 @@ def _percolate_plainly(
 
 
 def _assembled(spells: Links) -> Communities:
-    """From spells in order of community, vertex and time."""
+    """Build the communities from spells in order of community, vertex and time."""
     fresh, joins = group_starts(spells.u), group_starts(spells.u, spells.v)
     firsts = np.flatnonzero(fresh)
     start, end = np.minimum.reduceat(spells.begin, firsts), np.maximum.reduceat(spells.end, firsts)

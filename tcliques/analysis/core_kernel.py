@@ -30,7 +30,7 @@ from tcliques.core.arrays import Ints
 
 
 class CoreSearch:
-    """Raises `best` to the degeneracy of the densest instant, and keeps the core that shows it.
+    """A search that raises `best` to the degeneracy of the densest instant, and keeps its core.
 
     The five columns are reordered in place. `previous_end` is the end of the same pair's link
     before this one, and below every instant if there is none. `pulse` is called with the share of
@@ -71,7 +71,7 @@ class CoreSearch:
         self.core = np.empty(order, np.int32).data
 
     def members(self) -> list[int]:
-        """The best core's vertices; none if no instant exceeded the `best` given."""
+        """Return the best core's vertices, or none if no instant exceeded the `best` given."""
         return sorted([self.core[i] for i in range(self.core_size)])
 
     def search(self, low: int, high: int, count: int, share: float) -> None:

@@ -32,7 +32,7 @@ class Core:
 
 
 def densest_core(links: Links, above: int = 0, tick: Tick | None = None) -> Core | None:
-    """The innermost core of an instant with the highest degeneracy, if that exceeds `above`.
+    """Return the innermost core of an instant of the highest degeneracy, if that exceeds `above`.
 
     `tick` is told several times a second what fraction is done, and may raise to stop the search.
 
@@ -55,7 +55,7 @@ def densest_core(links: Links, above: int = 0, tick: Tick | None = None) -> Core
 
 
 def static_degeneracy(u: Ints, v: Ints) -> int:
-    """The degeneracy of the graph with the distinct pairs `u[i]`, `v[i]`.
+    """Return the degeneracy of the graph with the distinct pairs `u[i]`, `v[i]`.
 
     >>> static_degeneracy(np.array([0, 0, 1, 2]), np.array([1, 2, 2, 3]))
     2
@@ -86,7 +86,7 @@ def _search(links: Links, previous_end: Ints, above: int, pulse: Tick) -> Core |
 
 
 def _is_tidy(links: Links) -> bool:
-    """Whether the links are sorted by pair and time, with no two of a pair sharing an instant."""
+    """Say whether the links go by pair and time, and no two of a pair share an instant."""
     u, v = links.u, links.v
     follows = links.end[:-1] < links.begin[1:]
     follows = (v[:-1] < v[1:]) | ((v[:-1] == v[1:]) & follows)
@@ -94,7 +94,7 @@ def _is_tidy(links: Links) -> bool:
 
 
 def _throttled(tick: Tick | None) -> Tick:
-    """Even without a `tick` the kernel calls into Python, since that is where Ctrl-C is noticed."""
+    """Return a pulse that ticks now and then. It is needed with no `tick` too, to notice Ctrl-C."""
     due = 0.0
 
     def pulse(fraction: float) -> None:

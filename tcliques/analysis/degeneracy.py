@@ -16,7 +16,10 @@ from tcliques.graph.sweep import all_links
 
 
 def densest_slice(graph: Graph, model: Model, tick: Tick) -> Core | None:
-    """Every instant's links lie together in some stretch, and no stretch holds a false one."""
+    """Return the core of the densest window.
+
+    Every instant's links lie together in some stretch, and no stretch holds a false one.
+    """
     best: Core | None = None
     done = 0.0
     for links, frontier in all_links(graph, graph.outline, model):
@@ -30,7 +33,7 @@ def densest_slice(graph: Graph, model: Model, tick: Tick) -> Core | None:
 
 
 def underlying_degeneracy(graph: Graph) -> int:
-    """Of the static graph with an edge wherever a pair ever has a contact."""
+    """Return the degeneracy of the static graph of the pairs that ever have a contact."""
     parts = [np.empty(0, np.int64)]
 
     def fold() -> None:

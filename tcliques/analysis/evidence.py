@@ -20,7 +20,7 @@ from tcliques.store.stored_graph import StoredGraph
 
 
 def evidence(graph: StoredGraph, model: Model, clique: Page) -> pa.Table:
-    """A row for each pair, in order of name, with its contacts within the clique's interval.
+    """Return a row for each pair, in order of name, with its contacts in the clique's interval.
 
     A pair fixes the start or end if it is out of touch just beyond. Where no pair does, the
     lifetime cuts the clique off. Contacts that come from sightings have their `places`.

@@ -34,7 +34,10 @@ class Extras:
         return replace(page, extras=extras) if extras else page
 
     def _contacts(self, batch: Batch) -> tuple[Ints, Ints, Ints]:
-        """Among the members and within the interval: the first instant, the last, and how many."""
+        """Return the first instant, the last and the number of each clique's contacts.
+
+        Those are the contacts among its members and within its interval.
+        """
         first, last = np.full(batch.count, ANY), np.full(batch.count, -ANY)
         count = np.zeros(batch.count, np.int64)
         if not batch.count:
@@ -55,7 +58,7 @@ class Extras:
 
 
 class _ByPair:
-    """Pairs and times are ranked, so that one sorted column of whole numbers can hold both."""
+    """An index of contacts. Pairs and times are ranked, so that one sorted column can hold both."""
 
     def __init__(self, edges: Edges) -> None:
         edges = edges[order_by(edges.u, edges.v, edges.t)]
@@ -69,7 +72,7 @@ class _ByPair:
         return pair * self._width + np.searchsorted(self._times, times, side)
 
     def within(self, u: Ints, v: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints, Ints]:
-        """Of the contacts that meet each interval: the first start, the last end, and how many."""
+        """Return the first start, last end and number of the contacts that meet each interval."""
         keys = u.astype(np.int64) << 32 | v
         pair = np.searchsorted(self._pairs, keys).clip(max=len(self._pairs) - 1)
         since = self._key(pair, start, "left")

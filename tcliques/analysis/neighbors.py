@@ -22,7 +22,7 @@ from tcliques.reading.times.typed_instants import parse_instant
 
 @dataclass(frozen=True)
 class _Around:
-    """Only the edges at one vertex."""
+    """The edges of a graph that are at one vertex."""
 
     graph: Graph
     vertex: int
@@ -35,7 +35,7 @@ class _Around:
 def neighborhood(
     graph: Graph, model: Model, name: str, start: Instant | None, end: Instant | None
 ) -> pa.Table:
-    """N^Δ(v, I), by name and then time. An end of I that is not given is the lifetime's."""
+    """Return N^Δ(v, I), by name and then time. An end of I that is not given is the lifetime's."""
     outline, vertex = graph.outline, number_of(name, graph.names)
     span = model.span(outline)
     first, last = span.first - model.delta, span.last

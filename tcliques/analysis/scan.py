@@ -30,7 +30,7 @@ class _OutOfTimeError(Exception):
 
 
 def chosen_models(graph: Graph, options: ModelOptions) -> list[Model]:
-    """Zero, then round values spread in scale from the resolution to a tenth of the data."""
+    """Choose Δ = 0, and round values spread in scale from the resolution to a tenth of the data."""
     outline = graph.outline
     low = resolution(graph) or 1
     high = max(low, (outline.last - outline.first) // 10)
@@ -52,7 +52,7 @@ def scan_rows(
     scratch: Scratch,
     observer: Observer,
 ) -> Iterator[pa.RecordBatch]:
-    """A row for each model. `search.timeout` is the budget of each, shared by its two measures."""
+    """Yield a row for each model. Its two measures share the budget `search.timeout`."""
     axis, budget = graph.outline.axis, search.seconds or float("inf")
     cut_off: list[str] = []
     outline, widest = graph.outline, max(model.delta for model in models)
@@ -100,7 +100,7 @@ def scan_rows(
 
 
 def _total(estimate: Estimate) -> float:
-    """To two digits, which is all that it is good for, but never below what was counted."""
+    """Round the total to the two digits that it is good for, but never below what was counted."""
     total = estimate.found + estimate.to_come
     step = 10 ** max(0, len(str(int(total))) - 2)
     return float(max(round(total / step), -(-estimate.found // step)) * step)

@@ -24,7 +24,7 @@ _GAPS = """
 
 
 def resolution(graph: Graph) -> int | None:
-    """The commonest step from one time stamp to the next: the period, if data was sampled."""
+    """Return the commonest step from one stamp to the next, which is the period of sampled data."""
     steps: list[np.ndarray] = []
     latest: list[int] = []
     for edges in in_chunks(graph):
@@ -37,7 +37,7 @@ def resolution(graph: Graph) -> int | None:
 
 
 def statistics(graph: Graph, scratch: Scratch, observer: Observer) -> pa.Table:
-    """One row. Lengths of time are in the data's unit, or in seconds for dates."""
+    """Return one row of figures. Lengths are in the data's unit, or in seconds for dates."""
     observer.phase("Measuring")
     outline, axis, duckdb = graph.outline, graph.outline.axis, scratch.duckdb
     duckdb.execute("CREATE TABLE contacts (t BIGINT, u INTEGER, v INTEGER, until BIGINT)")
