@@ -1,1 +1,1 @@
-"""The matplotlib code behind `tcliques.output.figures.paper`."""
+"""Pictures of cliques, communities and scans, and the page to explore them on."""

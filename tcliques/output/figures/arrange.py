@@ -27,7 +27,7 @@ class Span:
 def row_order(
     names: Sequence[str], cliques: Sequence[Sequence[str]], pairs: Sequence[Sequence[str]]
 ) -> list[str]:
-    """`names`, so that the members of a clique, and less so the ends of a contact, lie close.
+    """Order the `names` so that a clique's members, and less so a contact's ends, lie close.
 
     >>> row_order("abcd", ["ac", "bd"], [])
     ['a', 'c', 'b', 'd']
@@ -89,7 +89,7 @@ def _polish(order: list[int], groups: Counter[tuple[int, ...]]) -> list[int]:
 
 
 def lanes(spans: Sequence[Span], gap: float) -> list[dict[int, tuple[int, int]]]:
-    """For each span and each of its rows: its lane, and the lanes of its crowd.
+    """Return for each span and each of its rows its lane, and the number of lanes of its crowd.
 
     A crowd is a chain of spans that come within `gap` of each other on one row.
 
@@ -113,7 +113,7 @@ def lanes(spans: Sequence[Span], gap: float) -> list[dict[int, tuple[int, int]]]
 
 
 def colours(spans: Sequence[Span], owners: Sequence[int], choices: int, gap: float) -> list[int]:
-    """For each owner, from 0 on, the colour that is rarest among the earlier ones near its spans.
+    """Give each owner, from 0 on, the colour that is rarest among earlier ones near its spans.
 
     >>> colours([Span([0], 0, 5), Span([0], 3, 8), Span([0], 20, 30)], [0, 1, 0], 5, gap=0)
     [0, 1]
@@ -135,7 +135,7 @@ def colours(spans: Sequence[Span], owners: Sequence[int], choices: int, gap: flo
 
 
 def alike_together(weights: NDArray[np.float32]) -> list[int]:
-    """The rows in an order in which each is most like the few before it.
+    """Return the rows in an order in which each is most like the few before it.
 
     >>> alike_together(np.array([[9, 0], [0, 5], [7, 1], [1, 4]], np.float32))
     [0, 2, 3, 1]

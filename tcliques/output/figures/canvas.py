@@ -68,7 +68,7 @@ _METADATA: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"Creatio
 
 class _Figure(Figure):
     def _repr_png_(self) -> bytes:
-        """A notebook shows other figures only once pyplot is in use."""
+        """Return the image for a notebook, which shows other figures only once pyplot is in use."""
         self.savefig(image := io.BytesIO(), format="png", dpi=100)
         return image.getvalue()
 
@@ -87,24 +87,24 @@ class Sheet:
 
     @property
     def room(self) -> float:
-        """About the height that the picture itself will get."""
+        """Return about the height that the picture itself will get."""
         return max(self._paper.height - 0.9, 1) if self._paper.height else self.height
 
     def spell(self, text: str) -> str:
         return spelled(text, self._paper.format)
 
     def explain(self, mark: Any, text: str) -> None:
-        """Adds to the legend."""
+        """Add a mark and its meaning to the legend."""
         self._entries.append((mark, self.spell(text)))
 
     def explain_key(self, key: Key, classes: Iterable[int], where: str = "") -> None:
-        """Goes first in the legend."""
+        """Put the colours of these classes first in the legend."""
         marks = [(Patch(color=key.colours[n]), key.labels[n]) for n in sorted(set(classes))]
         marks = [(mark, self.spell(shortened(text, 24))) for mark, text in marks]
         self._entries[:0] = [(None, self.spell(f"{shortened(key.name, 24)}{where}:")), *marks]
 
     def time_axis(self, scale: TimeScale, *panels: Axes, margin: float = 0.01) -> None:
-        """The last panel gets the labels, and the tallest the lengths of the folds."""
+        """Draw the axis. The last panel gets the labels, and the tallest the folds' lengths."""
         for axes in panels:
             axes.set_xlim(-margin, 1 + margin)
             axes.xaxis.set_major_locator(ticks := _TimeTicks(scale, panels[-1]))
@@ -122,7 +122,7 @@ class Sheet:
             self.explain(Patch(**_FOLD), "empty time, cut out")
 
     def finish(self) -> None:
-        """Lays out what surrounds the picture, from the edges inwards."""
+        """Lay out what surrounds the picture, from the edges inwards."""
         title, note = (len(text.splitlines()) for text in (self._title, self._note))
         head = 0.2 * title + 0.145 * note + 0.12 * bool(title)
         rows = self._legend_rows()
@@ -172,7 +172,7 @@ class Sheet:
 
 
 class _TimeTicks(ticker.Locator):
-    """How many fit is known only once the figure is laid out."""
+    """The ticks of a time axis. How many fit is known only once the figure is laid out."""
 
     def __init__(self, scale: TimeScale, axes: Axes) -> None:
         self._scale, self._axes = scale, axes
@@ -196,7 +196,7 @@ class _TimeTicks(ticker.Locator):
 
 @contextmanager
 def drawing(paper: Paper, title: str, note: str = "") -> Iterator[Sheet]:
-    """A sheet that is saved after the block. The user's matplotlibrc has no say in it."""
+    """Yield a sheet that is saved after the block. The user's matplotlibrc has no say in it."""
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         # Only SVG keeps characters that no font here has, and its viewer supplies them.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
@@ -216,13 +216,13 @@ def drawing(paper: Paper, title: str, note: str = "") -> Iterator[Sheet]:
 
 
 def shortened(name: str, most: int) -> str:
-    """Long names, such as addresses, tend to differ at one end or the other."""
+    """Cut out the middle of a long name, since such names as addresses tend to differ at an end."""
     half = most // 2
     return name if len(name) <= most else f"{name[:half]}…{name[1 - half :]}"
 
 
 def vertex_axis(sheet: Sheet, axes: Axes, names: Sequence[str], key: Key | None) -> None:
-    """A row for each name, from the top. With a `key`, a strip on the right gives the values."""
+    """Give each name a row, from the top. With a `key`, a strip on the right gives the values."""
     inches = sheet.room - 0.7
     points = min(9.0, 72 * 0.88 * inches / len(names))
     axes.set_ylim(len(names) - 0.4, -0.6)
@@ -276,7 +276,7 @@ def count_axis(axes: Axes, label: str) -> None:
 
 
 def heat(axes: Axes, bounds: Floats, counts: Ints, gap: float = 0) -> QuadMesh:
-    """A row of cells for each row of `counts`, with a `gap` between rows. Zero is blank."""
+    """Draw a row of cells for each row of `counts`, with a `gap` between rows. Zero is blank."""
     rows = np.repeat(np.arange(len(counts)), 2) + np.tile([gap - 1, 1 - gap], len(counts)) / 2
     cells = np.zeros((2 * len(counts) - 1, counts.shape[1]), np.int64)
     cells[::2] = counts
@@ -331,7 +331,10 @@ def _family_with(character: str) -> str | None:
 
 @cache
 def _fonts() -> list[tuple[str, str]]:
-    """The upright fonts, ours first. TeX's and the last-resort font map codes to other shapes."""
+    """Return the upright fonts, ours first.
+
+    TeX's and the last-resort font are left out, since they map codes to other shapes.
+    """
     usable = {
         (font.name, font.fname)
         for font in font_manager.fontManager.ttflist

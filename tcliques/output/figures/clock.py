@@ -33,7 +33,7 @@ _RECENT = (631_152_000, 2_524_608_000)  # 1990 to 2050, in seconds since 1970
 
 
 class Tick(NamedTuple):
-    """`context`, such as the day, is written only where it changes."""
+    """A tick of a time axis. Its `context`, such as the day, is written only where it changes."""
 
     steps: Fraction
     label: str
@@ -42,7 +42,10 @@ class Tick(NamedTuple):
 
 @dataclass(frozen=True)
 class Clock:
-    """`assumed` says what was taken for granted about bare numbers. They count from `zero`."""
+    """The wording of a picture's times.
+
+    `assumed` says what was taken for granted about bare numbers, which count from `zero`.
+    """
 
     axis: TimeAxis
     assumed: str = ""
@@ -50,7 +53,7 @@ class Clock:
 
     @staticmethod
     def of(axis: TimeAxis, first: int, last: int, delta: int) -> Clock:
-        """For data from `first` to `last`.
+        """Return the clock for data from `first` to `last`.
 
         Numbers are dates if they look like Unix times, and seconds if Δ is then whole minutes and
         the data an hour or more.
@@ -89,7 +92,7 @@ class Clock:
         return day if self.axis.kind == "date" else f"{day} {time_of_day(wall)}"
 
     def caption(self, first: int, last: int) -> str:
-        """What an axis from `first` to `last` counts."""
+        """Say what an axis from `first` to `last` counts."""
         axis = self.axis
         if axis.shown_as_dates:
             days = (f"{day_and_month(at)} {at.year}" for at in map(self._wall, (first, last)))
@@ -104,7 +107,7 @@ class Clock:
         return f"{text} ({'; '.join(filter(None, notes))})" if any(notes) else text
 
     def ticks(self, low: int, high: int, least: float) -> list[Tick]:
-        """The round times from `low` to `high`, at least about `least` steps apart."""
+        """Return the round times from `low` to `high`, at least about `least` steps apart."""
         every, seconds = self.axis.round_length(max(1, math.ceil(least))), self.axis.seconds
         if not self.axis.shown_as_dates:
             if seconds and (days := math.ceil(least * seconds / DAY)) > 1:
@@ -133,7 +136,7 @@ class Clock:
         return datetime.fromisoformat(str(value))
 
     def _elapsed(self, steps: int, every: int) -> Tick:
-        """Counted from `zero`, among ticks that are `every` steps apart."""
+        """Return a tick that counts from `zero`, among ticks that are `every` steps apart."""
         at, since = Fraction(steps), steps - self.zero
         if self.axis.seconds is None:
             return Tick(at, _number(since * Fraction(self.axis.step)))
@@ -152,7 +155,7 @@ def _number(amount: Fraction) -> str:
 
 
 def _round_dates(start: datetime, seconds: Fraction) -> Iterator[tuple[datetime, str, str]]:
-    """Without end, from `start` or just before it."""
+    """Yield round dates with their label and context, without end, from `start` or just before."""
     if seconds >= 30 * DAY:
         months = round(seconds / YEAR * 12)
         first = max(start.year * 12 + start.month - 1, 11 + months) // months * months

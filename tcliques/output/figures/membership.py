@@ -30,14 +30,14 @@ _THINNEST = 0.002
 
 
 def by_weight(spells: Spells) -> tuple[Ints, Ints]:
-    """The ids, most time of members first, and each spell's community as a place among them."""
+    """Return the ids, most time of members first, and the place of each spell's id among them."""
     ids, places = np.unique(spells.community, return_inverse=True)
     order = np.argsort(-np.bincount(places, spells.end - spells.start + 1.0), kind="stable")
     return ids[order], np.argsort(order)[places]
 
 
 def main_ones(spells: Spells) -> Spells:
-    """The weightiest communities that fit in `MOST_ROWS`, or in the rows that the first needs."""
+    """Keep the weightiest communities that fit in `MOST_ROWS`, or in the rows of the first."""
     _, ranks = by_weight(spells)
     order = np.argsort(ranks, kind="stable")
     rows: set[int] = set()
@@ -102,7 +102,7 @@ def _inks(extents: Sequence[Span], rows: int) -> NDArray[np.str_]:
 
 
 def _row_order(vertices: Ints, ranks: Ints, lengths: Floats) -> list[int]:
-    """Vertices that spend their time in the same communities lie together."""
+    """Order the vertices so that those that spend their time in the same communities are near."""
     count = int(vertices.max()) + 1
     if count > _MOST_COMPARED:
         smallest = np.zeros(count, np.int64)
@@ -122,7 +122,7 @@ def _label(
     reach: tuple[float, float],
     taken: list[tuple[float, float]],
 ) -> None:
-    """On the spell that has most of the community around it, unless another label is there."""
+    """Put the label on the spell with most of the community around it, unless another is there."""
     left, right, rows = (side[:: len(side) // 300 + 1] for side in spells)
     middles = (left + right) / 2
     around = np.maximum(6 * reach[1] - abs(rows[:, None] - rows), 0)

@@ -28,7 +28,7 @@ _MOST_COLUMNS = 14
 
 @dataclass(frozen=True)
 class Mix:
-    """None stands for members without a value. `duration` counts overlaps once."""
+    """A set of values, with None for members without one. `duration` counts overlaps once."""
 
     values: Sequence[str | None]
     duration: int
@@ -37,7 +37,7 @@ class Mix:
 def draw(
     sheet: Sheet, clock: Clock, mixes: Sequence[Mix], activity: Activity, attribute: Attribute
 ) -> None:
-    """The kinds of `activity` are places in `mixes`."""
+    """Draw a row for each mix. The kinds of `activity` are places in `mixes`."""
     present = {value for mix in mixes for value in mix.values}
     key = Key(attribute, (name for name, value in attribute.values.items() if value in present))
     columns = sorted(present, key=lambda value: (value is None, natural(value or "")))
@@ -75,7 +75,7 @@ def draw(
 
 
 def _draw_dots(axes: Axes, mixes: Sequence[Mix], words: dict[str | None, str], key: Key) -> None:
-    """A column for each value, which serves as the legend."""
+    """Draw a column of dots for each value, which serves as the legend."""
     columns = list(words)
     grid = np.mgrid[: len(columns), : len(mixes)].reshape(2, -1)
     axes.scatter(grid[0], grid[1], s=8, color=FAINT, linewidths=0)

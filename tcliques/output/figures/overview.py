@@ -23,7 +23,7 @@ _MOST_LABELS = 16
 def draw(
     sheet: Sheet, clock: Clock, by_size: Activity, by_class: tuple[Key, Activity] | None
 ) -> None:
-    """`by_class` has the spells in which vertices are in a clique, by their class in the key."""
+    """Draw the overview. `by_class` has the vertices' spells in cliques, by class in the key."""
     scale = TimeScale(clock, *by_size.busy())
     limits = size_bands(int(by_size.starts.kind.min()), int(by_size.starts.kind.max()))
     bands = np.array([by_size.peaks(scale, BOUNDS, range(*band)) for band in pairwise(limits)])
@@ -41,7 +41,7 @@ def draw(
 
 
 def size_bands(least: int, most: int) -> list[int]:
-    """The first size of each row, and one past the last. Rows widen if there are too many sizes.
+    """Return the first size of each row, and one past the last. Rows widen if sizes are many.
 
     >>> size_bands(2, 4), size_bands(2, 500)[:3], size_bands(2, 500)[-2:]
     ([2, 3, 4, 5], [2, 3, 4], [447, 501])
@@ -64,7 +64,7 @@ def _draw_total(axes: Axes, totals: Ints) -> None:
 
 
 def _draw_classes(sheet: Sheet, axes: Axes, scale: TimeScale, key: Key, spells: Activity) -> None:
-    """Means, since peaks at different instants could not be stacked."""
+    """Stack the mean number of vertices of each class. Peaks at different instants cannot stack."""
     below, classes = np.zeros(len(BOUNDS) - 1), np.unique(spells.starts.kind).tolist()
     for number in classes:
         begun, ended = (
@@ -79,7 +79,7 @@ def _draw_classes(sheet: Sheet, axes: Axes, scale: TimeScale, key: Key, spells: 
 
 
 def _time_since(places: Floats) -> Floats:
-    """At each bound, the sum of its distances from the places before it."""
+    """Return for each bound the sum of its distances from the places before it."""
     places = np.sort(places)
     before = np.searchsorted(places, BOUNDS)
     sums: Floats = before * BOUNDS - np.append(0, np.cumsum(places))[before]

@@ -19,7 +19,7 @@ NONE = "#cccccc"
 
 
 def natural(text: str) -> list[tuple[int, str]]:
-    """A key for sorting.
+    """Return a key that sorts the numbers in a text by their value.
 
     >>> sorted(["10B", "9A", "x"], key=natural)
     ['9A', '10B', 'x']

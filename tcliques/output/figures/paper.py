@@ -18,7 +18,7 @@ _MOST_PIXELS = 200_000_000
 
 @dataclass(frozen=True)
 class Paper:
-    """In inches. The picture chooses what is not given."""
+    """A picture's file and its size in inches. The picture chooses what is not given."""
 
     path: Path | None
     format: str
@@ -39,7 +39,7 @@ class Paper:
 
 
 def inches(size: Size | None) -> tuple[float | None, float | None]:
-    """The width and, if it is given, the height.
+    """Return the width and, if it is given, the height.
 
     >>> inches("7x4"), inches("254mm"), inches("25.4x12.7cm"), inches((7, 4))
     ((7.0, 4.0), (10.0, None), (10.0, 5.0), (7.0, 4.0))

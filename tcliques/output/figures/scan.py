@@ -84,7 +84,7 @@ def _draw_measure(axes: Axes, deltas: Floats, values: Floats, exact: np.ndarray)
 
 
 def _scale(axes: Axes, which: str, values: Floats, most_ticks: int, seconds: bool) -> bool:
-    """Make an axis linear, or logarithmic for a wide range. True if its ticks name their unit."""
+    """Make an axis linear, or logarithmic for a wide range. Say whether its ticks name a unit."""
     axis: Axis = axes.xaxis if which == "x" else axes.yaxis
     positive = values[values > 0]
     if not len(positive) or positive.max() < _WIDE * positive.min():
@@ -114,7 +114,8 @@ def _scale(axes: Axes, which: str, values: Floats, most_ticks: int, seconds: boo
 
 
 def _short(value: float) -> str:
-    """
+    """Spell a tick's number, with a suffix if it is large.
+
     >>> _short(0.001), _short(2500), _short(20_000), _short(1.5e6), _short(1e15)
     ('0.001', '2500', '20k', '1.5M', '1e+15')
     """

@@ -46,7 +46,7 @@ def _scale_for(clock: Clock, cliques: Meetings, contacts: Contacts) -> TimeScale
 
 
 def shows_well(clock: Clock, cliques: Meetings, contacts: Contacts) -> bool:
-    """Whether they are a few episodes, mostly wide enough to see into, and few share a row."""
+    """Say whether these are a few episodes, mostly wide enough to see into, and few share a row."""
     scale = _scale_for(clock, cliques, contacts)
     if len(scale.folds) > 4:
         return False
@@ -99,7 +99,7 @@ def draw(
 
 
 def _pitch(rows: int) -> float:
-    """Inches from one row to the next."""
+    """Return the inches from one row to the next."""
     return float(np.clip(6.5 / rows, 0.19, 0.45)) * min(80 / rows, 1)
 
 
@@ -108,14 +108,14 @@ def _box(span: Span, top: float, bottom: float) -> Corners:
 
 
 def _blocks(span: Span) -> Iterator[Corners]:
-    """A box for each run of adjacent members."""
+    """Yield a box for each run of adjacent members."""
     for _, run in groupby(enumerate(span.rows), key=lambda item: item[1] - item[0]):
         rows = [row for _, row in run]
         yield _box(span, rows[0] - _HALF_BAND, rows[-1] + _HALF_BAND)
 
 
 def _bars(spans: Sequence[Span], gap: float) -> list[list[Corners]]:
-    """Each span's bars. Lanes fill from the middle of a row outwards."""
+    """Return each span's bars. Lanes fill from the middle of a row outwards."""
 
     def bar(span: Span, row: int, lane: int, crowd: int) -> Corners:
         height = min(2 * _HALF_BAND / crowd, _THICKEST_BAR)
@@ -132,7 +132,7 @@ def _bars(spans: Sequence[Span], gap: float) -> list[list[Corners]]:
 def _draw_cliques(
     axes: Axes, spans: Sequence[Span], cliques: Meetings, row_inks: Sequence[str] | None
 ) -> None:
-    """A set of members keeps its colour each time that it meets, unless the rows have colours."""
+    """Draw the cliques. A set of members keeps its colour, unless the rows have colours."""
     numbers = {members: number for number, members in enumerate(cliques.groups())}
     owners = [numbers[members] for members in cliques.members]
     chosen = colours(spans, owners, len(_PALETTE), 0.02)
@@ -162,7 +162,7 @@ def _fill(
 def _draw_ids(
     axes: Axes, bars: Sequence[Sequence[Corners]], ids: Sequence[int], inks: Sequence[str]
 ) -> None:
-    """Each id goes at an end of one of its clique's bars, where it hides least, or is left out."""
+    """Put each id at an end of one of its clique's bars, where it hides least, or leave it out."""
     digit, height = (
         0.072 / axes.figure.bbox.width * axes.figure.dpi,
         0.09 / _pitch(round(axes.get_ylim()[0])),
@@ -185,14 +185,14 @@ def _draw_ids(
 
 
 def _overlaps(box: tuple[float, float, float, float], others: Floats) -> int:
-    """How many of `others` the box covers in part. All are (left, top, right, bottom)."""
+    """Count the `others` that the box covers in part. All are (left, top, right, bottom)."""
     margin = 0.01 * (box[2] - box[0])
     across = (others[:, 0] < box[2] - margin) & (others[:, 2] > box[0] + margin)
     return int((across & (others[:, 1] < box[3]) & (others[:, 3] > box[1])).sum())
 
 
 def _draw_contacts(axes: Axes, starts: Floats, ends: Floats, rows: Floats) -> None:
-    """Arcs bulge with their height, so that those of one instant nest. Crowds are drawn fainter."""
+    """Draw arcs, fainter in a crowd. They bulge with their height, so those of an instant nest."""
     crowd = float(np.clip(np.sqrt(60 / len(starts)), 0.15, 1))
     heights = rows[:, 1] - rows[:, 0]
     bulges = _WIDEST_BULGE * max(crowd, 0.4) * np.sqrt(heights / max(heights.max(), 3))

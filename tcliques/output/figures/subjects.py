@@ -25,14 +25,14 @@ class Meetings:
     members: Sequence[Members]
 
     def groups(self) -> dict[Members, list[int]]:
-        """Each set of members with the places of its cliques, in order of first appearance."""
+        """Return each set of members with the places of its cliques, as they first appear."""
         found: dict[Members, list[int]] = {}
         for place, members in enumerate(self.members):
             found.setdefault(members, []).append(place)
         return found
 
     def time_in(self, places: Sequence[int]) -> int:
-        """Overlaps count once."""
+        """Return the time that these cliques cover, in which overlaps count once."""
         same = np.zeros(len(places), np.int32)
         spells = merge(Links(same, same, self.start[places], self.end[places]), slack=0)
         return int(Coverage.of(spells).duration.sum())
@@ -44,7 +44,7 @@ class Meetings:
 
 @dataclass(frozen=True)
 class Contacts:
-    """`own` if those that belong to no drawn clique were left out."""
+    """Contacts to draw. `own` says that those of no drawn clique were left out."""
 
     start: Ints
     end: Ints
@@ -54,7 +54,7 @@ class Contacts:
 
 @dataclass(frozen=True)
 class Spells(Columns):
-    """`vertex` is a place in some list of names."""
+    """The times that vertices are in communities. `vertex` is a place in some list of names."""
 
     community: Ints
     vertex: Ints
@@ -64,7 +64,7 @@ class Spells(Columns):
 
 @dataclass(frozen=True)
 class Tally(Columns):
-    """So many things of each kind, such as a size, start or end at each time."""
+    """Counts of the things of each kind, such as a size, that start or end at each time."""
 
     kind: Ints
     time: Ints
@@ -84,7 +84,7 @@ class Activity:
         return Activity(Tally(kind, start, ones), Tally(kind, end, ones))
 
     def busy(self) -> tuple[Ints, Ints]:
-        """The starts and ends of the stretches in which there is any."""
+        """Return the starts and ends of the stretches that the intervals cover."""
         starts, ends = (tally.sorted_by(tally.time) for tally in (self.starts, self.ends))
         begun = np.append(0, np.cumsum(starts.count))
         following = np.searchsorted(starts.time, ends.time, side="right")
@@ -92,7 +92,7 @@ class Activity:
         return starts.time[np.append(0, following[closing[:-1]])], ends.time[closing]
 
     def durations(self) -> Ints:
-        """For each kind, from 0 on, the time in which there is any of it."""
+        """Return for each kind, from 0 on, the time that its intervals cover."""
         both = Tally.join([self.starts, replace(self.ends, count=-self.ends.count)])
         both = both.sorted_by(both.kind, both.time)
         # Each kind's count returns to zero, so one running sum serves them all.
@@ -100,7 +100,7 @@ class Activity:
         return np.add.reduceat(lengths, np.flatnonzero(group_starts(both.kind)))
 
     def peaks(self, scale: TimeScale, bounds: Floats, kinds: range | None = None) -> Ints:
-        """The most at the same time in each column, of these kinds or of all."""
+        """Return the most intervals at the same time in each column, of these kinds or of all."""
         starts, ends = (
             tally[(tally.kind >= kinds.start) & (tally.kind < kinds.stop)] if kinds else tally
             for tally in (self.starts, self.ends)
@@ -111,7 +111,7 @@ class Activity:
 
 @dataclass(frozen=True)
 class Attribute:
-    """`values` leaves out the vertices that have none."""
+    """An attribute with its values by vertex. Vertices that have none are left out."""
 
     name: str
     values: Mapping[str, str]

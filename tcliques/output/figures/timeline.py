@@ -24,7 +24,7 @@ _LETTER = 0.064  # inches, at 7.5 points
 
 
 def draw(sheet: Sheet, clock: Clock, cliques: Meetings, attribute: Attribute | None) -> None:
-    """Rows come in the order of their first cliques, within that of their values if any."""
+    """Draw the rows in the order of their first cliques, within that of their values if any."""
     groups = cliques.groups()
     names = {name for members in groups for name in members}
     key = Key(attribute, names) if attribute else None
@@ -77,13 +77,13 @@ def _heading(axes: Axes, text: str, side: int) -> None:
 
 
 def _mix_rank(members: Members, key: Key) -> tuple[int, list[int]]:
-    """By the commonest class, then by which others there are."""
+    """Return a key that sorts groups by their commonest class, and then by the others."""
     counts = Counter(map(key.class_of, members))
     return min(counts, key=lambda number: (-counts[number], number)), sorted(counts)
 
 
 def _words(members: Members, key: Key | None) -> list[str]:
-    """Each member with a separator. With a key, the first of each value says that value."""
+    """Return each member with a separator. With a key, the first of each value says that value."""
     names = sorted(members, key=natural)
     if key is None:
         return [f"{_name(name)}," for name in names]
@@ -96,14 +96,14 @@ def _words(members: Members, key: Key | None) -> list[str]:
 
 
 def _name(name: str) -> str:
-    """A hash is known by its start. A name that could be taken for two is put in quotes."""
+    """Shorten a name, and a hash to its start. One that could be taken for two is put in quotes."""
     if _HASH.fullmatch(name):
         return f"{name[:8]}…"
     return f'"{shortened(name, 24)}"' if "," in name else shortened(name, 24)
 
 
 def row_label(words: Sequence[str], letters: int, most_lines: int) -> str:
-    r"""As many words as fit, and the number of the others.
+    r"""Return as many words as fit, and the number of the others.
 
     >>> row_label(["Ada,", "Bo;", "Cy,"], 8, 2), row_label("Ada, Bo, Cy, Di, Ed,".split(), 16, 1)
     ('Ada, Bo;\nCy', 'Ada, Bo, +3 more')

@@ -33,7 +33,7 @@ class Fold:
 
 
 class TimeScale:
-    """For things that last from `starts` to `ends`. Only time in which none does is folded."""
+    """A scale for things that last from `starts` to `ends`. It folds only time with none."""
 
     def __init__(self, clock: Clock, starts: Ints, ends: Ints) -> None:
         self.clock = clock
@@ -70,7 +70,7 @@ class TimeScale:
         return places
 
     def spans(self, starts: Ints, ends: Ints, thinnest: float) -> tuple[Floats, Floats]:
-        """The left and right ends, at least `thinnest` apart so that an instant shows."""
+        """Return the left and right ends, at least `thinnest` apart so that an instant shows."""
         left, right = self.positions(starts), self.positions(ends)
         missing = np.maximum(thinnest - (right - left), 0) / 2
         return left - missing, right + missing
@@ -80,7 +80,7 @@ class TimeScale:
         return self.clock.caption(self.first, self.last)
 
     def ticks(self, inches: float) -> Iterator[tuple[float, Tick]]:
-        """As many as fit on an axis that long, with their positions."""
+        """Yield as many ticks as fit on an axis that long, with their positions."""
         apart = 0.55
         for _ in range(4):
             found = self._round_times(apart / inches / (self._per_step or 1))
@@ -105,7 +105,7 @@ class TimeScale:
                 yield place, tick
 
     def _round_times(self, least: float) -> list[Tick]:
-        """Each stretch between folds has one, if need be a less round one."""
+        """Return round times, with one in each stretch between folds even if it is less round."""
         found = []
         for low, high in self._stretches:
             own, finer = self.clock.ticks(low, high, least), least
@@ -118,7 +118,7 @@ class TimeScale:
 
 
 def _long_gaps(gaps: Ints, span: int) -> Ints:
-    """Which to fold, in order: a few that dwarf the rest, or many that are alike, as nights are.
+    """Return the gaps to fold, in order: a few that dwarf the rest, or many alike, as nights are.
 
     >>> _long_gaps(np.array([1, 50, 2, 40]), 120).tolist(), _long_gaps(np.array([5, 4]), 120).size
     ([1, 3], 0)
@@ -136,7 +136,7 @@ def _long_gaps(gaps: Ints, span: int) -> Ints:
 
 
 def peaks(starts: Floats, ends: Floats, counts: tuple[Ints, Ints], bounds: Floats) -> Ints:
-    """The most intervals that share an instant, between each of `bounds` and the next.
+    """Return the most intervals that share an instant, between each of `bounds` and the next.
 
     `counts` says how many start at each of `starts`, and how many end at each of `ends`.
 

@@ -74,7 +74,7 @@ def write_cliques(
 
 
 def by_name(names: pa.StringArray, values: pa.StringArray) -> dict[str, str]:
-    """An attribute's values, from a column that goes by vertex number and may have nulls."""
+    """Return an attribute's values by name, from a column by vertex number that may have nulls."""
     known = names.filter(values.is_valid()).to_pylist()
     return dict(zip(known, values.drop_null().to_pylist(), strict=True))
 
@@ -107,12 +107,12 @@ def _write_parquet(stream: BinaryIO, schema: pa.Schema, parts: Iterable[pa.Recor
 
 
 def plain_parts(batch: pa.RecordBatch) -> list[pa.RecordBatch]:
-    """With plain names, in at least one part."""
+    """Return the batch with plain names, in at least one part."""
     return list(map(_decoded, list(slices(batch)) or [batch]))
 
 
 def _decoded(batch: pa.RecordBatch) -> pa.RecordBatch:
-    """The batch with plain names, or every row group would carry the dictionary of all names."""
+    """Return the batch with plain names, or every row group would carry the dictionary of all."""
     return pa.record_batch([_plain(column) for column in batch.columns], batch.schema.names)
 
 

@@ -79,7 +79,7 @@ def _timeformat(kind: pa.DataType, for_gephi: bool) -> str:
 
 
 def _attribute(name: str) -> str:
-    """XML forbids most control characters in any form, so names are spelled as in tables."""
+    """Quote a name for XML, spelled as in tables, since XML forbids most control characters."""
     return quoteattr(quoted(name) if _AMBIGUOUS.search(name) else name)
 
 
@@ -121,7 +121,7 @@ class _Graph:
         self._values = pa.array(values, TEXT)
 
     def write(self, tag: str, spells: Links) -> None:
-        """A line per spell. The first of a node or edge opens the element, and the last ends it."""
+        """Write a line per spell. A node's or edge's first opens it, and its last closes it."""
         if not len(spells):
             return
         opens = group_starts(spells.u, spells.v)

@@ -16,7 +16,7 @@ __all__ = ["Spells", "axis_of"]
 
 
 class Spells:
-    """Memory follows the vertices and the merged spells, not the cliques.
+    """The spells of vertices and pairs. Memory follows those and the vertices, not the cliques.
 
     `numbers` numbers the vertices as they first appear. `cliques` and `largest` give, by that
     number, how many cliques a vertex is in and the size of the largest.
@@ -39,7 +39,7 @@ class Spells:
             self._union.add(merge(pairs, slack=0))
 
     def merged(self) -> Links:
-        """The spells in ticks, by pair and time. Those of a vertex itself have `u` = `v`."""
+        """Return the spells in ticks, by pair and time. Those of a vertex itself have `u` = `v`."""
         return self._union.spells()
 
     def _number(self, names: pa.Array) -> Ints:

@@ -38,7 +38,7 @@ def check_rows(rows: int) -> None:
 def write_xlsx(
     stream: BinaryIO, schema: pa.Schema, batches: Iterable[pa.RecordBatch], scratch: Path
 ) -> None:
-    """The rows wait in the folder `scratch` until the workbook is zipped."""
+    """Write a workbook. The rows wait in the folder `scratch` until it is zipped."""
     book = Workbook(stream, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
     sheet = _Sheet(book, schema)
     for batch in batches:
@@ -51,7 +51,7 @@ def write_xlsx(
 
 
 class _Verbatim(Worksheet):  # type: ignore[misc]
-    """Takes text that is coded already. XlsxWriter's own coding misses codes that overlap."""
+    """A sheet for text that is coded already. XlsxWriter's own coding misses codes that overlap."""
 
     @staticmethod
     def _escape_control_characters(data: str) -> str:
@@ -86,7 +86,7 @@ class _Sheet:
         self._sheet.autofilter(0, 0, self._rows, len(self._schema) - 1)
 
     def _cell(self, column: int, value: Any, format: object) -> None:
-        """What Excel would round, or cannot hold as a date, is written as text."""
+        """Write a cell. What Excel would round, or cannot hold as a date, is written as text."""
         if isinstance(value, int | Decimal) and _survives(value):
             self._sheet.write_number(self._rows, column, value, format)
         elif isinstance(value, date) and value.toordinal() >= _FIRST_DAY.toordinal():

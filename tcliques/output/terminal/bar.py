@@ -27,7 +27,10 @@ class LiveLine:
         self._live: Live | None = None
 
     def show_bar(self, title: str, fraction: float | None, figures: Sequence[str]) -> None:
-        """The bar pulses if `fraction` is None. It, and then the title, give way to the figures."""
+        """Show a bar, which pulses if `fraction` is None.
+
+        The bar, and then the title, give way to the figures.
+        """
         width = self._console.width - 1
         numbers = "  ".join(figures)
         spare = width - max(cell_len(numbers), _FIGURES_WIDTH) - 2

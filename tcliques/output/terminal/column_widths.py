@@ -32,7 +32,7 @@ def width_of(text: str) -> int:
 
 
 def plan(needs: Sequence[int], wraps: Sequence[bool], width: int) -> Layout:
-    """The best layout for columns that need `needs` cells, some of which can wrap.
+    """Return the best layout for columns that need `needs` cells, some of which can wrap.
 
     >>> plan([2, 100], [False, True], 40), plan([30, 30], [False, False], 40).shape
     (Layout(shape='grid', widths=(2, 36)), 'records')
@@ -45,7 +45,7 @@ def plan(needs: Sequence[int], wraps: Sequence[bool], width: int) -> Layout:
 
 
 def _share(needs: Sequence[int], wraps: Sequence[bool], width: int) -> tuple[int, ...]:
-    """Narrow the widest wrapping columns until all fit. Empty if they cannot."""
+    """Narrow the widest wrapping columns until all fit. Return no widths if they cannot."""
     room = width - len(GAP) * (len(needs) - 1)
     for cap in range(max(room, _NARROWEST_WRAP), _NARROWEST_WRAP - 1, -1):
         widths = [min(need, cap) if wrap else need for need, wrap in zip(needs, wraps, strict=True)]

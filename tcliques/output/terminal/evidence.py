@@ -21,7 +21,7 @@ MOST_PLACES = 10
 
 
 def print_evidence(console: Console, clique: pa.Table, evidence: pa.Table, every: bool) -> None:
-    """`clique` has the one row that `query` gives, and `evidence` the rows of `show`."""
+    """Print a clique. `clique` has the one row of `query`, and `evidence` the rows of `show`."""
     console.print(Text(f"Clique {interval_line(clique)}", "bold"))
     console.print(Text(_members(clique)))
     pairs = len(evidence)
@@ -44,7 +44,7 @@ def print_evidence(console: Console, clique: pa.Table, evidence: pa.Table, every
 
 
 def _members(clique: pa.Table) -> str:
-    """A column after the members holds their values of an attribute."""
+    """List the members, each with its value of an attribute if a later column holds those."""
     names, *values = list(clique.to_pylist()[0].values())[clique.column_names.index("members") :]
     return ", ".join(
         member_list([name]) + "".join(f" ({member_list([value])})" for value in own if value)

@@ -32,7 +32,7 @@ class Phase:
             self._samples.popleft()
 
     def figures(self, now: float) -> list[str]:
-        """Those known of: share done, count, rate, and time left or else time spent."""
+        """Return those known of the share done, count, rate, and time left or else spent."""
         fraction, count = self.reached
         rate, left = self._forecast()
         made = f"{count:,}"
@@ -62,7 +62,8 @@ class Phase:
 
 
 def compact(number: float) -> str:
-    """
+    """Spell a number in about four characters.
+
     >>> compact(0.52), compact(999_900), compact(12_345), compact(3.2e18)
     ('0.5', '1.0M', '12k', '3e+18')
     """

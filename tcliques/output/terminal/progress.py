@@ -27,7 +27,7 @@ PLAIN_INTERVAL = 10.0
 
 
 class Display(Observer):
-    """Shows what is going on: a live line on a terminal, and sparse plain lines elsewhere.
+    """The display of what is going on: a live line on a terminal, and sparse plain lines elsewhere.
 
     Inside `with`, a thread of its own does the drawing. Any thread may call any method. `quiet`
     leaves only the warnings.
@@ -48,12 +48,12 @@ class Display(Observer):
 
     @cached_property
     def console(self) -> Console:
-        """Loading rich takes a while, and plain lines off a terminal can do without it."""
+        """Load rich. That takes a while, and plain lines off a terminal can do without it."""
         from rich.console import Console
 
         class Stderr(Console):
             def on_broken_pipe(self) -> None:
-                """Rich would exit and discard stdout, whose reader may still be there."""
+                """Fall silent. Rich would exit and drop stdout, which may still be read."""
                 self.quiet = True
 
         return Stderr(stderr=True, markup=False, emoji=False, highlight=False)

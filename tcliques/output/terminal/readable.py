@@ -16,7 +16,7 @@ _LENGTHS = ("duration", "longest_duration")
 
 
 def readable(rows: pa.RecordBatch) -> pa.RecordBatch:
-    """Intervals gain a duration, lengths are written like 1h37m, and weeks say when they start."""
+    """Give intervals a duration, write lengths like 1h37m, and say on which day weeks start."""
     names, unit = rows.schema.names, (rows.schema.metadata or {}).get(b"unit", b"").decode() or None
     for name in set(_LENGTHS) & set(names) if unit else ():
         axis = replace(axis_of(rows[name].type), unit=unit)

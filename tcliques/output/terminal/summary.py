@@ -23,7 +23,7 @@ MOST_NAMES = 12
 
 
 def print_summary(console: Console, headline: str, summary: Summary, query: list[str]) -> None:
-    """`query` starts the command to suggest, if there is a store to query."""
+    """Print the summary. `query` starts the command to suggest, if there is a store to query."""
     console.print()
     console.print(Text(printable(headline), "bold"))
     if not (summary.largest and summary.longest):
@@ -53,7 +53,7 @@ def print_summary(console: Console, headline: str, summary: Summary, query: list
 
 
 def interval_line(clique: pa.Table | pa.RecordBatch) -> str:
-    """The size and interval of a table's one clique."""
+    """Describe the first clique of a table by its id, size and interval."""
     axis, start, end = first_interval(clique)
     return (
         f"id {clique['id'][0]}, size {clique['size'][0]}, {axis.text(start)} to "

@@ -41,7 +41,7 @@ _BOLD, _DIM = "1", "2"
 
 
 def terminal_width(stream: BinaryIO) -> int:
-    """`COLUMNS`, or else the width of the terminal that `stream` is, or else 80."""
+    """Return `COLUMNS`, or else the width of the terminal that `stream` is, or else 80."""
     with suppress(ValueError):
         if (width := int(os.environ.get("COLUMNS", ""))) > 0:
             return width
@@ -63,7 +63,7 @@ class _Column:
         self._spell = Memo(_member_text if self._of_names else _cell_text)
 
     def measure(self, column: pa.Array) -> list[str]:
-        """The cells of `column`, which this column's need now covers."""
+        """Return the cells of `column`, and raise this column's need to cover them."""
         if self._of_names:
             texts = join_lists(column, self._spell, f",{BREAK}")
         else:
@@ -85,7 +85,7 @@ def _cell_text(column: pa.Array) -> pa.Array:
 
 
 class TableWriter(Writer):
-    """A null is blank. Text in quotes has escapes, and other text is literal."""
+    """A writer of tables. A null is blank, quoted text has escapes, and other text is literal."""
 
     def __init__(self, schema: pa.Schema, stream: BinaryIO) -> None:
         super().__init__(stream)

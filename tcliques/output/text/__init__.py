@@ -1,1 +1,1 @@
-"""CSV, TSV and JSON, from Arrow."""
+"""The writing of Arrow columns as CSV, TSV and JSON."""

@@ -33,7 +33,10 @@ _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 
 
 class DelimitedWriter(Writer):
-    """A null is an empty cell, an empty text is `""`, and a list or struct is JSON."""
+    """A writer of CSV or TSV.
+
+    A null is an empty cell, an empty text is `""`, and a list or struct is JSON.
+    """
 
     def __init__(
         self,
@@ -90,7 +93,7 @@ class DelimitedWriter(Writer):
         return texts
 
     def _tell_if_guarded(self, cells: pa.Array) -> None:
-        """A formula seen in a dictionary counts only once a row uses it."""
+        """Say once that formulas were guarded. One in a dictionary counts only if a row uses it."""
         if self._told or not self._seen_formula:
             return
         # A terminal shows a leading tab or carriage return as an escape.

@@ -23,7 +23,7 @@ def _escape(match: re.Match[str]) -> str:
 
 
 def printable(text: str) -> str:
-    r"""`text` on one line, with visible escapes for whatever a terminal would act on.
+    r"""Return `text` on one line, with visible escapes for whatever a terminal would act on.
 
     >>> print(printable("\x1b[2Jcafé\n"))
     \x1b[2Jcafé\n
@@ -32,7 +32,7 @@ def printable(text: str) -> str:
 
 
 def quoted(text: str) -> str:
-    r"""`text` as a printable Python string literal.
+    r"""Return `text` as a printable Python string literal.
 
     >>> print(quoted('a "b"\t\\'))
     "a \"b\"\t\\"
@@ -41,7 +41,7 @@ def quoted(text: str) -> str:
 
 
 def member_list(names: Sequence[str]) -> str:
-    """Names joined by commas. A name without quotes is literal; one in quotes has escapes.
+    """Join names with commas. A name without quotes is literal, and one in quotes has escapes.
 
     >>> print(member_list(["007", "Ann Lee", "Doe, Jane"]))
     007, Ann Lee, "Doe, Jane"

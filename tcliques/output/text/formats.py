@@ -26,7 +26,7 @@ def open_writer(
     guard_formulas: bool = True,
     observer: Observer = SILENT,
 ) -> Writer:
-    """A context manager that writes batches to `stream`, and leaves it open.
+    """Return a context manager that writes batches to `stream`, and leaves it open.
 
     >>> import io
     >>> batch = pa.record_batch({"size": [2], "members": [["a", "b"]]})
@@ -50,7 +50,7 @@ def open_writer(
 
 
 class JsonLinesWriter(Writer):
-    """One object a line."""
+    """A writer of one JSON object a line."""
 
     def __init__(self, schema: pa.Schema, stream: BinaryIO) -> None:
         super().__init__(stream)
@@ -66,7 +66,7 @@ class JsonLinesWriter(Writer):
 
 
 class JsonArrayWriter(JsonLinesWriter):
-    """One array, with an object a line.
+    """A writer of one JSON array, with an object a line.
 
     A row cannot know whether a comma follows it, so its line stays open until the next one. On a
     terminal the progress bar would erase that line, so there the commas lead.

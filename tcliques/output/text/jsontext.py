@@ -39,7 +39,7 @@ def _escape(texts: pa.Array) -> pa.Array:
 
 
 def object_keys(names: Sequence[str]) -> list[str]:
-    """Keys as JSON strings. A repeated name gains a number, or parsers would drop a value.
+    """Return the keys as JSON strings. A repeated one gains a number, or parsers would drop it.
 
     >>> object_keys(["a", "a", "a_2"])
     ['"a"', '"a_3"', '"a_2"']
@@ -62,7 +62,7 @@ def object_pieces(keys: Sequence[str], values: Sequence[Pieces]) -> Pieces:
 
 
 class JsonColumn:
-    """Spells one column, batch after batch. `doubled` writes each quote twice, as CSV wants."""
+    """One column's JSON, batch after batch. `doubled` writes each quote twice, as CSV wants."""
 
     def __init__(self, doubled: bool = False) -> None:
         self._doubled = doubled
@@ -70,7 +70,7 @@ class JsonColumn:
         self._entries = Memo(lambda entries: concatenate(self.pieces(entries), len(entries)))
 
     def pieces(self, column: pa.Array) -> Pieces:
-        """The JSON of each value. A null value has a null piece."""
+        """Return the JSON of each value. A null value has a null piece."""
         if types.is_dictionary(column.type):
             return [self._entries(column)]
         if is_list(column.type):
@@ -89,7 +89,7 @@ def _double_quotes(piece: str | pa.Array) -> str | pa.Array:
 
 
 def json_text(column: pa.Array) -> pa.Array:
-    """The JSON of each value. Nulls stay null."""
+    """Return the JSON of each value. Nulls stay null."""
     return concatenate(JsonColumn().pieces(column), len(column))
 
 

@@ -4,7 +4,8 @@ from tcliques.core.time_text import DAY, HOUR, MINUTE, YEAR
 
 
 def in_words(number: float) -> str:
-    """
+    """Spell a number to two digits, in words if it is large.
+
     >>> in_words(86_400_000), in_words(999e6), in_words(12_345), in_words(2.06e20)
     ('86 million', '1 billion', '12,000', '2.1e+20')
     """
@@ -22,7 +23,7 @@ def time_in_words(seconds: float) -> str:
 
 
 def _scaled(number: float, units: dict[int, str], least: int = 1) -> str:
-    """To two digits, in the largest unit of which it has at `least` so many."""
+    """Spell a number to two digits, in the largest unit of which it has at `least` so many."""
     number = float(f"{number:.2g}")
     size = max((size for size in units if number >= least * size), default=1)
     return f"{float(f'{number / size:.2g}'):,g} {units[size]}".strip()

@@ -22,7 +22,7 @@ def literal(text: str) -> pa.Scalar:
 
 
 def concatenate(pieces: Sequence[str | pa.Array], rows: int) -> pa.Array:
-    """Each row's pieces end to end, or null where one of them is null."""
+    """Return each row's pieces end to end, or null where one of them is null."""
     merged: Pieces = []
     for piece in pieces:
         if merged and isinstance(piece, str) and isinstance(merged[-1], str):
@@ -40,7 +40,7 @@ def surround(before: str, texts: pa.Array, after: str = "") -> pa.Array:
 
 
 def or_else(pieces: Pieces, missing: str) -> Pieces:
-    """`pieces`, with `missing` as the whole text of the rows that are null."""
+    """Return `pieces`, with `missing` as the whole text of the rows that are null."""
     arrays = [piece for piece in pieces if not isinstance(piece, str)]
     if not any(array.null_count for array in arrays):
         return pieces
@@ -48,7 +48,7 @@ def or_else(pieces: Pieces, missing: str) -> Pieces:
 
 
 def utf8(texts: pa.Array) -> pa.Buffer:
-    """All the texts end to end, without a copy."""
+    """Return all the texts end to end, without a copy."""
     _, offsets, data = texts.buffers()
     if not len(texts) or data is None:
         return pa.py_buffer(b"")
@@ -57,7 +57,7 @@ def utf8(texts: pa.Array) -> pa.Buffer:
 
 
 def holds(texts: pa.Array, characters: str) -> bool:
-    """Whether any text has one of a regex class of `characters`: one search, not one per row."""
+    """Say whether any text has one of a regex class of `characters`, in one search for all rows."""
     data = utf8(texts)
     ends = pa.py_buffer(np.array([0, data.size], np.int64))
     whole = pa.Array.from_buffers(TEXT, 1, [None, ends, data])
@@ -85,7 +85,7 @@ def rewrite(texts: pa.Array, pattern: str, change: Callable[[str], str]) -> pa.A
 
 
 def join_lists(lists: pa.Array, spell: Spelling, separator: str) -> pa.Array:
-    """Each list's items, spelled and joined. `spell` must return no nulls."""
+    """Spell and join each list's items. `spell` must return no nulls."""
     lengths = pc.list_value_length(lists).fill_null(0).to_numpy()
     offsets = np.zeros(len(lists) + 1, np.int64)
     np.cumsum(lengths, out=offsets[1:])

@@ -54,12 +54,12 @@ def is_list(kind: pa.DataType) -> bool:
 
 
 def is_fixed_form(kind: pa.DataType) -> bool:
-    """Whether the text of such a value is ours alone, so that it never needs escaping."""
+    """Say whether the text of such a value is ours alone, so that it never needs escaping."""
     return is_number(kind) or is_time(kind) or bool(types.is_boolean(kind))
 
 
 def value_text(column: pa.Array) -> pa.Array:
-    """The text of each value of a column that is not nested. Nulls stay null.
+    """Return the text of each value of a column that is not nested. Nulls stay null.
 
     >>> value_text(pa.array([Decimal("-0.50"), Decimal("20.00"), None])).to_pylist()
     ['-0.5', '20', None]
@@ -87,7 +87,7 @@ def _float(text: str) -> str:
 
 
 def _decimals(column: pa.Array) -> pa.Array:
-    """Arrow's own cast is slow and uses exponents, so place the point in the unscaled digits."""
+    """Place the point in the unscaled digits, since Arrow's own cast is slow and uses exponents."""
     scale = column.type.scale
     if scale < 0 or not types.is_decimal128(column.type):
         return rewrite(column.cast(TEXT), "[.E]", lambda text: plain(Decimal(text)))
@@ -110,7 +110,7 @@ def _unsigned(digits: pa.Array) -> pa.Array:
 
 
 def _timestamps(column: pa.Array) -> pa.Array:
-    """As `datetime.isoformat`: no fraction or six digits, and nine only where they are needed."""
+    """Spell times as `iso_moment` does: no fraction or six digits, and nine only where needed."""
     unit = column.type.unit
     digits = _FRACTION_DIGITS[unit]
     utc = column.view(pa.timestamp(unit))
@@ -143,7 +143,7 @@ def _append(texts: pa.Array, suffix: str) -> pa.Array:
 
 
 def _mark_infinite(texts: pa.Array, ticks: pa.Array) -> pa.Array:
-    """DuckDB holds its infinite dates as the ends of the integer range."""
+    """Name DuckDB's infinite dates, which it holds as the ends of the integer range."""
     end = np.iinfo(f"int{ticks.type.bit_width}").max
     for name, value in (("infinity", end), ("-infinity", -end)):
         mask = pc.equal(ticks, pa.scalar(value, ticks.type))

@@ -22,8 +22,9 @@ _LONG_BATCH = 20_000  # rows that are worth spelling on one thread while another
 
 
 class Writer(ABC):
-    """Writes batches of one schema as UTF-8. The text does not depend on how rows are batched,
-    except for a table's column widths.
+    """A writer of batches of one schema, as UTF-8.
+
+    The text does not depend on how rows are batched, except for a table's column widths.
 
     Nothing is written before the first `write`. Leaving by an exception writes nothing more, so
     a result that was cut short does not look complete.
@@ -67,7 +68,7 @@ class Writer(ABC):
 
     @abstractmethod
     def _body(self, batch: pa.RecordBatch) -> bytes | Pieces:
-        """The text of one or more rows, which follow `self.rows` earlier ones."""
+        """Return the text of one or more rows, which follow `self.rows` earlier ones."""
 
     def _footer(self) -> str:
         return ""
@@ -96,19 +97,19 @@ class Writer(ABC):
                 self._wait()
 
     def _wait(self) -> None:
-        """Another process that shares the pipe or terminal can have made it non-blocking."""
+        """Wait for room. Another process that shares the stream can have made it non-blocking."""
         select.select([], [self._stream], [])
 
 
 def _weight(column: pa.Array) -> int:
-    """A name that may be long counts as several values: it takes its room once it is spelled."""
+    """Return how many values a cell counts as. A name that may be long is several once spelled."""
     if not (pa.types.is_dictionary(column.type) and is_string(column.type.value_type)):
         return 1
     return 1 + int(pc.max(pc.binary_length(column.dictionary)).as_py() or 0) // 256
 
 
 def slices(batch: pa.RecordBatch) -> Iterator[pa.RecordBatch]:
-    """Non-empty parts of `batch`, each of about `SLICE_VALUES` values at most."""
+    """Yield non-empty parts of `batch`, each of about `SLICE_VALUES` values at most."""
     values = np.full(len(batch), batch.num_columns, np.int64)
     for column in batch.columns:
         if is_list(column.type):

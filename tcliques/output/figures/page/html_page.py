@@ -38,7 +38,7 @@ def write_page(
     attributes: Sequence[Attribute],
     chosen: str | None,
 ) -> int:
-    """Of the `groups`, which come by volume, keeps as many as fit, and says how many.
+    """Write the page with as many `groups` as fit, and say how many. They come by volume.
 
     `words` are the title and the note beneath it, and `chosen` the attribute to colour by at first.
     """
