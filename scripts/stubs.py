@@ -29,7 +29,8 @@ from tcliques.api.results import Cliques, Following
 from tcliques.core.choices import {choices}
 from tcliques.core.cliques import Clique, Run
 from tcliques.core.errors import Error, InputError, SkippedRowsError, StoreError, UsageError
-from tcliques.core.timeaxis import Duration, Instant
+from tcliques.core.time_text import Duration
+from tcliques.core.timeaxis import Instant
 
 __all__ = {names}
 __version__: str

@@ -28,7 +28,8 @@ from tcliques.core.choices import (
 )
 from tcliques.core.cliques import Clique, Run
 from tcliques.core.errors import Error, InputError, SkippedRowsError, StoreError, UsageError
-from tcliques.core.timeaxis import Duration, Instant
+from tcliques.core.time_text import Duration
+from tcliques.core.timeaxis import Instant
 
 __all__ = [
     "Clique",

@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from tcliques.core import observer
 from tcliques.core.errors import InputError, UsageError
+from tcliques.core.number_text import counted
 from tcliques.core.scratch import Scratch, is_utf8
-from tcliques.graph.intake import counted
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.vertex_table import VertexTable, read_vertex_table

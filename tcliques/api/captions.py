@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from tcliques.core.number_text import counted
 from tcliques.graph.model import Model
 from tcliques.options.declaring import Heading, options_of
 from tcliques.options.filters import Filter, listed
-from tcliques.output.figures.clock import Clock, counted
+from tcliques.output.figures.clock import Clock
 from tcliques.search.criteria import Criteria
 
 _ORDERS = {

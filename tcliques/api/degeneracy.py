@@ -11,7 +11,7 @@ from tcliques.api.inputs import Input, graph_of
 from tcliques.api.keywords import with_options
 from tcliques.core.batches import with_typed_names
 from tcliques.core.errors import UsageError
-from tcliques.core.timeaxis import Duration
+from tcliques.core.time_text import Duration
 from tcliques.graph.model import Model
 from tcliques.options.commands import Naming
 from tcliques.options.reading import ReadOptions, Resources

@@ -16,6 +16,7 @@ from tcliques.api.query import selected
 from tcliques.core.batches import Page
 from tcliques.core.deferred import pc
 from tcliques.core.errors import UsageError
+from tcliques.core.number_text import counted
 from tcliques.core.observer import Observer, current
 from tcliques.core.scratch import Scratch
 from tcliques.graph.names import numbering
@@ -114,14 +115,12 @@ class Export:
             )
             with whole_file(self.path, self.options.force) as draft:
                 count = job(draft, observer)
-        one, many = (
+        noun = (
             ("community", "communities")
             if self.communities
-            else ("row", "rows")
-            if self.summing.by
-            else ("clique", "cliques")
+            else ["row" if self.summing.by else "clique"]
         )
-        observer.notice(f"Wrote {count:,} {one if count == 1 else many} to {self.path}.")
+        observer.notice(f"Wrote {counted(count, *noun)} to {self.path}.")
         return count
 
     def _cliques(self, draft: Path, observer: Observer) -> int:

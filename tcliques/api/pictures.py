@@ -15,10 +15,11 @@ from tcliques.api.query import selected
 from tcliques.core import observer
 from tcliques.core.choices import PlotKind
 from tcliques.core.errors import Error
+from tcliques.core.number_text import counted
 from tcliques.options.filters import Filter
 from tcliques.output.figures import membership, mix, overview, stream, timeline
 from tcliques.output.figures.canvas import drawing
-from tcliques.output.figures.clock import Clock, counted
+from tcliques.output.figures.clock import Clock
 from tcliques.output.figures.paper import Paper
 from tcliques.output.figures.subjects import Attribute, Contacts, Meetings, Spells
 from tcliques.output.files.clique_files import by_name
@@ -70,7 +71,7 @@ def of_communities(
     spells = membership.main_ones(spells)
     count, total = len(np.unique(spells.community)), found.batch.count
     clock = Clock.of(chosen.axis, criteria.outline.first, criteria.outline.last, model.delta)
-    noun = f"{total:,} communit{'y' if total == 1 else 'ies'}"
+    noun = counted(total, "community", "communities")
     noun = noun if count == total else f"{count:,} of {noun}"
     note = (
         f"A community is a chain of cliques of {chosen.k} or more, each sharing {chosen.k - 1} "

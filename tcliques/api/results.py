@@ -16,6 +16,7 @@ from tcliques.core.batches import Batch, Namer, Page, with_plain_names
 from tcliques.core.cliques import Clique
 from tcliques.core.coverage import Coverage
 from tcliques.core.errors import Error, UsageError
+from tcliques.core.number_text import counted
 from tcliques.core.timeaxis import TimeAxis
 from tcliques.output.text.escapes import member_list
 
@@ -90,7 +91,8 @@ class Cliques(ABC):
 
         Overlaps count once. Weights are in the data's unit, or in seconds for dates.
         """
-        from tcliques.output.files.spells import Spells, axis_of
+        from tcliques.core.arrow_times import axis_of
+        from tcliques.output.files.spells import Spells
 
         graph, spells = _library("networkx").Graph(), Spells()
         for page in self._pages():
@@ -154,7 +156,7 @@ def preview_of(cliques: list[Clique], whole: bool) -> tuple[list[Clique], str]:
     if len(cliques) > PREVIEW_ROWS or not whole:
         shown = cliques[:PREVIEW_ROWS]
         return shown, f"The first {len(shown)} cliques. count() counts them all."
-    return cliques, f"{len(cliques)} clique{'s' * (len(cliques) != 1)}."
+    return cliques, counted(len(cliques), "clique") + "."
 
 
 class Following(Cliques):

@@ -13,7 +13,7 @@ from tcliques.analysis.scan import chosen_models, scan_rows
 from tcliques.api.inputs import Input, graph_of
 from tcliques.api.keywords import with_options
 from tcliques.api.plot import picture
-from tcliques.core.timeaxis import Duration
+from tcliques.core.time_text import Duration
 from tcliques.graph.model import Model
 from tcliques.options.commands import Scanning
 from tcliques.options.reading import ReadOptions, Resources

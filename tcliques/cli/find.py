@@ -7,6 +7,7 @@ import tcliques
 from tcliques.cli.options import DEFAULT_DB, Db, Files, Output, keywords, sources
 from tcliques.cli.printing import printer
 from tcliques.core.errors import UsageError
+from tcliques.core.number_text import counted
 from tcliques.options.filters import SearchFilter
 from tcliques.options.reading import ReadOptions, Resources, Writing
 from tcliques.options.searching import ModelOptions, SearchOptions
@@ -72,7 +73,7 @@ def find(
     if summary := display.summary:
         from tcliques.output.terminal.summary import print_summary
 
-        noun = f"{summary.count:,} maximal Δ-clique{'s' * (summary.count != 1)}"
+        noun = counted(summary.count, "maximal Δ-clique")
         kept = f"run {run.id}" if run else "not stored"
         headline = f"{noun} at Δ = {model.delta}, in {time.monotonic() - started:.1f} s ({kept})"
         query = ["tcliques", "query", *["--db", str(db)] * (db != DEFAULT_DB)]

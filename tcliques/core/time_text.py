@@ -24,12 +24,6 @@ _NUMBER = r"(?:\d{1,40}(?:\.\d{0,40})?|\.\d{1,40})(?:[eE][+-]?\d{1,2})?"
 _PART = rf"({_NUMBER}) *(min|ms|us|ns|[wdhms]) *"
 
 
-def checked_unit(unit: str | None) -> str | None:
-    if unit not in (None, *UNITS_PER_SECOND):
-        raise UsageError(f"`--time-unit {unit!r}` is not a unit.", "Give s, ms, us or ns.")
-    return unit
-
-
 def zone_named(name: str) -> tzinfo:
     from zoneinfo import ZoneInfo
 

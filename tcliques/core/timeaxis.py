@@ -22,7 +22,6 @@ from tcliques.core.time_text import (
     UNITS_PER_SECOND,
     YEAR,
     Duration,
-    checked_unit,
     iso_moment,
     parse_duration,
     short_length,
@@ -34,8 +33,6 @@ if TYPE_CHECKING:
 
     from tcliques.core.arrays import Ints, Mask
 
-__all__ = ["DAY", "UNITS_PER_SECOND", "Duration", "checked_unit", "parse_duration", "plain"]
-__all__ += ["zone_named"]
 
 Kind = Literal["number", "date", "datetime", "zoned"]
 Time = int | Decimal | date | datetime

@@ -12,8 +12,7 @@ from tcliques.core.arrays import Ints, Mask
 from tcliques.core.batches import member_pairs
 from tcliques.core.edges import Edges
 from tcliques.core.errors import InputError
-from tcliques.core.number_text import counted as counted
-from tcliques.core.number_text import plain
+from tcliques.core.number_text import counted, plain
 from tcliques.core.time_text import DAY, Duration
 from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.names import Numbering

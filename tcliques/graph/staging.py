@@ -24,9 +24,10 @@ from tcliques.graph.names import Numbering, lookalikes, name_order, numbering
 from tcliques.graph.outline import GraphInBlocks, Outline
 from tcliques.graph.pairing import Labels, Pairing, refuse_crowds
 from tcliques.graph.spill import Pile, in_time_order
+from tcliques.options.reading import ReadOptions
 from tcliques.reading import buffers
 from tcliques.reading.reader import read_rows
-from tcliques.reading.rows import ReadOptions, Rows
+from tcliques.reading.rows import Rows
 from tcliques.reading.sources.typed_values import common_type
 
 CHUNK = 1 << 18

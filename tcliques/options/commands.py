@@ -8,7 +8,7 @@ from os import PathLike
 
 from tcliques.core.choices import ExportFormat, Grouping, PlotKind, Size
 from tcliques.core.errors import UsageError
-from tcliques.core.timeaxis import Duration, parse_duration
+from tcliques.core.time_text import Duration, parse_duration
 from tcliques.options.declaring import Group, Heading
 
 OWN, OUTPUT = Heading.OWN, Heading.OUTPUT

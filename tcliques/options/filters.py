@@ -8,7 +8,8 @@ from typing import Annotated, Any
 
 from tcliques.core.choices import Has, Names, Sort
 from tcliques.core.errors import UsageError
-from tcliques.core.timeaxis import Duration, Instant
+from tcliques.core.time_text import Duration
+from tcliques.core.timeaxis import Instant
 from tcliques.options.declaring import Except, Heading, Only
 from tcliques.options.reading import Calendar
 

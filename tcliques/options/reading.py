@@ -8,7 +8,8 @@ from typing import Annotated, Literal
 
 from tcliques.core.choices import ColumnRoles, Ends, TimeUnit
 from tcliques.core.errors import UsageError
-from tcliques.core.timeaxis import Duration, Instant
+from tcliques.core.time_text import Duration
+from tcliques.core.timeaxis import Instant
 from tcliques.options.declaring import Group, Heading, Only
 
 READING, TIMES, SHAPES = Heading.READING, Heading.TIMES, Heading.SHAPES

@@ -10,7 +10,8 @@ from typing import Annotated
 
 from tcliques.core.choices import EngineName, Gamma, Lifetime, Pivot, TimeModel
 from tcliques.core.errors import UsageError
-from tcliques.core.timeaxis import Duration, Instant, parse_duration
+from tcliques.core.time_text import Duration, parse_duration
+from tcliques.core.timeaxis import Instant
 from tcliques.options.declaring import Except, Group, Heading, Only
 
 MODEL, LIMITS, PAPER = Heading.MODEL, Heading.LIMITS, Heading.PAPER

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from tcliques.core.arrays import Ints, Mask
 from tcliques.core.errors import InputError
+from tcliques.core.number_text import counted
 from tcliques.core.observer import Observer
 from tcliques.reading.buffers import ITEM, UNDECODED
 from tcliques.reading.rows import ReadReport
@@ -136,7 +137,7 @@ class Ledger:
             raise self._error(self._stop, self.report.rows)
         if self._unshown:
             self.observer.warning(
-                f"Skipped {self._unshown:,} more bad {'row' if self._unshown == 1 else 'rows'}, "
+                f"Skipped {counted(self._unshown, 'more bad row')}, "
                 f"{self._unshown + self._shown:,} in all."
             )
         if self.report.skipped > max(self.report.rows, SHOWN_IN_FULL) and self.report.rows:

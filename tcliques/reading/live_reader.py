@@ -10,9 +10,10 @@ import pyarrow as pa
 
 from tcliques.core.errors import InputError
 from tcliques.core.observer import SILENT, Observer
+from tcliques.options.reading import ReadOptions
 from tcliques.reading.columns.roles import Undecided
 from tcliques.reading.columns.value_profile import thinned
-from tcliques.reading.rows import ReadOptions, ReadReport, Rows
+from tcliques.reading.rows import ReadReport, Rows
 from tcliques.reading.session import Session
 from tcliques.reading.sources.byte_stream import ByteStream
 from tcliques.reading.sources.encodings import MAX_LINE, LineBuffer

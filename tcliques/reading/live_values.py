@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sized
 from typing import Any
 
 from tcliques.core.observer import Observer
-from tcliques.reading.rows import ReadOptions, ReadReport, Rows
+from tcliques.options.reading import ReadOptions
+from tcliques.reading.rows import ReadReport, Rows
 from tcliques.reading.session import Session
 from tcliques.reading.sources import tables
 

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 
 from tcliques.core.errors import InputError
 from tcliques.core.observer import SILENT, Observer
+from tcliques.options.reading import ReadOptions
 from tcliques.reading.columns.roles import Undecided
-from tcliques.reading.rows import ReadOptions, ReadReport, Rows
+from tcliques.reading.rows import ReadReport, Rows
 from tcliques.reading.session import Session
 from tcliques.reading.sources.byte_stream import ByteStream, archive_and_member
 from tcliques.reading.sources.descriptors import display_name

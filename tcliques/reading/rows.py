@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from tcliques.core.timeaxis import TimeAxis
-from tcliques.options.reading import ReadOptions as ReadOptions
 
 if TYPE_CHECKING:
     import pyarrow as pa

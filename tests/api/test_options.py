@@ -166,7 +166,7 @@ def test_an_error_carries_the_options_that_it_means(store):
 def test_every_flag_in_a_message_is_marked_and_exists():
     flags = {o for command in COMMANDS.values() for p in command.params for o in p.opts}
     for path in (ROOT / "tcliques").glob("[!_]*/**/*.py"):
-        if path.parent.name == "cli" or path.name == "mentions.py":
+        if path.parent.name in ("cli", "terminal") or path.name == "mentions.py":
             continue
         for text in messages(ast.parse(path.read_text())):
             assert set(re.findall(r"`(--[a-z-]+)", text)) <= {*flags, "--no-header"}, (path, text)

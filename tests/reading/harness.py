@@ -9,9 +9,10 @@ import pytest
 from tcliques.core.errors import Error
 from tcliques.core.mentions import for_shell
 from tcliques.core.observer import Observer
+from tcliques.options.reading import ReadOptions
 from tcliques.reading.live_reader import LiveReader
 from tcliques.reading.reader import read_rows
-from tcliques.reading.rows import ReadOptions, ReadReport
+from tcliques.reading.rows import ReadReport
 
 INPUTS = Path(__file__).parents[2] / "fixtures" / "inputs"
 

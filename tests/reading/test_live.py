@@ -6,8 +6,8 @@ import pytest
 from reading.harness import INPUTS, Result, edges_of, follow
 
 from tcliques.core.errors import InputError
+from tcliques.options.reading import ReadOptions
 from tcliques.reading import live_reader
-from tcliques.reading.rows import ReadOptions
 
 
 class Pipe(Result):

@@ -15,8 +15,8 @@ import pyarrow.parquet as pq
 import pytest
 from reading.harness import INPUTS, Result, read, refusal
 
+from tcliques.options.reading import ReadOptions
 from tcliques.reading.reader import read_rows
-from tcliques.reading.rows import ReadOptions
 
 TEXT = "t,u,v\n1,a,b\n2,b,c\n"
 EDGES = [("1", "a", "b"), ("2", "b", "c")]

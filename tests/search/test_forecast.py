@@ -12,6 +12,7 @@ from strategies import random_rows
 from support import graph_from, multipartite
 
 import tcliques
+from tcliques.core.mentions import for_shell
 from tcliques.core.observer import Observer, observing
 from tcliques.core.scratch import Scratch
 from tcliques.engines.compiled.threaded import CompiledSearch
@@ -100,7 +101,7 @@ def test_a_huge_result_is_announced_with_the_filters(impatient, threads):
     with observing(Listener()), pytest.raises(UserWarning, match="trillion cliques") as warning:
         tcliques.find(multipartite(30), 0, threads=threads).count()
     for flag in ("--min-duration", "--vertex", "--at", "--sort size --limit N", "--min-size"):
-        assert flag in str(warning.value)
+        assert flag in for_shell(str(warning.value))
     assert "disk" not in str(warning.value)
 
 

@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
 
-from tcliques.core.number_text import counted, plain
+from tcliques.core.number_text import plain
 from tcliques.core.time_text import (
     DAY,
     EPOCH,
@@ -25,8 +25,6 @@ from tcliques.core.time_text import (
     time_of_day,
 )
 from tcliques.core.timeaxis import TimeAxis
-
-__all__ = ["Clock", "Tick", "counted"]
 
 _MICRO = timedelta(microseconds=1)
 _RECENT = (631_152_000, 2_524_608_000)  # 1990 to 2050, in seconds since 1970

@@ -35,7 +35,7 @@ def print_evidence(console: Console, clique: pa.Table, evidence: pa.Table, every
     console.print()
     console.print(_lines(console, evidence, shown.tolist()))
     if len(shown) < pairs:
-        console.print(Text(f"and {pairs - len(shown):,} more pairs; `--all` lists them", "dim"))
+        console.print(Text(f"and {pairs - len(shown):,} more pairs; --all lists them", "dim"))
     console.print()
     if "places" in evidence.column_names:
         console.print(_places(evidence, every))
@@ -57,7 +57,7 @@ def _places(evidence: pa.Table, every: bool) -> Text:
     ranked = sorted(pairs, key=lambda place: (-pairs[place], place))
     shown = ranked if every else ranked[:MOST_PLACES]
     named = [f"{member_list([p])} ({counted(pairs[p], 'pair')})" for p in shown]
-    more = f", and {len(ranked) - len(shown):,} more; `--all` lists them" * (shown != ranked)
+    more = f", and {len(ranked) - len(shown):,} more; --all lists them" * (shown != ranked)
     return Text(f"Met at {', '.join(named)}{more}")
 
 

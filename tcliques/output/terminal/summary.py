@@ -37,7 +37,7 @@ def print_summary(console: Console, headline: str, summary: Summary, query: list
     grid.add_row("Largest", _clique(summary.largest))
     grid.add_row("Longest", _clique(summary.longest))
     if summary.main and summary.main.batch.count:
-        rough = "" if summary.main_is_sure else ", roughly (query `--distinct` is exact)"
+        rough = "" if summary.main_is_sure else ", roughly (query --distinct is exact)"
         grid.add_row()
         grid.add_row("", Text(f"The main groups of three or more{rough}:", "bold"))
         for n in range(summary.main.batch.count):

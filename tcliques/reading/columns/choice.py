@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from tcliques.core.observer import Observer
+from tcliques.options.reading import ReadOptions
 from tcliques.reading.columns import remarks, rule
 from tcliques.reading.columns.assignment import Columns, Sample
 from tcliques.reading.columns.roles import Request, Roles
 from tcliques.reading.columns.sides import Sides
 from tcliques.reading.columns.stop import stop
-from tcliques.reading.rows import ReadOptions, Rows
+from tcliques.reading.rows import Rows
 
 
 class ColumnChoice:

@@ -15,10 +15,10 @@ import pyarrow as pa
 from tcliques.core.arrays import Mask
 from tcliques.core.deferred import pc
 from tcliques.core.errors import InputError, UsageError
+from tcliques.options.reading import ReadOptions
 from tcliques.reading import buffers
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.columns.value_profile import Profile
-from tcliques.reading.rows import ReadOptions
 from tcliques.reading.shapes.date_conditions import Dates, dates_in
 from tcliques.reading.sources.typed_values import as_names, as_text
 from tcliques.reading.times import patterns

@@ -12,7 +12,8 @@ import pyarrow as pa
 
 from tcliques.core.arrays import Ints, Mask
 from tcliques.core.deferred import pc
-from tcliques.core.timeaxis import UNITS_PER_SECOND, Kind, TimeAxis
+from tcliques.core.time_text import UNITS_PER_SECOND
+from tcliques.core.timeaxis import Kind, TimeAxis
 from tcliques.reading import buffers
 from tcliques.reading.bad_rows import Fault, faulty
 from tcliques.reading.rows import Rows

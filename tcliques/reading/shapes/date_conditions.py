@@ -11,9 +11,9 @@ from fractions import Fraction
 
 import pyarrow as pa
 
-from tcliques.core.timeaxis import TimeAxis, checked_unit
+from tcliques.core.timeaxis import TimeAxis
+from tcliques.options.reading import ReadOptions
 from tcliques.reading.columns.value_profile import Profile
-from tcliques.reading.rows import ReadOptions
 from tcliques.reading.sources.typed_values import as_text
 from tcliques.reading.times import patterns
 from tcliques.reading.times.dates import parse_dates
@@ -89,7 +89,7 @@ def dates_in(
     if not spelled or (options.origin is None and not column.epoch):
         return None
     origin = "epoch" if options.origin is None else options.origin
-    axis = placed(TimeAxis(unit=checked_unit(options.time_unit)), origin, options.zone)
+    axis = placed(TimeAxis(unit=options.time_unit), origin, options.zone)
     mark = given if given in patterns.MARKS else decimal_mark(evidence)
     return Dates(lambda text: parse_numbers(text, mark), axis, int(column.extent[1]))
 

@@ -10,7 +10,8 @@ import pyarrow as pa
 
 from tcliques.core.deferred import pc
 from tcliques.core.errors import UsageError
-from tcliques.core.timeaxis import LIMIT, UNITS_PER_SECOND, parse_duration
+from tcliques.core.time_text import UNITS_PER_SECOND, parse_duration
+from tcliques.core.timeaxis import LIMIT
 from tcliques.reading import buffers
 from tcliques.reading.times import patterns
 from tcliques.reading.times.numbers import SCALE, Exact, Flaw, parse_numbers

@@ -15,7 +15,9 @@ from fractions import Fraction
 import numpy as np
 
 from tcliques.core.arrays import Ints, Mask
-from tcliques.core.timeaxis import DAY, UNITS_PER_SECOND, TimeAxis, plain
+from tcliques.core.number_text import plain
+from tcliques.core.time_text import DAY, UNITS_PER_SECOND
+from tcliques.core.timeaxis import TimeAxis
 from tcliques.reading.times.numbers import SCALE, Exact
 from tcliques.reading.times.zones import offset_at, offsets_at, usual_offsets
 

@@ -10,8 +10,10 @@ import numpy as np
 
 from tcliques.core.arrays import Ints, Mask
 from tcliques.core.errors import InputError, UsageError
-from tcliques.core.timeaxis import DAY, LIMIT, Kind, TimeAxis, checked_unit, parse_duration, plain
-from tcliques.reading.rows import ReadOptions
+from tcliques.core.number_text import plain
+from tcliques.core.time_text import DAY, parse_duration
+from tcliques.core.timeaxis import LIMIT, Kind, TimeAxis
+from tcliques.options.reading import ReadOptions
 from tcliques.reading.times.numbers import DIGITS, POWERS, SCALE, Exact, Flaw
 from tcliques.reading.times.typed_instants import placed
 
@@ -31,7 +33,7 @@ class Timeline:
         self.resolution = options.resolution
         if self.resolution is not None and not parse_duration(self.resolution, "--resolution")[0]:
             raise UsageError("`--resolution` must be more than 0.", "Give a step such as 20 or 5m.")
-        self.axis = TimeAxis(unit=checked_unit(options.time_unit))
+        self.axis = TimeAxis(unit=options.time_unit)
         self.zone, self._origin = options.zone, options.origin
         self.doubled = 0  # times that the zone's clocks showed twice
         self.begun = False  # whether any time has been put on the axis

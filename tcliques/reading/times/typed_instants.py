@@ -10,7 +10,9 @@ from decimal import Decimal
 from fractions import Fraction
 
 from tcliques.core.errors import UsageError
-from tcliques.core.timeaxis import UNITS_PER_SECOND, Instant, TimeAxis, plain, zone_named
+from tcliques.core.number_text import plain
+from tcliques.core.time_text import UNITS_PER_SECOND, zone_named
+from tcliques.core.timeaxis import Instant, TimeAxis
 from tcliques.reading.times import patterns
 
 # From 1973 on, seconds since 1970 are too many to be a year or a date, and too few to be

@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from tcliques.core.arrays import Ints
-from tcliques.core.timeaxis import DAY, zone_named
+from tcliques.core.time_text import DAY, zone_named
 from tcliques.reading.times.numbers import Exact, Flaw, abbreviation_code
 
 _EPOCH, _SECOND = datetime(1970, 1, 1), timedelta(seconds=1)

@@ -13,9 +13,9 @@ from support import ROOT, write_csv
 
 import tcliques
 from tcliques.core.errors import InputError
+from tcliques.options.reading import ReadOptions
 from tcliques.reading import buffers
 from tcliques.reading.live_reader import LiveReader
-from tcliques.reading.rows import ReadOptions
 from tcliques.reading.shapes import list_doubts
 from tcliques.reading.sources import parquet, tables
 from tcliques.reading.text import textfile
