@@ -85,6 +85,7 @@ def test_cases_that_stop_suggest_only_what_is_right_and_works(name):
         ("zone_name.csv", {"columns": "t=Created,u=Page,place=Link", "zone": "Europe/Rome"}),
         ("two_zone_names.csv", {"columns": "t=2,u=1,place=3", "zone": "Europe/Rome"}),
         ("detections_constant_code.csv", {"columns": "t=Timestamp,u=Signal,place=Receiver"}),
+        ("shares_post_id.csv", {"columns": "place=object_id"}),
         ("households.csv", {"columns": "t=hour,u=h1+m1,v=h2+m2"}),
         ("up_down.txt", {"columns": "t=1,u=3,v=4", "where": "5=up"}),
     ],
@@ -92,6 +93,11 @@ def test_cases_that_stop_suggest_only_what_is_right_and_works(name):
 def test_cases_are_read_once_the_form_is_filled_in(name, options):
     result = read(CASES / name, **options)
     assert len(result.edges) >= 24 and not result.warnings
+
+
+def test_a_user_is_found_beside_a_place_that_is_given():
+    result = read(CASES / "posts_message_id.csv", columns="place=urls")
+    assert column_flags(result.notices[0]) == ["t=timestamp,u=user_id,place=urls"]
 
 
 def test_minus_one_may_be_nobody():

@@ -26,7 +26,7 @@ _VOCABULARY = {
     "numbered": "1/2 a/b i/j u/v 0/1 one/two first/second left/right x/y",
     "series": "2/3 b/c 1/2 y/z",
     "vertex": "id node vertex user person name actor participant individual agent tag p n v",
-    "individual": """user username person participant individual agent tag account patient animal
+    "individual": """user person participant individual agent tag account patient animal
         bird author student employee customer member device collar subject badge rfid name caller
         peer staff vehicle""",
     "place": """place location loc station ward room site feeder venue link url urls hashtag

@@ -124,10 +124,7 @@ def _plain(reading: Reading, others: list[Profile], pairs: list[Pair], few: bool
     counts = u.numbers and u.extent[0] <= 10 and len(u.names | v.names) <= _MOST_CODES
     recurring = [c for c in others if not c.sparse and c.extent[0] >= 0]
     varied = any(len(column.names) > len(u.names | v.names) for column in recurring)
-    if counts and (varied or _kinship(u, v) < 0.45):
-        return False
-    alone = len(u.names) > 2 and all(column.constant for column in others)
-    return one_set(u, v) or (alone and _kinship(u, v) >= 0.8)
+    return one_set(u, v) and not (counts and (varied or _kinship(u, v) < 0.45))
 
 
 def _kindred_pairs(names: list[Profile]) -> list[Pair]:
