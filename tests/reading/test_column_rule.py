@@ -8,6 +8,7 @@ from reading import decoys
 from reading.decoys import column_flags
 from reading.harness import INPUTS, follow, read, refusal
 from rich.cells import cell_len
+from support import ROOT
 
 import tcliques
 from tcliques.core.errors import InputError, UsageError
@@ -189,6 +190,12 @@ def test_the_table_fits_a_terminal_whatever_the_cells_hold(file):
         )
         == 1
     )
+
+
+def test_the_manual_shows_the_stop_as_it_is(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    cause, remedy = stop_of("fixtures/columns/shares_post_id.csv").args
+    assert f"Error: {cause}\n{remedy}\n```" in (ROOT / "docs" / "input.md").read_text()
 
 
 def test_the_stop_in_python_has_keywords_and_the_same_table():
