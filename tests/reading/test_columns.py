@@ -147,7 +147,7 @@ def test_one_place_is_no_column(given):
 def test_roles_at_one_place_are_printed_as_they_are_typed():
     roles = {"t": 2, "u": 0}
     assert columns_flag(roles, ["who", "x", "when"]) == "`--columns t=when,u=who,place=none`"
-    assert columns_flag(roles) == "--columns u,_,t,place=none"
+    assert columns_flag(roles) == "`--columns u,_,t,place=none`"
     assert parse_columns("u,_,t,place=none") == Request(roles, one_place=True)
     assert "do not go together" in refusal([(1, "a", "b")], columns="t,u,v,place=none")
 
