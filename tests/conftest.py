@@ -4,9 +4,10 @@ import subprocess
 import sys
 
 import pytest
+from forked import SERVER, Forked
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
-from support import PAPER, Process
+from support import PAPER
 
 import tcliques
 from tcliques.core import kernels, scratch
@@ -44,14 +45,24 @@ def _fresh_signals():
     for number in numbers:
         if signal.getsignal(number) == signal.SIG_IGN:
             signal.signal(number, lambda *_: None)
+    # Being told to end then tears the fixtures down, and the browser with them.
+    for number in (signal.SIGHUP, signal.SIGTERM):
+        if signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, signal.default_int_handler)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _fork_server():
+    yield
+    SERVER.stop()
 
 
 @pytest.fixture(autouse=True)
 def _no_process_is_left():
+    before = len(Forked.running)  # those belong to fixtures of a wider scope
     yield
-    while Process.started:
-        with Process.started.pop():
-            pass
+    for process in Forked.running[before:]:
+        process.close()
 
 
 @pytest.fixture(params=["duckdb", "sqlite"])
@@ -83,21 +94,26 @@ def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="leave out processes and property tests")
 
 
-@pytest.fixture(autouse=True)
-def _quick(request, monkeypatch):
-    if request.config.getoption("--quick"):
-        if request.node.get_closest_marker("hypothesis"):
-            pytest.skip("a property test")
-        start = subprocess.Popen.__init__
+def pytest_runtest_setup(item):
+    if item.config.getoption("--quick") and item.get_closest_marker("hypothesis"):
+        pytest.skip("a property test")
 
-        def unless_ours(process, command, *arguments, **options):
-            process._child_created = False
-            if sys.executable in command or options.get("shell"):
-                pytest.skip("it starts the program")
-            start(process, command, *arguments, **options)
 
-        monkeypatch.setattr(subprocess.Popen, "__init__", unless_ours)
-        monkeypatch.setattr("support.run_forked", lambda *_: pytest.skip("it starts the program"))
+@pytest.fixture(autouse=True, scope="session")
+def _quick(request):
+    """Every way of running the program starts a Python, if only for the fork server."""
+    start = subprocess.Popen.__init__
+
+    def unless_ours(process, command, *arguments, **options):
+        process._child_created = False
+        if sys.executable in command or options.get("shell"):
+            pytest.skip("it starts the program")
+        start(process, command, *arguments, **options)
+
+    with pytest.MonkeyPatch.context() as patch:
+        if request.config.getoption("--quick"):
+            patch.setattr(subprocess.Popen, "__init__", unless_ours)
+        yield
 
 
 @pytest.fixture

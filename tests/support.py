@@ -6,10 +6,8 @@ import os
 import subprocess
 import sys
 import time
-from contextlib import suppress
 from itertools import combinations
 from pathlib import Path
-from typing import ClassVar
 
 import pytest
 from forked import run_forked
@@ -42,38 +40,21 @@ def expected(name):
     return [pytest.param(row, id="-".join(list(row.values())[:3])) for row in rows]
 
 
-def run(*arguments, input=None, status=0, **options):
-    """The program as a process, with nothing on stdin unless there is `input`."""
-    feed = {"stdin": subprocess.DEVNULL} if input is None else {"input": input}
-    arguments = list(map(str, arguments))
-    if options:
-        options |= {"capture_output": True, "encoding": "utf-8"}
-        result = subprocess.run([*PROGRAM, *arguments], check=False, **feed | options)
-    else:
-        result = run_forked(arguments, input)
+def _checked(result, status):
     assert "Traceback" not in result.stderr, result.stderr
     assert result.returncode == status, result.stderr
     return result
 
 
-class Process(subprocess.Popen):
-    """A process that is killed when its `with` block or its test ends, if it is still running."""
-
-    started: ClassVar[list] = []
-
-    def __init__(self, *arguments, **options):
-        super().__init__(*arguments, **options)
-        self.started.append(self)
-
-    def __exit__(self, *failure):
-        self.kill()
-        with suppress(BrokenPipeError):
-            super().__exit__(*failure)
+def run(*arguments, status=0, **options):
+    """Run the program as a process, with nothing on stdin unless there is `input`."""
+    return _checked(run_forked(*arguments, **options), status)
 
 
-def start(*arguments, **options):
-    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
-    return Process([*PROGRAM, *map(str, arguments)], **streams | options)
+def run_afresh(*arguments, status=0, **options):
+    """Start the program from nothing, which is slow. The options are those of `subprocess.run`."""
+    options |= {"stdin": subprocess.DEVNULL, "capture_output": True, "encoding": "utf-8"}
+    return _checked(subprocess.run([*PROGRAM, *map(str, arguments)], **options), status)
 
 
 def records(*arguments, **options):
@@ -96,7 +77,7 @@ def write_csv(path, rows, header=("t", "u", "v")):
     return path
 
 
-def wait_for(condition, seconds=60):
+def wait_for(condition, seconds=150):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "it never happened"

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 import typer
-from support import ROOT, run
+from support import ROOT, run, run_afresh
 
 import tcliques
 from tcliques.cli.app import program
@@ -26,17 +26,23 @@ def sessions(text):
         yield from re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE)
 
 
-def on_screen(command):
-    """Stdout and stderr together, with tables as a terminal of 80 columns would have them."""
+def in_a_shell(command):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    streams = {"stdin": subprocess.DEVNULL, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
+    return subprocess.check_output(command, shell=True, env=os.environ | {"PATH": path}, **streams)
+
+
+def on_screen(command, afresh):
+    """Stdout and stderr together, with tables as a terminal would have them."""
     if (
         re.search(r"tcliques (query|stats|scan|show|sql|runs|communities)", command)
         and "--format" not in command
     ):
         command += " --format table"
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    streams = {"stdin": subprocess.DEVNULL, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
-    environment = os.environ | {"COLUMNS": "80", "PATH": path}
-    output = subprocess.check_output(command, shell=True, env=environment, **streams)
+    if afresh or not re.fullmatch(r"""tcliques ([\w ,.:=/-]|"[^"$`\\]*"|'[^']*')*""", command):
+        output = in_a_shell(command)
+    else:
+        output = run(*shlex.split(command)[1:], merged=True).stdout
     return "".join(line.rstrip() + "\n" for line in output.splitlines())
 
 
@@ -55,6 +61,8 @@ def timeless(text):
     ],
 )
 def test_commands_print_what_is_shown(page, store, monkeypatch):
+    """The README's commands start the installed program from nothing."""
+    monkeypatch.setenv("COLUMNS", "80")
     Path("fixtures").symlink_to(ROOT / "fixtures")
     if store:
         monkeypatch.setenv("TCLIQUES_DB", store)
@@ -62,7 +70,7 @@ def test_commands_print_what_is_shown(page, store, monkeypatch):
     shown = list(sessions((ROOT / page).read_text()))
     assert shown
     for command, output in shown:
-        assert timeless(on_screen(command)) == timeless(output), command
+        assert timeless(on_screen(command, page == "README.md")) == timeless(output), command
 
 
 def test_the_api_page():
@@ -114,6 +122,8 @@ def test_version_completion_and_a_light_start():
         "COMP_WORDS": "tcliques find --del",
         "COMP_CWORD": "2",
     }
-    assert run(env=os.environ | asking).stdout.split() == ["--delta", "--delimiter"]
-    imports = run("find", "--help", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).stderr
+    assert run_afresh(env=os.environ | asking).stdout.split() == ["--delta", "--delimiter"]
+    timed = os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+    imports = run_afresh("find", "--help", env=timed).stderr
+    assert re.search(r"\| +typer$", imports, re.MULTILINE)
     assert not re.search(r"\| +(duckdb|numpy|pyarrow)$", imports, re.MULTILINE)

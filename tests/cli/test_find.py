@@ -4,10 +4,10 @@ import json
 import os
 import re
 import shlex
-import subprocess
 from unittest.mock import patch
 
 import pytest
+from forked import Forked
 from oracle import triples
 from support import (
     PAPER,
@@ -18,7 +18,7 @@ from support import (
     printed,
     records,
     run,
-    start,
+    run_afresh,
     write_csv,
 )
 
@@ -71,7 +71,7 @@ def test_count_stores_nothing_and_quiet_is_quiet(tmp_path):
 
 
 def test_the_store_comes_from_the_environment(tmp_path):
-    run("ingest", input=EDGES, env=os.environ | {"TCLIQUES_DB": "mine.sqlite3"})
+    run("ingest", input=EDGES, env={"TCLIQUES_DB": "mine.sqlite3"})
     assert (tmp_path / "mine.sqlite3").read_bytes().startswith(b"SQLite")
 
 
@@ -105,25 +105,25 @@ def test_mistakes(tmp_path, arguments, text, status, message):
 def test_a_closed_pipe_is_silent_unless_it_cuts_a_run_short(flags, warns):
     write_csv("edges.csv", multipartite(30))
     arguments = ["find", "edges.csv", "-d", 0, "-q", "-f", "csv", *flags]
-    with start(*arguments, stdout=subprocess.PIPE) as process:
-        assert process.stdout.readline() == b"id,start_time,end_time,size,members\n"
+    with Forked(*arguments) as process:
+        assert process.stdout.readline() == "id,start_time,end_time,size,members\n"
         process.stdout.close()
-        assert process.wait(120) == 0
+        assert process.wait() == 0
         # On a slow machine there is time to warn of the size as well.
-        messages = [line for line in process.stderr if b"--min-duration" not in line]
-    assert [b"run 1 is unfinished" in line for line in messages] == [True] * warns
+        messages = [line for line in process.stderr if "--min-duration" not in line]
+    assert ["run 1 is unfinished" in line for line in messages] == [True] * warns
 
 
 @pytest.mark.parametrize("closed", [0, 1, 2])
 def test_closed_standard_streams(closed):
     write_csv("edges.csv", PAPER)
     options = {"preexec_fn": lambda: os.close(closed)}
-    run("find", "edges.csv", "-d", 2, **options)
+    run_afresh("find", "edges.csv", "-d", 2, **options)
     assert triples(tcliques.Store().query()) == PAPER_CLIQUES
     if closed == 1:
-        assert "stdout is closed" in run("query", status=1, **options).stderr
+        assert "stdout is closed" in run_afresh("query", status=1, **options).stderr
         write_csv("edges.csv", PAPER[:1])
-        run("find", "edges.csv", "-d", 2, "--replace", "-f", "csv", status=1, **options)
+        run_afresh("find", "edges.csv", "-d", 2, "--replace", "-f", "csv", status=1, **options)
         assert triples(tcliques.Store().query()) == PAPER_CLIQUES
 
 

@@ -1,10 +1,10 @@
 import json
 import signal
-import subprocess
 
 import pytest
+from forked import Forked
 from oracle import triples
-from support import PAPER, PAPER_CLIQUES, lines, printed, records, run, start, wait_for
+from support import PAPER, PAPER_CLIQUES, lines, printed, records, run
 
 import tcliques
 
@@ -15,8 +15,7 @@ class Live:
     """`follow` with its pipe held open."""
 
     def __init__(self, db, *flags):
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        self.process = start("follow", "-d", 2, "-f", "jsonl", "--db", db, *flags, **pipes)
+        self.process = Forked("follow", "-d", 2, "-f", "jsonl", "--db", db, *flags)
         self.send(HEADER)
 
     def send(self, text):
@@ -27,8 +26,9 @@ class Live:
         return printed(json.loads(self.process.stdout.readline()) for _ in range(count))
 
     def end(self, status=0):
-        output, messages = self.process.communicate(timeout=60)
-        assert self.process.returncode == status, messages
+        self.process.stdin.close()
+        output, messages = self.process.stdout.read(), self.process.stderr.read()
+        assert self.process.wait() == status, messages
         return printed(map(json.loads, output.splitlines())), messages
 
 
@@ -61,7 +61,7 @@ def test_a_signal_commits_what_was_read_and_append_carries_on(db, number, status
     live.send(lines([(-50, "x", "y"), *PAPER[:3]]))
     live.read(1)
     live.process.send_signal(number)
-    wait_for(lambda: live.process.poll() is not None)
+    live.process.wait()  # or the end of the stream could come before the signal
     live.end(status)
     assert len(records("sql", "SELECT * FROM edges", "--db", db)) == 4
     rest = HEADER + lines(PAPER[3:])

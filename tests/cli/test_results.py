@@ -2,7 +2,6 @@
 
 import csv
 import json
-import os
 from itertools import combinations
 from pathlib import Path
 from xml.etree import ElementTree
@@ -131,7 +130,7 @@ def test_tables_fit_80_columns():
         "neighbors Ada -d 5m",
     ]
     for command in commands + [f"query --by {by}" for by in ("vertex", "group", "size", "time")]:
-        text = run(*command.split(), "-f", "table", env=os.environ | {"COLUMNS": "80"}).stdout
+        text = run(*command.split(), "-f", "table", env={"COLUMNS": "80"}).stdout
         assert 0 < max(map(cell_len, text.splitlines())) <= 80, command
 
 

@@ -3,17 +3,17 @@
 import json
 import os
 import pickle
+import signal
 import socket
-import subprocess
-import sys
 import threading
 from concurrent.futures import Future
-from contextlib import ExitStack
 from dataclasses import replace
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 from distributed import Client
+from forked import Forked
 from strategies import random_rows
 from support import PAPER, multipartite, run, wait_for, write_csv
 
@@ -25,42 +25,49 @@ from tcliques.engines.interface import Position
 from tcliques.engines.schedule import search_in_order
 
 ROWS = random_rows(1, 50, 20_000, 2000) + multipartite(9, t=900)
+DASK = "from dask.__main__ import main; main()"
+# A copy of the fork server has our package loaded, and must forget it to find another.
+ANOTHER_PACKAGE = """
+import sys
+for name in [name for name in sys.modules if name.partition(".")[0] == "tcliques"]:
+    del sys.modules[name]
+sys.path.insert(0, "other")
+"""
+
+
+def launch(role, *arguments, code=DASK, **options):
+    flags = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with Path(os.devnull).open("w") as nowhere:
+        return Forked(role, *flags, *arguments, code=code, stderr=nowhere, **options)
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    file = tmp_path_factory.mktemp("dask") / "scheduler.json"
+    place = {"cwd": file.parent, "env": {"TMPDIR": str(file.parent)}}
+    with launch("scheduler", "--port", 0, "--scheduler-file", file, **place):
+        wait_for(lambda: file.exists() and file.read_text().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        with Client(address, set_as_default=False, timeout=150) as client:
+            yield client
 
 
 class Cluster:
-    def __init__(self, stack, folder):
-        self.stack, self.folder = stack, folder
-        file = folder / "scheduler.json"
-        self.launch(
-            "scheduler", "--port", 0, "--scheduler-file", file, "--dashboard-address", "127.0.0.1:0"
-        )
-        wait_for(lambda: file.exists() and file.read_text().endswith("}"))
-        self.address = json.loads(file.read_text())["address"]
-        self.client = stack.enter_context(Client(self.address, set_as_default=False))
-
-    def launch(self, role, *arguments, **options):
-        command = [sys.executable, "-m", "dask", role, "--host", "127.0.0.1", "--no-dashboard"]
-        process = subprocess.Popen(
-            [*command, *map(str, arguments)], stderr=subprocess.DEVNULL, **options
-        )
-        self.stack.callback(process.wait)
-        self.stack.callback(process.kill)
-        return process
+    def __init__(self, client):
+        self.client, self.address = client, client.scheduler.address
+        wait_for(lambda: not client.nthreads())  # the scheduler has missed the last test's workers
 
     def worker(self, **options):
         before = len(self.client.nthreads())
-        flags = ["--nthreads", 1, "--no-nanny", "--local-directory", self.folder]
-        process = self.launch(
-            "worker", self.address, *flags, "--dashboard-address", "127.0.0.1:0", **options
-        )
-        self.client.wait_for_workers(before + 1, timeout=60)
+        process = launch("worker", self.address, "--nthreads", 1, "--no-nanny", **options)
+        self.client.wait_for_workers(before + 1, timeout=150)
         return process
 
 
 @pytest.fixture
-def dask(tmp_path):
-    with ExitStack() as stack:
-        yield Cluster(stack, tmp_path)
+def dask(client, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 150)
+    return Cluster(client)
 
 
 def test_a_goal_gives_the_local_rows(dask, monkeypatch):
@@ -76,18 +83,8 @@ def test_it_gives_the_local_result_even_if_a_worker_dies(dask, monkeypatch):
     victim, _ = dask.worker(), dask.worker()
     store, remote = tcliques.Store(), {"delta": 60, "min_size": 1, "scheduler": dask.address}
     write_csv("edges.csv", ROWS)
-    run(
-        "find",
-        "edges.csv",
-        "-d",
-        60,
-        "--min-size",
-        1,
-        "--scheduler",
-        dask.address,
-        "--max-cliques",
-        5000,
-    )
+    flags = f"-d 60 --min-size 1 --scheduler {dask.address} --max-cliques 5000"
+    run("find", "edges.csv", *flags.split(), constants={"engines.cluster.CONNECT_SECONDS": 150})
     store.find(delta=60, min_size=1, max_cliques=5000)
 
     task, tasks = cluster.RemoteSearch.task, []
@@ -95,13 +92,12 @@ def test_it_gives_the_local_result_even_if_a_worker_dies(dask, monkeypatch):
     def watched(search, start, stop):
         tasks.append(start)
         if len(tasks) == 2:
-            victim.kill()
-            victim.wait()
+            victim.close()
         return task(search, start, stop)
 
     monkeypatch.setattr(cluster.RemoteSearch, "task", watched)
     assert store.find(**remote).status == "finished"
-    assert victim.poll() is not None
+    assert victim.returncode == -signal.SIGKILL
     assert store.query().to_arrow().equals(local)
     assert tcliques.find(ROWS, **remote).count() == len(local)
 
@@ -167,7 +163,7 @@ def test_tasks_that_are_slow_to_set_up_do_not_shrink_to_single_roots(monkeypatch
 def test_a_worker_with_the_wrong_package(dask, tmp_path, package, message):
     (tmp_path / "other").mkdir()
     (tmp_path / "other" / "tcliques.py").write_text(package)
-    dask.worker(env=os.environ | {"PYTHONPATH": str(tmp_path / "other")})
+    dask.worker(code=ANOTHER_PACKAGE + DASK)
     with pytest.raises(tcliques.Error, match=message):
         tcliques.find(PAPER, 2, scheduler=dask.address).count()
 

@@ -1,16 +1,13 @@
 """Real processes, ended at seeded moments. The same command must then finish the job."""
 
-import os
 import random
-import resource
 import signal
-import subprocess
-import sys
 
 import pytest
+from forked import MAIN, Forked, run_forked
 from oracle import triples
 from strategies import random_rows
-from support import PAPER, PAPER_CLIQUES, lines, pentagons, run, start, wait_for, write_csv
+from support import PAPER, PAPER_CLIQUES, lines, pentagons, run, wait_for, write_csv
 
 import tcliques
 from tcliques.core.scratch import Scratch
@@ -18,22 +15,24 @@ from tcliques.core.scratch import Scratch
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 ROWS = sorted(random_rows(8, 25, 3000, 1500))
 
-# The real program with small batches. It counts the lines of store code that it runs, and either
-# sends itself a signal at one of them or says how many there were.
+SMALL_BATCHES = {
+    "graph.staging.CHUNK": 500,
+    "api.stored_search.COMMIT_SECONDS": 0,
+    "api.follower.TICK": 600,
+}
+# The program, as it counts the lines of store code that it runs. It either sends itself a signal
+# at one of them or says how many there were.
 CRASHING = """
 import os, sys
-import tcliques.graph.staging, tcliques.api.stored_search, tcliques.api.follower
 from tcliques.__main__ import main
-tcliques.graph.staging.CHUNK = 500
-tcliques.api.stored_search.COMMIT_SECONDS = 0
-tcliques.api.follower.TICK = 600
 number, moment, seen = int(sys.argv.pop(1)), int(sys.argv.pop(1)), 0
+store = os.path.join("tcliques", "store")
 
 def trace(frame, event, argument):
     global seen
-    if os.path.join("tcliques", "store") not in frame.f_code.co_filename:
+    if store not in frame.f_code.co_filename:
         return None
-    seen += frame.f_code.co_name != "<module>"
+    seen += 1
     if seen == moment:
         seen += 1
         os.kill(os.getpid(), number)
@@ -48,8 +47,7 @@ finally:
 
 
 def crash(arguments, number=0, moment=-1):
-    command = [sys.executable, "-c", CRASHING, str(int(number)), str(moment), *map(str, arguments)]
-    return subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    return run_forked(int(number), moment, *arguments, code=CRASHING, constants=SMALL_BATCHES)
 
 
 @pytest.mark.parametrize("job", ["ingest", "find", "follow", "append", "replace"])
@@ -98,12 +96,9 @@ def test_a_full_disk(db, job):
     store = tcliques.Store(db)
     store.find(PAPER, delta=2)
     room = db.stat().st_size + 100_000
-
-    def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
-
+    limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))"
     arguments = [job, "edges.csv", "--delta", 40, "--replace", "--db", db]
-    assert "disk" in run(*arguments, preexec_fn=limit, status=1).stderr
+    assert "disk" in run(*arguments, code=f"{limit}; {MAIN}", status=1).stderr
     if [run.delta for run in store.runs()] == [2]:
         assert triples(store.query()) == PAPER_CLIQUES
     run(*arguments)
@@ -114,18 +109,18 @@ def test_a_full_disk(db, job):
     ("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGHUP, 129)]
 )
 @pytest.mark.parametrize("engine", ["compiled", "reference"])
-def test_an_endless_root_can_be_interrupted(tmp_path, number, status, engine):
+def test_an_endless_root_can_be_interrupted(tmp_path, monkeypatch, number, status, engine):
+    monkeypatch.setattr("tcliques.store.databases.locks.PATIENCE", 150)
     db, temporary = tmp_path / "store.sqlite", tmp_path / "temporary"
     temporary.mkdir()
     arguments = f"find -d 0 --min-size 49 --engine {engine} --columns t,u,v --db {db.name}".split()
-    environment = os.environ | {"TMPDIR": str(temporary)}
-    with start(*arguments, stdin=subprocess.PIPE, env=environment) as process:
-        process.stdin.write(lines(pentagons(24)).encode())
+    with Forked(*arguments, env={"TMPDIR": str(temporary)}) as process:
+        process.stdin.write(lines(pentagons(24)))
         process.stdin.close()
         wait_for(lambda: db.exists() and tcliques.Store(db).runs())
         process.send_signal(number)
-        assert process.wait(120) == status
-        assert process.stderr.read().splitlines()[-1].startswith(b"Interrupted.")
+        assert process.wait() == status
+        assert process.stderr.read().splitlines()[-1].startswith("Interrupted.")
     assert not list(tmp_path.glob("*lock"))
     assert list(temporary.iterdir()) == []
     assert tcliques.Store(db).runs()[0].status == "unfinished"

@@ -1,14 +1,17 @@
 """The store as a file: recognising it, its public views, and sharing it."""
 
+import os
 import shutil
 import sqlite3
 import subprocess
 from contextlib import closing
+from pathlib import Path
 
 import duckdb
 import pytest
+from forked import Forked
 from oracle import triples
-from support import PAPER, PAPER_CLIQUES, lines, multipartite, records, run, start
+from support import PAPER, PAPER_CLIQUES, lines, multipartite, records, run
 
 import tcliques
 
@@ -112,29 +115,27 @@ def test_the_sqlite_shell_reads_it_and_indexes_serve_its_queries():
 def test_beside_a_long_search(db):
     tcliques.Store(db).ingest(multipartite(25))
     search = ["find", "--delta", 0, "--min-size", 26, "--pivot", "none", "-f", "csv"]
-    with start(*search, "--db", db, stdout=subprocess.PIPE) as process:
-        try:
-            process.stdout.readline()  # the header comes once the run is stored
-            writer = run("ingest", "--append", "--db", db, input=lines(PAPER), status=1)
-            assert "is locked: `tcliques find`" in writer.stderr
-            if db.suffix == ".sqlite":
-                assert [row["status"] for row in records("runs", "--db", db)] == ["unfinished"]
-            else:
-                reader = run("query", "--db", db, status=1)
-                assert "locked by `tcliques find`" in reader.stderr
-                assert "SQLite" in reader.stderr
-        finally:
-            process.kill()
+    impatient = {"constants": {"store.databases.locks.PATIENCE": 0.02}, "status": 1}
+    with Path(os.devnull).open() as nothing, Forked(*search, "--db", db, stdin=nothing) as process:
+        process.stdout.readline()  # the header comes once the run is stored
+        writer = run("ingest", "--append", "--db", db, input=lines(PAPER), **impatient)
+        assert "is locked: `tcliques find`" in writer.stderr
+        if db.suffix == ".sqlite":
+            assert [row["status"] for row in records("runs", "--db", db)] == ["unfinished"]
+        else:
+            reader = run("query", "--db", db, **impatient)
+            assert "locked by `tcliques find`" in reader.stderr
+            assert "SQLite" in reader.stderr
 
 
 def test_racing_writers_make_one_run(db, tmp_path):
     (tmp_path / "edges.csv").write_text(lines(multipartite(7)))
     racers = [
-        start("find", "edges.csv", "-d", 0, "--columns", "t,u,v", "--db", db) for _ in range(3)
+        Forked("find", "edges.csv", "-d", 0, "--columns", "t,u,v", "--db", db) for _ in range(3)
     ]
     for racer in racers:
-        _, messages = racer.communicate()
-        assert racer.returncode == 0 or b"is locked" in messages
+        messages = racer.stderr.read()
+        assert racer.wait() == 0, messages
     store = tcliques.Store(db)
     assert [(run.cliques, run.status) for run in store.runs()] == [(3**7, "finished")]
     assert store.query().count() == 3**7

@@ -2,10 +2,11 @@ import io
 import re
 import sys
 import threading
-import time
+from unittest.mock import patch
 
 import pytest
 from rich.cells import cell_len
+from support import wait_for
 
 from tcliques.output.terminal import progress
 from tcliques.output.terminal.pace import Phase
@@ -25,11 +26,18 @@ class Screen(io.StringIO):
         return re.split("[\r\n]", re.sub(r"\x1b\[[0-9;?]*[a-zA-Z]", "", self.getvalue()))
 
     def wait_for(self, pattern, times=1):
-        deadline = time.monotonic() + 120
-        while len(found := [line for line in self.lines() if re.search(pattern, line)]) < times:
-            assert time.monotonic() < deadline, self.lines()[-5:]
-            time.sleep(0.005)
-        return found[-1]
+        def found():
+            return [line for line in self.lines() if re.search(pattern, line)]
+
+        wait_for(lambda: len(found()) >= times)
+        return found()[-1]
+
+
+def let_it_draw(display):
+    """Return once the display's thread has had three more chances to draw."""
+    draw, chances = display._draw, []
+    with patch.object(display, "_draw", lambda now: chances.append(draw(now))):
+        wait_for(lambda: len(chances) >= 3)
 
 
 @pytest.fixture
@@ -52,11 +60,11 @@ def stderr(monkeypatch):
 
 @pytest.mark.parametrize("terminal", [False, True])
 def test_a_quick_phase_shows_nothing(stderr, terminal):
-    screen = stderr(terminal, delay=60)
+    screen = stderr(terminal, delay=3600)
     with Display() as display:
         display.phase("Reading", "rows")
         display.progress(0.5, 10)
-        time.sleep(0.03)
+        let_it_draw(display)
     assert screen.getvalue() == ""
 
 
@@ -91,7 +99,7 @@ def test_an_unchanged_status_is_logged_once(stderr):
         for text in ("3 edges", "4 edges"):
             display.status(text)
             screen.wait_for(text)
-            time.sleep(0.03)
+            let_it_draw(display)
     assert screen.getvalue() == "3 edges\n4 edges\n"
 
 
@@ -102,13 +110,13 @@ def test_nothing_is_drawn_while_paused_or_after_stop(stderr):
         screen.wait_for(r"following \\x1b")
         with display.paused():
             before = screen.getvalue()
-            time.sleep(0.03)
+            let_it_draw(display)
             assert screen.getvalue() == before and before.endswith(ERASE_LINE)
         display.status("again")
         screen.wait_for("again")
         display.stop()
         before = screen.getvalue()
-        time.sleep(0.03)
+        let_it_draw(display)
         assert screen.getvalue() == before and before.endswith(ERASE_LINE)
 
 
@@ -131,7 +139,7 @@ def test_quiet_leaves_only_warnings(stderr):
         display.phase("Reading")
         display.notice("read as CSV")
         display.warning("unfinished")
-        time.sleep(0.03)
+        assert "display" not in [thread.name for thread in threading.enumerate()]
     assert screen.getvalue() == "Warning: unfinished\n"
 
 
