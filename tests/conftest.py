@@ -1,9 +1,12 @@
+import gc
 import os
+import shutil
 import signal
 import subprocess
 import sys
 
 import pytest
+import spare_duckdb
 from forked import SERVER, Forked
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
@@ -70,11 +73,24 @@ def db(request, tmp_path):
     return tmp_path / f"store.{request.param}"
 
 
+@pytest.fixture(scope="session")
+def _paper_stores(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("paper")
+    for name in ("store.duckdb", "store.sqlite"):
+        tcliques.Store(folder / name).find(PAPER, delta=2)
+    return folder
+
+
 @pytest.fixture
-def store(db):
-    store = tcliques.Store(db)
-    store.find(PAPER, delta=2)
-    return store
+def store(db, _paper_stores):
+    """A store of the paper's example, with its run at Δ = 2."""
+    return tcliques.Store(shutil.copyfile(_paper_stores / db.name, db))
+
+
+@pytest.fixture(autouse=True)
+def _spare_duckdb(request, monkeypatch):
+    if not request.node.get_closest_marker("own_duckdb"):
+        monkeypatch.setattr("duckdb.connect", spare_duckdb.connect)
 
 
 @pytest.fixture
@@ -88,6 +104,14 @@ def short_stretches(monkeypatch):
         "search.advance.STRETCH_EDGES": 3,
     }.items():
         monkeypatch.setattr(f"tcliques.{name}", value)
+
+
+def pytest_configure():
+    gc.set_threshold(100_000)  # as the program does
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the libraries and the tests stay to the end, so nothing need look through them
 
 
 def pytest_addoption(parser):

@@ -20,10 +20,8 @@ NAMES = sorted(
 
 
 @pytest.fixture
-def paper(db, monkeypatch):
-    monkeypatch.setenv("TCLIQUES_DB", str(db))
-    store = tcliques.Store(db)
-    store.find(PAPER, delta=2)
+def paper(store, monkeypatch):
+    monkeypatch.setenv("TCLIQUES_DB", str(store.path))
     return store
 
 

@@ -3,6 +3,8 @@
 import random
 import signal
 
+import pyarrow as pa
+import pyarrow.compute as pc
 import pytest
 from forked import MAIN, Forked, run_forked
 from oracle import triples
@@ -88,6 +90,14 @@ def test_killed_at_seeded_points(db, job):
     assert ended == 3
 
 
+def in_order(cliques):
+    """Like `triples`, but without an object for each clique."""
+    table = cliques.to_arrow()
+    members = pc.binary_join(table["members"].cast(pa.list_(pa.string())), " ")
+    table = table.select(["start_time", "end_time"]).append_column("members", members)
+    return table.sort_by([(name, "ascending") for name in table.column_names])
+
+
 @pytest.mark.parametrize("job", ["find", "follow"])
 def test_a_full_disk(db, job):
     """A limit on the size of files fails writes as a full disk does."""
@@ -102,7 +112,7 @@ def test_a_full_disk(db, job):
     if [run.delta for run in store.runs()] == [2]:
         assert triples(store.query()) == PAPER_CLIQUES
     run(*arguments)
-    assert triples(store.query()) == triples(tcliques.find(rows, 40))
+    assert in_order(store.query()).equals(in_order(tcliques.find(rows, 40)))
 
 
 @pytest.mark.parametrize(
@@ -126,6 +136,7 @@ def test_an_endless_root_can_be_interrupted(tmp_path, monkeypatch, number, statu
     assert tcliques.Store(db).runs()[0].status == "unfinished"
 
 
+@pytest.mark.own_duckdb
 def test_a_full_temporary_folder():
     with pytest.raises(tcliques.Error, match=r"is full.*TMPDIR"), Scratch() as scratch:
         scratch.duckdb.execute("SET memory_limit = '20MB'; SET max_temp_directory_size = '1MB'")

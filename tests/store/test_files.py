@@ -15,6 +15,8 @@ from support import PAPER, PAPER_CLIQUES, lines, multipartite, records, run
 
 import tcliques
 
+pytestmark = pytest.mark.own_duckdb
+
 
 def connect(db):
     return closing(

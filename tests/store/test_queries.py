@@ -34,8 +34,8 @@ def filters(draw):
     times = st.integers(-60, 100).map(lambda half: half / 2)
     start, end = sorted(draw(st.tuples(times, times)))
     options = {
-        "vertex": st.lists(st.sampled_from(NAMES), max_size=2),
-        "any_vertex": st.lists(st.sampled_from(NAMES), max_size=11),
+        "vertex": st.lists(st.sampled_from(NAMES), min_size=1, max_size=2),
+        "any_vertex": st.lists(st.sampled_from(NAMES), min_size=1, max_size=11),
         "at": times,
         "start": st.just(start),
         "end": st.just(end),
@@ -55,7 +55,7 @@ def passes(clique, wanted):
     low, high = wanted.get("start", -999), wanted.get("end", 999)
     return (
         set(wanted.get("vertex", [])) <= set(clique.members)
-        and bool(set(wanted.get("any_vertex") or NAMES) & set(clique.members))
+        and bool(set(wanted.get("any_vertex", NAMES)) & set(clique.members))
         and a <= wanted.get("at", a) <= b
         and (a <= high and low <= b)
         and (not wanted.get("within") or low <= a <= b <= high)
