@@ -4,6 +4,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import warnings
 
 import pytest
 import spare_duckdb
@@ -145,6 +146,7 @@ def without_kernels(monkeypatch):
     """Call it to go on as if there had been no compiler."""
 
     def remove():
+        warnings.filterwarnings("ignore", "A compiled kernel was not built")
         monkeypatch.setattr(kernels, "_built", lambda module: None)
         kernels.kernel.cache_clear()
         scratch._warn_of_missing_kernels.cache_clear()

@@ -24,6 +24,8 @@ PAPER_CLIQUES = [
     (3, 5, ("a", "b", "c")),
     (3, 7, ("b", "c")),
 ]
+# Made-up edges often have other names on the left than on the right, and the reader remarks on it.
+two_sided = pytest.mark.filterwarnings("ignore:.*have no name in common")
 DATA = Path(os.environ["TCLIQUES_DATA"]).resolve() if os.environ.get("TCLIQUES_DATA") else None
 
 

@@ -15,11 +15,12 @@ import xlsxwriter
 from oracle import triples
 from python_calamine import CalamineWorkbook
 from strategies import random_rows
-from support import PAPER, PAPER_CLIQUES, ROOT
+from support import PAPER, PAPER_CLIQUES, ROOT, two_sided
 
 import tcliques
 from tcliques.output.terminal.readable import readable
 
+pytestmark = two_sided
 ANSWERS = ROOT / "fixtures" / "answers"
 
 

@@ -5,11 +5,12 @@ from itertools import combinations
 
 import networkx as nx
 import pytest
+from forked import MAIN
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import maximal_cliques
 from strategies import cases
-from support import PAPER, graph_from, lines, multipartite, records, run
+from support import PAPER, graph_from, lines, multipartite, records, run, two_sided
 
 import tcliques
 from tcliques.analysis.degeneracy import degeneracy_rows
@@ -20,7 +21,7 @@ from tcliques.core.scratch import Scratch
 from tcliques.graph.model import Model
 from tcliques.options.searching import ModelOptions, SearchOptions
 
-pytestmark = pytest.mark.filterwarnings("ignore:Δ is longer")
+pytestmark = [two_sided, pytest.mark.filterwarnings("ignore:Δ is longer")]
 EDGES = "t,u,v\n" + lines(PAPER)
 
 
@@ -144,10 +145,32 @@ def test_stats_of_a_single_edge():
     assert (row["pairs"], row["lifetime"], row["resolution"], row["gap_max"]) == (1, 0, None, None)
 
 
+# The budget runs out after the first batch, and the sample is as large on any machine.
+STEADY_CLOCKS = """
+import itertools, types
+from tcliques.analysis import scan
+from tcliques.engines.compiled import sampling
+from tcliques.search.advance import Limits
+from tcliques.search.forecast import Forecast
+
+batches, note, ticks = [], Forecast.note, itertools.count(step=2e-5)
+Forecast.note = lambda *arguments: batches.append(1) or note(*arguments)
+Limits.expired = lambda limits: limits.seconds == 0.2 and bool(batches)
+scan.time = types.SimpleNamespace(monotonic=lambda: 0)
+sampling.perf_counter = lambda: next(ticks)
+"""
+
+
 def test_a_scan_row_that_is_cut_off_says_so(tmp_path):
     edges = "t,u,v\n" + lines(multipartite(30))
-    result = run("scan", "-d", 0, "--budget", 0.2, "--plot", "scan.png", input=edges)
+    flags = ["-d", 0, "--budget", 0.2, "--plot", "scan.png"]
+    result = run("scan", *flags, input=edges, code=STEADY_CLOCKS + MAIN)
     *_, complete, estimate = result.stdout.splitlines()[1].split(",")
     assert complete == "false" and 3**29 < int(estimate) < 3**31
     assert "cut off" in result.stderr and "cliques counts the maximal cliques" in result.stderr
     assert (tmp_path / "scan.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_clock_ends_a_scan_that_never_would():
+    result = run("scan", "-d", 0, "--budget", 0.01, input="t,u,v\n" + lines(multipartite(30)))
+    assert ",false," in result.stdout and "cut off" in result.stderr

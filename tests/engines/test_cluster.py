@@ -15,7 +15,7 @@ import pytest
 from distributed import Client
 from forked import Forked
 from strategies import random_rows
-from support import PAPER, multipartite, run, wait_for, write_csv
+from support import PAPER, multipartite, run, two_sided, wait_for, write_csv
 
 import tcliques
 from tcliques.core.batches import Batch
@@ -24,6 +24,7 @@ from tcliques.engines.compiled.threaded import CompiledEngine
 from tcliques.engines.interface import Position
 from tcliques.engines.schedule import search_in_order
 
+pytestmark = two_sided
 ROWS = random_rows(1, 50, 20_000, 2000) + multipartite(9, t=900)
 DASK = "from dask.__main__ import main; main()"
 # A copy of the fork server has our package loaded, and must forget it to find another.

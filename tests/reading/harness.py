@@ -65,7 +65,7 @@ def follow(source, **options):
     reader = LiveReader(str(source), ReadOptions(**options), result.report, result)
     try:
         while not reader.ended:
-            if rows := reader.poll(1):
+            if rows := reader.poll(150):
                 result.batches.append(rows)
     finally:
         reader.close()

@@ -18,9 +18,10 @@ class Pipe(Result):
         self.reader = live_reader.LiveReader(source, ReadOptions(**options), self.report, self)
         os.close(near)
 
-    def send(self, data, seconds=0.01):
+    def send(self, data):
+        """The bytes are in the pipe before the reader looks, so it need not wait."""
         os.write(self.far, data.encode() if isinstance(data, str) else data)
-        rows = self.reader.poll(seconds)
+        rows = self.reader.poll(0)
         return rows and edges_of(rows)
 
     def after_the_grace(self):
@@ -29,8 +30,7 @@ class Pipe(Result):
 
 
 @pytest.fixture
-def pipe(monkeypatch):
-    monkeypatch.setattr(live_reader, "GRACE", 3600)
+def pipe():
     pipes = []
     yield lambda **options: pipes.append(Pipe(**options)) or pipes[-1]
     for opened in pipes:
@@ -59,7 +59,7 @@ def test_a_single_first_row_comes_at_once(pipe, line, edge):
 def test_a_trickle_of_single_bytes(pipe, encoding):
     stream = pipe()
     data = "Ward report\r\n# note\r\ntime,from,to\r\n1,2,Zoë\r\n4,5,6\r\n7,8".encode(encoding)
-    edges = [edge for byte in data for edge in stream.send(bytes([byte]), 0) or []]
+    edges = [edge for byte in data for edge in stream.send(bytes([byte])) or []]
     assert edges == [("1", "2", "Zoë"), ("4", "5", "6")]
     assert stream.reader.drain() is None
 
@@ -127,7 +127,7 @@ def test_a_header_or_a_long_first_cell_may_come_line_by_line(pipe):
     mail = 'time,from,to,body\n1,a,b,"x\n' + "5 6 7, 8\n" * 20 + '"\n'
     for text in (log, mail):
         stream = pipe()
-        edges = [edge for line in text.splitlines(True) for edge in stream.send(line, 0) or []]
+        edges = [edge for line in text.splitlines(True) for edge in stream.send(line) or []]
         assert (edges, stream.warnings) == ([("1", "a", "b")], [])
 
 

@@ -37,6 +37,7 @@ def test_pipes(tmp_path, monkeypatch, name):
     expected = read(INPUTS / name).edges
     os.mkfifo(fifo)
     writer = threading.Timer(0.02, fifo.write_bytes, [data])
+    writer.daemon = True  # it would wait for ever if the reader failed
     writer.start()
     assert read(fifo).edges == expected
     writer.join()

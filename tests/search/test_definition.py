@@ -9,11 +9,11 @@ import pytest
 from hypothesis import given, settings
 from oracle import Case, maximal_cliques, triples
 from strategies import cases, random_rows
-from support import PAPER, PAPER_CLIQUES
+from support import PAPER, PAPER_CLIQUES, two_sided
 
 import tcliques
 
-pytestmark = pytest.mark.filterwarnings("ignore:Δ is longer")
+pytestmark = [two_sided, pytest.mark.filterwarnings("ignore:Δ is longer")]
 PIVOTS = ["none", "1A", "1G", "MA", "MG", "MM"]
 ENGINES = [{"threads": 1}, {"threads": 3}, *({"pivot": pivot} for pivot in PIVOTS)]
 

@@ -8,13 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import triples
 from strategies import cases, random_rows
-from support import DATA, PAPER, expected, lines, multipartite, printed, records, run
+from support import DATA, PAPER, expected, lines, multipartite, printed, records, run, two_sided
 
 import tcliques
 from tcliques.search.goals import Goal
 from tcliques.store.stored_graph import StoredGraph
 
-pytestmark = pytest.mark.filterwarnings("ignore:Δ is longer")
+pytestmark = [two_sided, pytest.mark.filterwarnings("ignore:Δ is longer")]
 KINDS = ["vertex", "any_vertex", "has", "at", "start", "end", "within", "covering", "clip"]
 KINDS += ["min_duration", "min_size", "max_size"]
 ENGINES = [{"threads": 1}, {"threads": 3}, {"pivot": "MG"}]

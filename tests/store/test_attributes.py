@@ -117,6 +117,7 @@ def test_a_bad_table_changes_nothing(db, tmp_path, text, message):
     assert held(store) == []
 
 
+@pytest.mark.filterwarnings("ignore:Some names look alike")
 def test_columns_name_a_table_without_a_header_and_values_outlive_an_append(db, tmp_path):
     store = tcliques.Store(db)
     store.ingest(PAPER)

@@ -14,7 +14,7 @@ from support import PAPER, PAPER_CLIQUES, lines, pentagons, run, wait_for, write
 import tcliques
 from tcliques.core.scratch import Scratch
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = pytest.mark.filterwarnings("ignore:.*have no name in common", "ignore:Δ is longer")
 ROWS = sorted(random_rows(8, 25, 3000, 1500))
 
 SMALL_BATCHES = {

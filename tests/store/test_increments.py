@@ -17,7 +17,7 @@ from tcliques.core.observer import Observer, observing
 from tcliques.reading.reader import read_rows
 from tcliques.search.advance import Limits
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = pytest.mark.filterwarnings("ignore:.*have no name in common", "ignore:Δ is longer")
 
 
 def examples(count):

@@ -6,11 +6,12 @@ from decimal import Decimal
 import pytest
 from oracle import triples
 from strategies import random_rows
-from support import PAPER, PAPER_CLIQUES, records, write_csv
+from support import PAPER, PAPER_CLIQUES, records, two_sided, write_csv
 
 import tcliques
 from tcliques.core.scratch import Scratch
 
+pytestmark = two_sided
 OTHER = [(1, "x", "y")]
 WEIGHTED = {"columns": "t,u,v,weight"}
 
@@ -35,6 +36,7 @@ def test_other_edges_need_a_flag(store, rows):
     assert is_untouched(store)
 
 
+@pytest.mark.filterwarnings("ignore:.*holds other edges beside this input")
 def test_each_appended_input_and_their_union_count_as_held(store):
     store.find(OTHER, delta=2, append=True)
     for rows in (PAPER, OTHER, PAPER + OTHER):
@@ -81,6 +83,7 @@ def test_a_failed_first_ingest_makes_no_store(db):
     assert list(db.parent.iterdir()) == []
 
 
+@pytest.mark.filterwarnings("ignore:The store already had 1 row")
 def test_weights_add_up_across_appends_but_not_for_the_same_input(db):
     store, first = tcliques.Store(db), [(0, "a", "b", 1), (5, "a", "b", 1)]
     for rows in (first, first, first[:1], first):

@@ -6,9 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from strategies import random_rows
+from support import two_sided
 
 import tcliques
 
+pytestmark = two_sided
 NAMES = [f"v{n}" for n in range(12)]
 SORTS = {
     "id": lambda c: c.id,

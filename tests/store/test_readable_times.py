@@ -6,9 +6,11 @@ from itertools import combinations
 import pytest
 from oracle import triples
 from strategies import random_rows
-from support import PAPER, lines, records, run
+from support import PAPER, lines, records, run, two_sided
 
 import tcliques
+
+pytestmark = two_sided
 
 
 def times(*arguments, **options):

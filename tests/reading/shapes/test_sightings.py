@@ -10,7 +10,7 @@ from support import run, write_csv
 import tcliques
 from tcliques.core.observer import observing
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = pytest.mark.filterwarnings("ignore:.*have no name in common", "ignore:Δ is longer")
 
 
 def made_up(seed, stays):
