@@ -179,10 +179,10 @@ def test_bad_python_rows():
 def test_reading_does_not_import_pandas(file):
     program = """if True:
         import sys
-        from tcliques.reading import rows
-        from tcliques.reading import reader
+        from tcliques.options.reading import ReadOptions
+        from tcliques.reading import reader, rows
         for source in [*sys.argv[1:], [(1.5, "é", 2)]]:
-            list(reader.read_rows([source], rows.ReadOptions(), rows.ReadReport()))
+            list(reader.read_rows([source], ReadOptions(), rows.ReadReport()))
         print("pandas" in sys.modules)
     """
     names = ["commas.csv", "day-first.csv", "decimal-commas.csv", "comments.txt", "parquet.dat"]
