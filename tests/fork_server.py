@@ -15,7 +15,8 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 
 # Pandas is absent on purpose: the program keeps it out.
-LIBRARIES = "duckdb pyarrow.parquet rich.table matplotlib.figure matplotlib.backends.backend_agg"
+LIBRARIES = """duckdb pyarrow.compute pyarrow.parquet rich.table matplotlib.figure
+    matplotlib.backends.backend_agg"""
 
 
 def preload():

@@ -53,6 +53,7 @@ def crash(arguments, number=0, moment=-1):
 
 
 @pytest.mark.parametrize("job", ["ingest", "find", "follow", "append", "replace"])
+@pytest.mark.filterwarnings("ignore:Run 1 is (unfinished|behind)")
 def test_killed_at_seeded_points(db, job):
     write_csv("edges.csv", ROWS)
     arguments = {

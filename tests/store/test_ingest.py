@@ -74,7 +74,7 @@ def test_a_failure_leaves_the_store_as_it_was(store, short_stretches, rows, opti
     with pytest.raises(tcliques.Error, match=message):
         store.find(rows, **{"delta": 2} | options)
     assert is_untouched(store)
-    assert len(records("sql", "SELECT * FROM edges", "--db", store.path)) == len(PAPER)
+    assert len(store.sql("SELECT * FROM edges")) == len(PAPER)
 
 
 def test_a_failed_first_ingest_makes_no_store(db):

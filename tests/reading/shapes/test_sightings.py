@@ -76,6 +76,7 @@ def test_without_a_store(options):
 
 
 @pytest.mark.parametrize("stays", [False, True])
+@pytest.mark.filterwarnings("ignore:No two vertices were together")
 def test_appends_in_any_order_pair_new_with_old(db, stays):
     rows, store = made_up(7, stays), tcliques.Store(db)
     parts = [[row for row in rows if row[1] in names] for names in ("f", "ab", "bc", "de")]
@@ -98,6 +99,7 @@ def test_follow(stays, options):
     assert plain(found) == cliques_by_definition(rows, 1, 2, **options)
 
 
+@pytest.mark.filterwarnings("ignore:.* came later than", "ignore:Cliques? .* superseded")
 def test_follow_goes_on_from_a_store_and_repairs_late_sightings(db):
     rows, store = made_up(9, False), tcliques.Store(db)
     store.ingest(rows[:38], columns="t,u,place", together=2)
