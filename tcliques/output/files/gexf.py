@@ -24,7 +24,8 @@ from tcliques.core.deferred import pc
 from tcliques.core.links import Links
 from tcliques.output.files.spells import Spells
 from tcliques.output.text.escapes import AMBIGUOUS_CELL, quoted
-from tcliques.output.text.strings import TEXT, Pieces, concatenate, literal, utf8
+from tcliques.output.text.rows import TEXT, Pieces, concatenate, written
+from tcliques.output.text.strings import literal
 from tcliques.output.text.value_text import is_time, value_text
 
 _HEAD = """<?xml version="1.0" encoding="UTF-8"?>
@@ -94,10 +95,6 @@ def _titles(names: Collection[str]) -> Iterator[str]:
         yield _attribute(title)
 
 
-def _digits(numbers: Ints) -> pa.Array:
-    return pa.array(numbers).cast(TEXT)
-
-
 class _Graph:
     def __init__(
         self,
@@ -141,7 +138,7 @@ class _Graph:
                 *('" end="', self._times(part.end), '"/>\n'),
                 pc.if_else(closes[rows], closing, nothing),
             ]
-            self._stream.write(utf8(concatenate(line, len(part))))
+            self._stream.writelines(written(line, len(part)))
 
     def _times(self, ticks: Ints) -> pa.Array:
         return value_text(from_ticks(ticks, self.time_type))
@@ -150,14 +147,14 @@ class _Graph:
         names = self._names.take(heads.u)
         return [
             *("  <node id=", names, " label=", names, "><attvalues>"),
-            *('<attvalue for="cliques" value="', _digits(self._spells.cliques[heads.u]), '"/>'),
-            *('<attvalue for="largest_size" value="', _digits(self._spells.largest[heads.u])),
+            *('<attvalue for="cliques" value="', pa.array(self._spells.cliques[heads.u]), '"/>'),
+            *('<attvalue for="largest_size" value="', pa.array(self._spells.largest[heads.u])),
             *('"/>', self._values.take(heads.u), "</attvalues><spells>\n"),
         ]
 
     def _edge(self, heads: Links, numbers: Ints, ticks: Ints) -> Pieces:
         weights = value_text(axis_of(self.time_type).amounts(ticks))
         return [
-            *('  <edge id="', _digits(numbers), '" source=', self._names.take(heads.u)),
+            *('  <edge id="', pa.array(numbers), '" source=', self._names.take(heads.u)),
             *(" target=", self._names.take(heads.v), ' weight="', weights, '"><spells>\n'),
         ]

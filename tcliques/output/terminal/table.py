@@ -6,7 +6,7 @@ Widths come from the first rows. When later rows need others, the header is prin
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import zip_longest
 from typing import BinaryIO
@@ -26,7 +26,8 @@ from tcliques.output.terminal.column_widths import (
 )
 from tcliques.output.text.escapes import AMBIGUOUS_CELL, AMBIGUOUS_MEMBER, printable, quoted
 from tcliques.output.text.jsontext import json_text
-from tcliques.output.text.strings import Memo, join_lists, rewrite
+from tcliques.output.text.rows import Memo, concatenate
+from tcliques.output.text.strings import rewrite
 from tcliques.output.text.value_text import (
     is_fixed_form,
     is_list,
@@ -35,7 +36,7 @@ from tcliques.output.text.value_text import (
     value_text,
     value_type,
 )
-from tcliques.output.text.writer import Writer
+from tcliques.output.text.writer import Writer, slices
 
 _BOLD, _DIM = "1", "2"
 
@@ -65,7 +66,7 @@ class _Column:
     def measure(self, column: pa.Array) -> list[str]:
         """Return the cells of `column`, and raise this column's need to cover them."""
         if self._of_names:
-            texts = join_lists(column, self._spell, f",{BREAK}")
+            texts = concatenate(self._spell.lists(column, f",{BREAK}"), len(column))
         else:
             texts = self._spell(column)
         cells: list[str] = texts.fill_null("").to_pylist()
@@ -94,6 +95,9 @@ class TableWriter(Writer):
         self._layout: Layout | None = None
         plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
         self._styled = self._terminal and not plain
+
+    def _parts(self, batch: pa.RecordBatch) -> Iterable[pa.RecordBatch]:
+        return slices(batch)
 
     def _body(self, batch: pa.RecordBatch) -> bytes:
         cells = [own.measure(data) for own, data in zip(self._columns, batch.columns, strict=True)]

@@ -11,18 +11,9 @@ from tcliques.core.deferred import pc
 from tcliques.core.observer import Observer
 from tcliques.output.text.escapes import UNSAFE, printable
 from tcliques.output.text.jsontext import JsonColumn, json_text
-from tcliques.output.text.strings import (
-    TEXT,
-    Memo,
-    Pieces,
-    change_where,
-    holds,
-    matching,
-    or_else,
-    rewrite,
-    surround,
-)
-from tcliques.output.text.value_text import is_fixed_form, is_list, value_text
+from tcliques.output.text.rows import TEXT, Memo, Pieces, or_else
+from tcliques.output.text.strings import change_where, holds, matching, rewrite, surround
+from tcliques.output.text.value_text import is_fixed_form, is_list, value_piece, value_text
 from tcliques.output.text.writer import Writer
 
 _FORMULA_SIGNS = r"=+\-@\t\r"
@@ -72,7 +63,7 @@ class DelimitedWriter(Writer):
 
     def _cells(self, index: int, column: pa.Array) -> Pieces:
         if is_fixed_form(column.type):
-            return [value_text(column)]
+            return [value_piece(column)]
         if is_list(column.type):
             return [self._list_quote, *self._lists[index].pieces(column), self._list_quote]
         cells = self._texts[index](column)

@@ -10,7 +10,7 @@ from tcliques.core.errors import UsageError
 from tcliques.core.observer import SILENT, Observer
 from tcliques.output.text.delimited import DelimitedWriter
 from tcliques.output.text.jsontext import JsonColumn, object_keys, object_pieces
-from tcliques.output.text.strings import TEXT, Pieces
+from tcliques.output.text.rows import TEXT, Pieces
 from tcliques.output.text.writer import Writer
 
 __all__ = ["FORMATS", "Writer", "open_writer"]

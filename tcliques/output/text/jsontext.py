@@ -11,19 +11,9 @@ from pyarrow import types
 
 from tcliques.core.deferred import pc
 from tcliques.output.text.escapes import SHORT_ESCAPES, UNSAFE
-from tcliques.output.text.strings import (
-    TEXT,
-    Memo,
-    Pieces,
-    change_where,
-    concatenate,
-    holds,
-    join_lists,
-    or_else,
-    rewrite,
-    surround,
-)
-from tcliques.output.text.value_text import is_list, is_number, is_time, value_text
+from tcliques.output.text.rows import TEXT, Coded, Memo, Pieces, concatenate, or_else
+from tcliques.output.text.strings import change_where, holds, rewrite, surround
+from tcliques.output.text.value_text import is_list, is_number, is_time, value_piece, value_text
 
 _UNSAFE = re.compile(f"[{UNSAFE}]")
 
@@ -74,7 +64,7 @@ class JsonColumn:
         if types.is_dictionary(column.type):
             return [self._entries(column)]
         if is_list(column.type):
-            return ["[", join_lists(column, self._items, ", "), "]"]
+            return ["[", *self._items.lists(column, ", "), "]"]
         pieces = _pieces(column)
         return [_double_quotes(piece) for piece in pieces] if self._doubled else pieces
 
@@ -82,10 +72,11 @@ class JsonColumn:
         return concatenate(or_else(JsonColumn(self._doubled).pieces(items), "null"), len(items))
 
 
-def _double_quotes(piece: str | pa.Array) -> str | pa.Array:
+def _double_quotes(piece: str | pa.Array | Coded) -> str | pa.Array | Coded:
     if isinstance(piece, str):
         return piece.replace('"', '""')
-    return pc.replace_substring(piece, '"', '""') if holds(piece, '"') else piece
+    quoted = not isinstance(piece, Coded) and piece.type == TEXT and holds(piece, '"')
+    return pc.replace_substring(piece, '"', '""') if quoted else piece
 
 
 def json_text(column: pa.Array) -> pa.Array:
@@ -106,11 +97,10 @@ def _pieces(column: pa.Array) -> Pieces:
         column = pa.concat_arrays([column])  # older versions of Arrow misread a slice of a union
         chosen = (pa.repeat(cell.value, 1) if cell.is_valid else pa.nulls(1) for cell in column)
         return [pa.array([json_text(value)[0].as_py() for value in chosen], TEXT)]
-    texts = value_text(column)
     if types.is_floating(kind):
         # JSON has no NaN or infinity, and null would lose them, so they become strings.
         special = pc.invert(pc.is_finite(column.cast(pa.float64()))).fill_null(False)
-        return [change_where(texts, special, lambda names: surround('"', names, '"'))]
+        return [change_where(value_text(column), special, lambda names: surround('"', names, '"'))]
     if is_number(kind) or types.is_boolean(kind):
-        return [texts]
-    return ['"', texts if is_time(kind) else _escape(texts), '"']
+        return [value_piece(column)]
+    return ['"', value_piece(column) if is_time(kind) else _escape(value_text(column)), '"']

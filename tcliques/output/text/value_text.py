@@ -12,15 +12,8 @@ from pyarrow import types
 from tcliques.core.deferred import pc
 from tcliques.core.number_text import plain
 from tcliques.core.time_text import UNITS_PER_SECOND, iso_length, iso_offset
-from tcliques.output.text.strings import (
-    TEXT,
-    change_where,
-    concatenate,
-    holds,
-    literal,
-    rewrite,
-    surround,
-)
+from tcliques.output.text.rows import TEXT, Coded, Texts, concatenate
+from tcliques.output.text.strings import change_where, holds, literal, rewrite, surround
 
 _NOT_FINITE = {"nan": "NaN", "-nan": "NaN", "inf": "Infinity", "-inf": "-Infinity"}
 _FRACTION_DIGITS = {"s": 0, "ms": 3, "us": 6, "ns": 9}
@@ -56,6 +49,16 @@ def is_list(kind: pa.DataType) -> bool:
 def is_fixed_form(kind: pa.DataType) -> bool:
     """Say whether the text of such a value is ours alone, so that it never needs escaping."""
     return is_number(kind) or is_time(kind) or bool(types.is_boolean(kind))
+
+
+def value_piece(column: pa.Array) -> pa.Array | Coded:
+    """Return the text of numbers or times as a piece. Times recur, so each is spelled once."""
+    if types.is_integer(column.type):
+        return column
+    if column.null_count or not (is_time(column.type) or types.is_decimal(column.type)):
+        return value_text(column)
+    coded = column.dictionary_encode()
+    return Coded.of(Texts(value_text(coded.dictionary)), coded.indices.to_numpy())
 
 
 def value_text(column: pa.Array) -> pa.Array:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import select
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from types import TracebackType
 from typing import BinaryIO, Self
 
@@ -12,13 +12,12 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.core.deferred import pc
-from tcliques.core.threads import prefetched
-from tcliques.output.text.strings import Pieces, concatenate, utf8
+from tcliques.output.text.rows import Pieces, written
 from tcliques.output.text.value_text import is_list, is_string
 
-# The values, list items included, that are turned into text at once. It bounds memory.
+# The values, list items included, whose names are spelled out at once. It bounds memory.
 SLICE_VALUES = 1 << 17
-_LONG_BATCH = 20_000  # rows that are worth spelling on one thread while another joins and writes
+MOST_ROWS = 1 << 17
 
 
 class Writer(ABC):
@@ -52,16 +51,16 @@ class Writer(ABC):
 
     def write(self, batch: pa.RecordBatch) -> None:
         self._begin()
-        threads = 1 + (len(batch) > _LONG_BATCH)
-        for body, rows in prefetched(self._bodies(batch), threads):
-            self._put(body if isinstance(body, bytes) else utf8(concatenate(body, rows)))
-        self._flush()
-
-    def _bodies(self, batch: pa.RecordBatch) -> Iterator[tuple[bytes | Pieces, int]]:
-        for part in slices(batch):
+        for part in self._parts(batch):
             body = self._body(part)
             self.rows += len(part)
-            yield body, len(part)
+            for text in [body] if isinstance(body, bytes) else written(body, len(part)):
+                self._put(text)
+        self._flush()
+
+    def _parts(self, batch: pa.RecordBatch) -> Iterable[pa.RecordBatch]:
+        """Return the parts of a batch whose text is worked out at once. None is empty."""
+        return (batch.slice(first, MOST_ROWS) for first in range(0, len(batch), MOST_ROWS))
 
     def _header(self) -> str:
         return ""
@@ -78,16 +77,16 @@ class Writer(ABC):
             self._begun = True
             self._put(self._header().encode())
 
-    def _put(self, data: bytes | pa.Buffer) -> None:
+    def _put(self, data: bytes | memoryview) -> None:
         rest = memoryview(data)
         while rest:
             try:
-                written: int | None = self._stream.write(rest)
+                taken: int | None = self._stream.write(rest)
             except BlockingIOError as error:
-                written = getattr(error, "characters_written", 0)
-            if not written:
+                taken = getattr(error, "characters_written", 0)
+            if not taken:
                 self._wait()
-            rest = rest[written or 0 :]
+            rest = rest[taken or 0 :]
 
     def _flush(self) -> None:
         while True:

@@ -17,10 +17,11 @@ from output.samples import NAMES, SEEDED, Notices, Terminal, clique_batch, parse
 
 from tcliques.core.errors import UsageError
 from tcliques.core.timeaxis import TimeAxis
+from tcliques.output.text import rows as rows_module
 from tcliques.output.text import writer as writer_module
 from tcliques.output.text.escapes import UNSAFE
 from tcliques.output.text.formats import FORMATS, open_writer
-from tcliques.output.text.strings import Memo
+from tcliques.output.text.rows import Memo
 from tcliques.output.text.value_text import value_text
 
 DATA_FORMATS = ("csv", "tsv", "json", "jsonl")
@@ -284,6 +285,8 @@ def test_large_cliques_are_turned_into_text_a_few_at_a_time(monkeypatch):
     whole = written("json", batch)
     monkeypatch.setattr(writer_module, "SLICE_VALUES", 50)
     assert [len(part) for part in writer_module.slices(batch)] == [2, 1, 2, 2]
+    monkeypatch.setattr(rows_module, "BUFFER_BYTES", 100)
+    monkeypatch.setattr(writer_module, "MOST_ROWS", 3)
     assert written("json", batch) == whole
 
 
