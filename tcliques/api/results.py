@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator
@@ -139,6 +138,8 @@ class Cliques(ABC):
         return "\n".join([*lines, f"<Cliques: {note}>"])
 
     def _repr_html_(self) -> str:
+        import html
+
         rows, note = self._cells()
         lines = [
             "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row)

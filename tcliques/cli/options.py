@@ -2,7 +2,6 @@
 
 import os
 import stat
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -42,7 +41,6 @@ Deltas = Annotated[
 Count = Annotated[bool, Option("--count", help="Print only the number of rows.")]
 
 
-@dataclass(frozen=True)
 class Output(Cells):
     format: Literal["table", "csv", "tsv", "json", "jsonl"] | None = Heading.OUTPUT.option(
         None,
@@ -52,7 +50,6 @@ class Output(Cells):
     )
 
 
-@dataclass(frozen=True)
 class Quiet(Group):
     quiet: bool = Heading.OUTPUT.option(
         False, "Print only results, warnings and errors.", short="-q"

@@ -10,8 +10,10 @@ import re
 import shlex
 from contextlib import suppress
 
+from tcliques.core.deferred import regex
+
 _QUOTED = r"""(?:'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*")"""
-_MENTION = re.compile(
+_MENTION = regex(
     rf"(?<![^\s(\[=]){_QUOTED}"
     rf"|`(?P<flag>--[a-z-]+|-k)(?: (?P<value>{_QUOTED}+|[^`\n]*))?`"
     r"|`tcliques (?P<command>[a-z]+)(?P<arguments>[^`]*)`(?! \(process)"

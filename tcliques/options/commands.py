@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from os import PathLike
 
 from tcliques.core.choices import ExportFormat, Grouping, PlotKind, Size
@@ -14,7 +13,6 @@ from tcliques.options.declaring import Group, Heading
 OWN, OUTPUT = Heading.OWN, Heading.OUTPUT
 
 
-@dataclass(frozen=True)
 class Naming(Group):
     typed_names: bool = OUTPUT.option(
         False,
@@ -24,26 +22,22 @@ class Naming(Group):
     )
 
 
-@dataclass(frozen=True)
 class Overwriting(Group):
     force: bool = OUTPUT.option(False, "Overwrite the file if it exists.")
 
 
-@dataclass(frozen=True)
 class Cells(Group):
     raw_cells: bool = OUTPUT.option(
         False, "In CSV and TSV, leave cells that look like formulas as they are."
     )
 
 
-@dataclass(frozen=True)
 class Annotating(Group):
     columns: str | Sequence[str] | None = OWN.option(
         None, "The name of every column, if there is no header. _ skips one.", "NAMES"
     )
 
 
-@dataclass(frozen=True)
 class Streaming(Group):
     lateness: Duration = OWN.option(
         0, "How far out of order rows may come. Cliques wait this long.", "D"
@@ -54,7 +48,6 @@ class Streaming(Group):
         parse_duration(self.lateness, "--lateness")
 
 
-@dataclass(frozen=True)
 class Percolating(Group):
     k: int = OWN.option(
         3, "The size of the smallest cliques that count.", "K", flag="-k", least=3, positional=True
@@ -62,7 +55,6 @@ class Percolating(Group):
     per_member: bool = OWN.option(False, "Give a row for each spell of each member.")
 
 
-@dataclass(frozen=True)
 class Scanning(Overwriting):
     budget: Duration = OWN.option("10s", "How long to spend on each Δ.", "TIME")
     plot: str | PathLike[str] | None = OWN.option(
@@ -70,7 +62,6 @@ class Scanning(Overwriting):
     )
 
 
-@dataclass(frozen=True)
 class Summing(Group):
     by: Grouping | None = OWN.option(
         None, "Sum up by vertex, group, size, time or mix.", "KEY", positional=True
@@ -87,14 +78,12 @@ class Summing(Group):
             )
 
 
-@dataclass(frozen=True)
 class OfCommunities(Overwriting):
     k: int | None = OWN.option(
         None, "Take the k-communities of the store's edges, by default 3.", "K", flag="-k", least=3
     )
 
 
-@dataclass(frozen=True)
 class Exporting(OfCommunities, Cells):
     format: ExportFormat | None = OWN.option(
         None,
@@ -109,7 +98,6 @@ class Exporting(OfCommunities, Cells):
     )
 
 
-@dataclass(frozen=True)
 class Drawing(OfCommunities):
     kind: PlotKind = OWN.option(
         "auto",

@@ -13,7 +13,18 @@ from dataclasses import Field, dataclass, field, fields
 from enum import Enum
 from functools import cache
 from numbers import Integral, Real
-from typing import Annotated, Any, Literal, NamedTuple, cast, get_args, get_origin, get_type_hints
+from typing import (
+    Annotated,
+    Any,
+    ClassVar,
+    Literal,
+    NamedTuple,
+    cast,
+    dataclass_transform,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
 
 from tcliques.core.errors import UsageError
 from tcliques.core.mentions import KEYWORDS
@@ -89,15 +100,24 @@ class Option(NamedTuple):
             )
 
 
-@dataclass(frozen=True)
+@dataclass_transform(frozen_default=True)
 class Group:
-    """The base of the groups. It checks the choices and the least values that they declare."""
+    """The base of the groups, which makes each a frozen dataclass.
+
+    It checks the choices and the least values that they declare.
+    """
+
+    __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
 
     def __init_subclass__(cls) -> None:
         for name, own in vars(cls).items():
             if isinstance(own, Field):
                 flag = own.metadata["help"][-1].flag or f"--{name.replace('_', '-')}"
                 KEYWORDS[flag] = name, "True" * (own.default is False)
+        dataclass(frozen=True, eq=False, repr=False)(cls)  # each method made slows the start
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}(**{self.given()})"
 
     def __post_init__(self) -> None:
         for option in options_of(cast(Hashable, type(self))):

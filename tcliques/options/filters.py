@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Annotated, Any
 
 from tcliques.core.choices import Has, Names, Sort
@@ -16,7 +16,6 @@ from tcliques.options.reading import Calendar
 CHOOSING, LISTING = Heading.CHOOSING, Heading.LISTING
 
 
-@dataclass(frozen=True)
 class Filter(Calendar):
     """Which cliques are wanted, and in what order, as the user said it.
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from tcliques.core.choices import ColumnRoles, Ends, TimeUnit
@@ -16,7 +15,6 @@ READING, TIMES, SHAPES = Heading.READING, Heading.TIMES, Heading.SHAPES
 Mode = Literal["refuse", "append", "replace"]
 
 
-@dataclass(frozen=True)
 class Calendar(Group):
     """These say what times mean, so they apply to a store's edges as well as to input."""
 
@@ -34,7 +32,6 @@ class Calendar(Group):
     )
 
 
-@dataclass(frozen=True)
 class ReadOptions(Calendar):
     """These override what the reader would work out for itself."""
 
@@ -96,7 +93,6 @@ class ReadOptions(Calendar):
 TableReading = Annotated[ReadOptions, Only("delimiter", "encoding", "sheet")]
 
 
-@dataclass(frozen=True)
 class Writing(Group):
     """These say what becomes of a store that holds other edges."""
 
@@ -112,7 +108,6 @@ class Writing(Group):
         return "append" if self.append else "replace" if self.replace else "refuse"
 
 
-@dataclass(frozen=True)
 class Resources(Group):
     """These say how much of the machine a job may use, and whether it shows its progress."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Annotated
@@ -18,7 +18,6 @@ MODEL, LIMITS, PAPER = Heading.MODEL, Heading.LIMITS, Heading.PAPER
 LENGTHS = "Give a number in the data's unit, or write it like 90s, 5m, 1h30m, 2d or 1w."
 
 
-@dataclass(frozen=True)
 class ModelOptions(Group):
     """These say when a pair is in touch. What needs no data to be checked is checked at once."""
 
@@ -93,7 +92,6 @@ class ModelOptions(Group):
 AnyDelta = Annotated[ModelOptions, Except("delta")]
 
 
-@dataclass(frozen=True)
 class SearchOptions(Group):
     """These say how a search is carried out, and when it stops."""
 

@@ -6,7 +6,6 @@ than reading a million rows. So the reader passes no Python values to Arrow, and
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,14 +13,14 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from tcliques.core.arrays import Ints, Mask
-from tcliques.core.deferred import pc
+from tcliques.core.deferred import pc, regex
 
 # Stands for bytes that could not be decoded. Unicode reserves it for a program's own use.
 UNDECODED = "\uffff"
 # Stands before each item of a cell that holds a list. It is reserved likewise.
 ITEM = "\ufffe"
 _CACHED_BYTES = 2**16  # a piece of this size stays in the processor's cache
-_SURROGATE = re.compile("[\ud800-\udfff]")
+_SURROGATE = regex("[\ud800-\udfff]")
 
 
 def texts(values: Sequence[str]) -> pa.StringArray:

@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.core.arrays import Mask
-from tcliques.core.deferred import pc
+from tcliques.core.deferred import pc, regex
 from tcliques.core.errors import InputError, UsageError
 from tcliques.options.reading import ReadOptions
 from tcliques.reading import buffers
@@ -26,7 +26,7 @@ from tcliques.reading.times.dates import parse_dates
 from tcliques.reading.times.format_detection import Evidence, decimal_mark
 from tcliques.reading.times.numbers import SCALE, Exact, Flaw, parse_numbers
 
-_CONDITION = re.compile(r"(.+?)(<=|>=|!=|==|=|<|>)(?![<>=])(.*)", re.DOTALL)
+_CONDITION = regex(r"(.+?)(<=|>=|!=|==|=|<|>)(?![<>=])(.*)", re.DOTALL)
 _OPERATORS = {
     "=": operator.eq,
     "!=": operator.ne,

@@ -12,7 +12,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 import pyarrow as pa
 
-from tcliques.core.deferred import pc
+from tcliques.core.deferred import pc, regex
 from tcliques.core.errors import InputError
 from tcliques.core.observer import Observer
 from tcliques.reading import buffers
@@ -25,7 +25,7 @@ _SEPARATORS = _RARE + ", "
 # Until there is a suspect, only this many rows' names are kept, so that plain input pays nothing.
 _KEPT_ROWS = 100_000
 _FEW_SUSPECTS = 1000
-_URL = re.compile(r"\w+://(?:(?!://)\S)*")
+_URL = regex(r"\w+://(?:(?!://)\S)*")
 
 
 class ListDoubt(InputError):

@@ -6,7 +6,6 @@ the checks of a row as one cell, and is taken apart afterwards.
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
@@ -14,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.core.arrays import Ints
-from tcliques.core.deferred import pc
+from tcliques.core.deferred import pc, regex
 from tcliques.core.errors import UsageError
 from tcliques.reading import buffers
 from tcliques.reading.buffers import ITEM
@@ -31,7 +30,7 @@ _ESCAPES = {r"\t": "\t", r"\n": "\n"}
 _OPENERS = "[({c \t\n"
 _BRACKETED = r"^(?:c\(|[\[({])"
 _BESIDE_ADDRESSES = " \t\n,;|<(['\""
-_NOBODY = re.compile(r"[^;@]*:\s*;")  # as in undisclosed-recipients:;
+_NOBODY = regex(r"[^;@]*:\s*;")  # as in undisclosed-recipients:;
 
 
 def checked_split(given: str | None) -> str | None:

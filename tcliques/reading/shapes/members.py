@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import re
-
 import pyarrow as pa
 
-from tcliques.core.deferred import pc
+from tcliques.core.deferred import pc, regex
 from tcliques.reading import buffers
 from tcliques.reading.buffers import ITEM
 from tcliques.reading.shapes.list_doubts import one_or_several, stray_commas
 
 _SUFFIX = r"(?:Jr|Sr|Inc|Ltd|PhD|Ph\.D)\.?"
 # These can also be the codes of individuals, so they only ever excuse a comma.
-_SUFFIX_OR_CODE = re.compile(rf"{_SUFFIX}|II|III|IV|MD|M\.D\.")
+_SUFFIX_OR_CODE = regex(rf"{_SUFFIX}|II|III|IV|MD|M\.D\.")
 _REMEMBERED = 1000
 
 

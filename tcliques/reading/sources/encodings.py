@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 
+from tcliques.core.deferred import regex
 from tcliques.core.errors import UsageError
 from tcliques.reading.buffers import UNDECODED
 
@@ -21,7 +22,7 @@ _BOMS = (
 )
 # Western text has accents among plain letters. Other code pages, and damaged UTF-8, make runs of
 # high bytes, words of nothing else, or bytes that Windows-1252 lacks or has only for rare signs.
-_NOT_WESTERN = re.compile(
+_NOT_WESTERN = regex(
     rb"[\x81\x83\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]|[\x80-\xff]{4}|[\xe0-\xef][\x80-\xbf]{2}"
     rb"|(?<![A-Za-z\x80-\xff])[\x80-\xff]{2,3}(?![A-Za-z\x80-\xff])"
     rb"|[A-Za-z][\xa1-\xa9\xac\xaf\xb1\xb3\xb6\xb9\xbc-\xbf][A-Za-z]"

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tcliques.core.deferred import pc
+from tcliques.core.deferred import pc, regex
 from tcliques.core.errors import UsageError
 from tcliques.reading import buffers
 from tcliques.reading.sources.encodings import MAX_LINE
@@ -20,10 +20,10 @@ SPACES = " "  # as a delimiter, any run of spaces and tabs
 NAMES = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", SPACES: "space"}
 # A line that starts so is a comment, whatever follows. "#python" is not sure to be one.
 SURE_COMMENT = r"^[ \t]*(?:[#%]+(?:[ \t]|$)|```)"
-_COMMENT = re.compile(SURE_COMMENT)
-_BLANK = re.compile('(?:[ \t\f\r,;|\xa0]|"")*')
-_OPENING = re.compile(r'(?<![^,;|: \t])"(?:[^"]++|"")*+$')
-_CLOSING = re.compile(r'(?:[^"]++|"")*+"(.*)')
+_COMMENT = regex(SURE_COMMENT)
+_BLANK = regex('(?:[ \t\f\r,;|\xa0]|"")*')
+_OPENING = regex(r'(?<![^,;|: \t])"(?:[^"]++|"")*+$')
+_CLOSING = regex(r'(?:[^"]++|"")*+"(.*)')
 _GAPS = " \t\v\f"
 _MOST_LINES_IN_A_CELL = 1000
 _MONTH = f"(?i:{'|'.join(MONTHS)})"

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice, takewhile
 
+from tcliques.core.deferred import regex
 from tcliques.core.errors import InputError
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.columns.assignment import MEMBERS, check_width
@@ -30,7 +31,7 @@ from tcliques.reading.times import patterns
 
 Row = list[str]
 LONGEST_TITLE = 50
-_COMMENT = re.compile(SURE_COMMENT)
+_COMMENT = regex(SURE_COMMENT)
 
 
 @dataclass(frozen=True)

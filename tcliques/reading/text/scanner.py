@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntFlag
@@ -12,13 +11,14 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from tcliques.core.arrays import Ints, Mask
+from tcliques.core.deferred import regex
 from tcliques.core.kernels import Kernel, kernel
 from tcliques.reading import buffers
 from tcliques.reading.sources.encodings import MAX_LINE
 from tcliques.reading.text.dialects import Dialect, is_idle
 from tcliques.reading.text.jsonlines import JsonLines
 
-_MARK = re.compile(r"[ \t]*[#%](-?[0-9])?")
+_MARK = regex(r"[ \t]*[#%](-?[0-9])?")
 
 
 class Flag(IntFlag):

@@ -9,11 +9,11 @@ from itertools import takewhile
 
 import pyarrow as pa
 
-from tcliques.core.deferred import pc
+from tcliques.core.deferred import pc, regex
 from tcliques.reading import buffers
 
 FIELDS = "#fields"
-_KEY = re.compile(r"#(?:(?:set_)?separator|(?:empty|unset)_field|path|open|fields|types)\W")
+_KEY = regex(r"#(?:(?:set_)?separator|(?:empty|unset)_field|path|open|fields|types)\W")
 
 
 @dataclass(frozen=True)

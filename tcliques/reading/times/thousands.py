@@ -29,13 +29,13 @@ class Thousands:
     def see(self, source: str, column: pa.StringArray, between_commas: bool) -> None:
         if self._settled:
             return
+        last = column[-9:].to_pylist()  # they nearly always spare a pass over the column
+        if any(re.match(_TELLING, cell) and not re.match(_GROUPED, cell) for cell in last):
+            self._settled = True
+            return
+        self._small = self._small or next((cell for cell in last if re.match(_SMALL, cell)), "")
         dotted = bool((buffers.content(column) == ord(".")).any())
         if not dotted and self._small and buffers.lengths(column).max(initial=0) < 4:
-            return
-        if any(
-            re.match(_TELLING, c) and not re.match(_GROUPED, c) for c in column[-9:].to_pylist()
-        ):
-            self._settled = True  # as nearly always, and without a pass over the column
             return
         cells = buffers.trimmed(column)
         grouped = buffers.matches(cells, _GROUPED)
