@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
+from string import ascii_uppercase
 from itertools import islice
 
 import numpy as np
@@ -93,8 +94,7 @@ def lookalikes(names: pa.StringArray) -> list[str]:
     >>> lookalikes(pa.array(["Ann", "12", "007", "7", "ann"])), lookalikes(pa.array(["12.0", "12"]))
     (['Ann', 'ann'], ['12.0', '12'])
     """
-    least, greatest = buffers.byte_range(names)
-    if least >= ord("0") and greatest <= ord("9"):
+    if buffers.byte_range(names)[1] < 128 and not buffers.marks_in(names, f"{ascii_uppercase}."):
         return []
     folded = names
     if pc.string_is_ascii(names).false_count:

@@ -116,6 +116,9 @@ class Group:
                 KEYWORDS[flag] = name, "True" * (own.default is False)
         dataclass(frozen=True, eq=False, repr=False)(cls)  # each method made slows the start
 
+    def __eq__(self, other: object) -> bool:
+        return type(self) is type(other) and vars(self) == vars(other)
+
     def __repr__(self) -> str:
         return f"{type(self).__name__}(**{self.given()})"
 

@@ -160,7 +160,8 @@ class LiveReader:
         if moved:
             self._deadline = self._deadline or time.monotonic() + GRACE
         elif doubt.time_columns and self._session.ledger.first_time("holding"):
-            self._session.observer.notice(f"Waiting for more rows. {' '.join(doubt.marked)}")
+            cause = doubt.marked[0].partition("\n")[0]  # without the table of the columns
+            self._session.observer.notice(f"Waiting for more rows. {cause}")
 
 
 def _has_moved(doubt: Undecided, layout: Layout | None, lines: int) -> bool:

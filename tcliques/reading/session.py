@@ -15,9 +15,9 @@ from tcliques.core.time_text import parse_duration
 from tcliques.options.reading import ReadOptions
 from tcliques.reading import buffers
 from tcliques.reading.bad_rows import Fault, Ledger, quoted
-from tcliques.reading.columns.assignment import Sample
 from tcliques.reading.columns.choice import ColumnChoice
 from tcliques.reading.columns.roles import Request, Roles, Undecided, columns_flag, parse_columns
+from tcliques.reading.columns.sample import Sample
 from tcliques.reading.rows import ReadReport, Rows
 from tcliques.reading.shapes import timesets
 from tcliques.reading.shapes.conditions import Condition, Test, comparison, parse_conditions

@@ -12,8 +12,8 @@ import pyarrow as pa
 from tcliques.core.errors import InputError
 from tcliques.reading import buffers
 from tcliques.reading.bad_rows import quoted
-from tcliques.reading.columns.assignment import Sample
 from tcliques.reading.columns.roles import Roles
+from tcliques.reading.columns.sample import Sample
 from tcliques.reading.columns.value_profile import thinned
 from tcliques.reading.shapes import timesets
 from tcliques.reading.shapes.contacts import Style

@@ -40,7 +40,7 @@ STOPS = {
     "station_with_coordinates.csv": ("positions", "t=timestamp,u=tag.ID,place=station.name"),
     "one_room.csv": ("Email", "t=Join Time,u=Name,end=Leave Time,place=none"),
     "up_down.txt": ("holds up and down", None),
-    "lists_of_times.csv": ("history", None),
+    "lists_of_times.csv": ("Column 'history' holds lists", None),
     "gephi_dynamic_weights.csv": ("dynamic values", None),
     "mail.mbox": ("mailbox", None),
     "daily.zip": ("daily.zip:*.csv", None),
@@ -55,6 +55,16 @@ def stop_of(source, **options):
 
 def table(header, rows):
     return "".join(",".join(map(str, row)) + "\n" for row in [*filter(None, [header]), *rows])
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [("time,a,b", "{0},2019-0{1},2019-0{2}"), ("time,month,a,b", "{0},2019-0{1},v{1},v{2}")],
+)
+def test_months_do_not_unsettle_what_the_header_names(header, row, tmp_path):
+    rows = [row.format(100 + n, n % 3 + 1, (n + 1) % 3 + 1) for n in range(12)]
+    (path := tmp_path / "edges.csv").write_text("\n".join([header, *rows]))
+    assert column_flags(read(path).notices[0])[0] == "t=time,u=a,v=b"
 
 
 def test_every_case_is_checked():

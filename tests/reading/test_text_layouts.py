@@ -69,7 +69,7 @@ def test_a_zeek_log_with_other_fields_may_not_follow(file):
 
 def test_lists_of_times_do_not_make_spaces_the_delimiter():
     path = FIXTURES / "columns" / "lists_of_times.csv"
-    assert "history" in refusal(path)
+    assert "Column 'history' holds lists" in refusal(path)
     assert "line 2: the time '[1]'" in refusal(path, columns="t=history,u=src,v=dst")
 
 

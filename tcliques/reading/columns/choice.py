@@ -5,8 +5,8 @@ from __future__ import annotations
 from tcliques.core.observer import Observer
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.columns import remarks, rule
-from tcliques.reading.columns.assignment import Columns, Sample
 from tcliques.reading.columns.roles import Request, Roles
+from tcliques.reading.columns.sample import Columns, Sample
 from tcliques.reading.columns.sides import Sides
 from tcliques.reading.columns.stop import stop
 from tcliques.reading.rows import Rows

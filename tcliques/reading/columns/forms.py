@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from tcliques.reading.columns import rule
-from tcliques.reading.columns.assignment import MEMBERS, Columns
 from tcliques.reading.columns.by_values import describe, one_set
 from tcliques.reading.columns.roles import BLANK, EXTRAS, Roles, columns_flag
+from tcliques.reading.columns.sample import MEMBERS, Columns
 from tcliques.reading.columns.value_profile import FEW_ROWS, Profile
 
 # The roles that a row has besides its time, and what the row then is.

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from itertools import permutations
 
 from tcliques.reading.bad_rows import quoted
-from tcliques.reading.columns.assignment import Columns
 from tcliques.reading.columns.by_header import words
 from tcliques.reading.columns.by_values import describe
 from tcliques.reading.columns.forms import sightings_advice
 from tcliques.reading.columns.roles import EXTRAS, Roles, columns_flag, where_flag
 from tcliques.reading.columns.rule import clock_beside
+from tcliques.reading.columns.sample import Columns
 from tcliques.reading.columns.stop import switch_notes
 from tcliques.reading.columns.value_profile import FEW_ROWS
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from itertools import chain, count
 
 from tcliques.core.choices import ColumnRoles
+from tcliques.core.deferred import regex
 from tcliques.core.errors import InputError, UsageError
 
 # Maps a role to its column, counted from 0. `clock` is a time of day that completes the date in t.
@@ -18,8 +19,8 @@ Roles = dict[str, int]
 BLANK = "COLUMN"  # stands in a form for a column that the user has to choose
 EXTRAS = ("weight", "end", "duration")
 _ROLES = ("t", "u", "v", "place", "members", "cc", *EXTRAS, "clock")
-_ATTRIBUTE = re.compile(r"[uv]\.\w[\w -]*")
-_ONE_PLACE = re.compile(r"place\s*=\s*none", re.IGNORECASE)
+_ATTRIBUTE = regex(r"[uv]\.\w[\w -]*")
+_ONE_PLACE = regex(r"place\s*=\s*none", re.IGNORECASE)
 _ALIASES = {
     "time": "t",
     "source": "u",

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from tcliques.reading.columns import by_values
-from tcliques.reading.columns.assignment import Columns
 from tcliques.reading.columns.by_header import WORDS
 from tcliques.reading.columns.by_values import Pair
 from tcliques.reading.columns.roles import EXTRAS, Roles
+from tcliques.reading.columns.sample import Columns
 from tcliques.reading.columns.value_profile import FEW_ROWS, Profile
 
 _FEW_LIVE_ROWS = 400
@@ -53,7 +53,7 @@ def _marked_times(columns: Columns, *beside: Profile) -> list[Profile]:
     named = [t for tier in tiers for t in tier]
     if best:  # beside real dates, a "time" of small numbers may well be a duration
         rivals = [t for t in free if t in named or not (time or date or t.days_only)]
-        return best + [t for t in rivals if t.dated]
+        return best + [t for t in rivals if t.full_dates]
     dates = [t for t in free if t.dated]
     stamps = [t for t in free if t.epoch and (t in named or (dates and beside))]
     mention = [t for t in mention if t.at not in columns.header.called("timezone")]
@@ -103,7 +103,7 @@ def _partners(columns: Columns, pairs: list[Pair]) -> list[Pair]:
 
 
 def _may_be_vertices(columns: Columns, pair: Pair) -> bool:
-    if any(c not in columns.free or c in columns.coordinates or c.dated for c in pair):
+    if any(c not in columns.free or c in columns.coordinates or c.full_dates for c in pair):
         return False
     constant = columns.rows >= FEW_ROWS and all(column.constant for column in pair)
     individuals = columns.among(columns.header.individuals())

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from tcliques.core.errors import InputError
 from tcliques.core.observer import Observer
-from tcliques.reading.columns.assignment import Columns
 from tcliques.reading.columns.forms import sightings_advice
 from tcliques.reading.columns.roles import Roles
+from tcliques.reading.columns.sample import Columns
 from tcliques.reading.columns.stop import stop
 from tcliques.reading.columns.value_profile import FEW_ROWS
 from tcliques.reading.rows import Rows
@@ -34,7 +34,8 @@ class Sides:
     def see(self, rows: Rows) -> None:
         if self._settled or self._watched is None:
             return
-        u, v = (set(column.unique().to_pylist()) for column in (rows.u, rows.v))
+        many = len(rows) > 1000  # or else it is not worth loading Arrow's functions
+        u, v = (set((c.unique() if many else c).to_pylist()) for c in (rows.u, rows.v))
         self._names[0].update(u)
         self._names[1].update(v)
         self._rows += len(rows)

@@ -9,9 +9,9 @@ from rich.cells import cell_len, set_cell_size
 
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.columns import rule
-from tcliques.reading.columns.assignment import Columns
 from tcliques.reading.columns.forms import advice, candidate_times
 from tcliques.reading.columns.roles import Undecided, where_flag
+from tcliques.reading.columns.sample import Columns
 from tcliques.reading.columns.value_profile import Profile
 
 _WIDTH, _HEADER_WIDTH, _MOST_SHOWN = 79, 28, 200
@@ -94,6 +94,12 @@ def _notes(columns: Columns) -> Iterator[str]:
             "If this is a matrix with a column for each individual, rewrite it so that one cell of "
             "each row lists who was there."
         )
+    for column in columns.free if not candidate_times(columns) else ():
+        if column.lists and Profile(list(column.names)).timelike:
+            yield (
+                f"Column {columns.sample.label(column.at)} holds lists. If they are lists of "
+                "times, rewrite the file with one row for each time."
+            )
     yield from switch_notes(columns)
 
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 
+from tcliques.core.deferred import regex
 from tcliques.reading.buffers import ITEM
 from tcliques.reading.shapes.timesets import timeset_of
 from tcliques.reading.times import patterns
@@ -15,9 +15,9 @@ from tcliques.reading.times import patterns
 FEW_ROWS = 8  # below this, order and variety may be accidents
 _PROBES = 60
 _EPOCH_SECONDS = (3e8, 4.2e9)  # 1979 to 2103
-_DATELIKE = re.compile(r"(^|\s)(\d\d?:[0-5]\d(:\d\d)?(?![:\w])|(19|20)\d\d[-/][QW]?\d\d?\b)")
+_DATELIKE = regex(r"(^|\s)(\d\d?:[0-5]\d(:\d\d)?(?![:\w])|(19|20)\d\d[-/][QW]?\d\d?\b)")
 _SWITCHES = (("+", "-"), ("up", "down"), ("add", "remove"))
-_SEPARATOR = re.compile(f"[{ITEM},;]")
+_SEPARATOR = regex(f"[{ITEM},;]")
 
 
 def thinned(values: Sequence[str], count: int) -> Sequence[str]:
@@ -52,6 +52,11 @@ class Profile:
     @property
     def dated(self) -> bool:
         return self._mostly(len(self._dates))
+
+    @property
+    def full_dates(self) -> bool:
+        """Whether these are dates with a day. A month such as 2019-01 could also be a name."""
+        return self.dated and not all(map(patterns.month_pattern, self._probes))
 
     @property
     def days_only(self) -> bool:

@@ -14,8 +14,8 @@ import pyarrow as pa
 from tcliques.core.errors import UsageError
 from tcliques.reading import buffers
 from tcliques.reading.bad_rows import Fault
-from tcliques.reading.columns.assignment import Sample, check_width
 from tcliques.reading.columns.roles import parse_columns
+from tcliques.reading.columns.sample import Sample, check_width
 from tcliques.reading.rows import BATCH_ROWS, Rows
 from tcliques.reading.session import Plan, Session
 from tcliques.reading.sources.typed_values import as_text, text_column

@@ -11,9 +11,9 @@ from itertools import islice, takewhile
 from tcliques.core.deferred import regex
 from tcliques.core.errors import InputError
 from tcliques.reading.bad_rows import quoted
-from tcliques.reading.columns.assignment import MEMBERS, check_width
 from tcliques.reading.columns.by_header import Header, find_columns
 from tcliques.reading.columns.roles import Request, Undecided
+from tcliques.reading.columns.sample import MEMBERS, check_width
 from tcliques.reading.columns.value_profile import Profile, thinned
 from tcliques.reading.session import Session
 from tcliques.reading.text.dialects import (

@@ -14,9 +14,9 @@ from tcliques.core.deferred import pc
 from tcliques.core.errors import InputError
 from tcliques.reading import buffers
 from tcliques.reading.bad_rows import Fault, faulty, quoted
-from tcliques.reading.columns.assignment import Sample
 from tcliques.reading.columns.by_header import words
 from tcliques.reading.columns.roles import columns_flag
+from tcliques.reading.columns.sample import Sample
 from tcliques.reading.rows import Rows
 from tcliques.reading.session import Plan, Session
 from tcliques.reading.sources.byte_stream import ByteStream
