@@ -126,6 +126,7 @@ class Follower:
         engine = stack.enter_context(open_engine(job.search, scratch.threads))
         advance = Advance(parameters, engine, scratch)
         self._run = LiveRun(graph, advance, int(lateness), stream.interrupted, given.observer)
+        self._namer: Namer | None = None  # until more edges bring more names
 
     def take(self, rows: Rows) -> Iterator[Page]:
         if len(edges := self._growing.numbered(rows)):
@@ -140,7 +141,7 @@ class Follower:
         self._run.close()
 
     def _add(self, edges: Edges | None) -> Iterator[Page]:
-        graph = self._graph
+        graph, self._namer = self._graph, None
         with graph.database.transaction():
             new = self._growing.store(edges)
             self._run.catch_up()
@@ -150,10 +151,9 @@ class Follower:
 
     def _page(self, found: tuple[int, Batch]) -> Page:
         graph, model = self._graph, self._run.model
-        namer = Namer(graph.names, graph.outline.name_type)
-        page = _alerts(
-            Page(*found, model.shown_on(graph.outline.axis), namer), self._stream.job.wanted, graph
-        )
+        self._namer = self._namer or Namer(graph.names, graph.outline.name_type)
+        page = Page(*found, model.shown_on(graph.outline.axis), self._namer)
+        page = _alerts(page, self._stream.job.wanted, graph)
         graph.database.release()  # whoever reads the output may be slow
         return page
 

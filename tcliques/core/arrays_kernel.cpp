@@ -1,5 +1,6 @@
 // Sorting, repeats and links: the passes over whole columns that every edge goes through.
 #include <memory>
+#include <string_view>
 
 #include "kernel.h"
 
@@ -136,3 +137,28 @@ KERNEL(take_lists, const i32* offsets, const i32* values, const i64* rows, i64 c
   }
   return 0;
 }
+
+// Sorts each list of vertices by name. The first eight bytes, as one number, settle most pairs.
+KERNEL(sort_lists_by_name, const i32* offsets, i64 count, const u8* text, const i32* starts,
+       i32* members) try {
+  const auto name = [&](i32 vertex) {
+    const char* first = reinterpret_cast<const char*>(text) + starts[vertex];
+    return std::string_view(first, starts[vertex + 1] - starts[vertex]);
+  };
+  std::vector<std::pair<u64, i32>> list;
+  for (i64 row = 0; row < count; row++) {
+    list.clear();
+    for (i32 at = offsets[row]; at < offsets[row + 1]; at++) {
+      const std::string_view own = name(members[at]);
+      u64 key = 0;
+      for (size_t i = 0; i < 8; i++) key = key << 8 | (i < own.size() ? u8(own[i]) : 0);
+      list.emplace_back(key, members[at]);
+    }
+    std::sort(list.begin(), list.end(), [&](const auto& a, const auto& b) {
+      return a.first != b.first ? a.first < b.first : name(a.second) < name(b.second);
+    });
+    for (size_t i = 0; i < list.size(); i++) members[offsets[row] + i] = list[i].second;
+  }
+  return 0;
+}
+OR_NO_MEMORY

@@ -19,6 +19,7 @@ from tcliques.core.timeaxis import TimeAxis
 
 TEXT_BYTES = 2**30
 CHUNK_PAIRS = 1 << 19
+_FEW = 1000  # members, for which no pass over all the names is worth while
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,7 @@ class Namer:
     """A table of names, which turns lists of vertex numbers into sorted lists of names."""
 
     def __init__(self, names: pa.StringArray, name_type: str | None = None) -> None:
+        assert names.type == pa.string()  # the kernel reads its offsets as such
         self._names, self.name_type = names, name_type
 
     @cached_property
@@ -91,25 +93,30 @@ class Namer:
         return not pc.greater(self._names[:-1], self._names[1:]).true_count
 
     def lists(self, offsets: Ints, members: Ints) -> pa.ListArray:
-        names = self._names
-        if len(members) < 1000 or not self._numbered_by_name:
+        names, members = self._names, self._by_name(offsets, members)
+        if len(members) < _FEW:
             used, places = np.unique(members, return_inverse=True)
-            names = names.take(used)
-            order = pc.sort_indices(names).to_numpy()
-            names = names.take(order)
-            rows = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
-            members = np.sort(rows << 32 | np.argsort(order)[places]).astype(np.int32)
+            names, members = names.take(used), places.astype(np.int32)
         named = pa.DictionaryArray.from_arrays(members, names, safe=False)
         return pa.ListArray.from_arrays(offsets, named)
 
     def values(self, offsets: Ints, members: Ints, values: pa.Array) -> pa.ListArray:
         """Return the `values` of the names that `lists` gives. They are given by vertex number."""
-        if not self._numbered_by_name:
-            used, places = np.unique(members, return_inverse=True)
-            ranks = np.argsort(pc.sort_indices(self._names.take(used)).to_numpy())
-            rows = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
-            members = members[order_by(rows, ranks[places])]
-        return pa.ListArray.from_arrays(offsets, values.take(members))
+        return pa.ListArray.from_arrays(offsets, values.take(self._by_name(offsets, members)))
+
+    def _by_name(self, offsets: Ints, members: Ints) -> Ints:
+        if not len(members) or (len(members) >= _FEW and self._numbered_by_name):
+            return members
+        if loops := kernel("core.arrays"):
+            _, starts, text = self._names.buffers()
+            starts = np.frombuffer(starts, np.int32)[self._names.offset :]
+            names, members = (np.frombuffer(text, np.uint8), starts), members.astype(np.int32)
+            loops("sort_lists_by_name", int32s(offsets), len(offsets) - 1, *names, members)
+            return members
+        used, places = np.unique(members, return_inverse=True)
+        ranks = np.argsort(pc.sort_indices(self._names.take(used)).to_numpy())
+        rows = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+        return members[order_by(rows, ranks[places])]
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import unicodedata
-from string import ascii_uppercase
 from itertools import islice
+from string import ascii_uppercase
 
 import numpy as np
 import pyarrow as pa

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 
 import pyarrow as pa
 
@@ -116,8 +116,9 @@ class LiveReader:
     def _settle(self, final: bool) -> LineParser | None:
         name, known = self._stream.name, self._stream.encoding is not None
         lines = [line if len(line) <= MAX_LINE else "" for line in text_lines(self._held, known)]
-        records = list(whole_records(lines, final))
-        content = [n for n, record in enumerate(records) if is_content(record[0])]
+        records = list(whole_records(lines, final) if b'"' in self._held else zip(lines))
+        found = (n for n, record in enumerate(records) if is_content(record[0]))
+        content = list(islice(found, HEAD_ROWS + 1))
         cut = content[HEAD_ROWS] if len(content) > HEAD_ROWS else len(records)
         layout = None
 

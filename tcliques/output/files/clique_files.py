@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 import pyarrow as pa
@@ -18,7 +17,6 @@ from tcliques.output.text.writer import slices
 
 EXPORT_FORMATS = ("csv", "tsv", "json", "jsonl", "parquet", "xlsx", "gexf", "gephi")
 GRAPH_FORMATS = ("gexf", "gephi")
-ROW_GROUP_BYTES = 32 << 20
 
 
 def write_cliques(
@@ -49,7 +47,10 @@ def write_cliques(
         nonlocal count
         for batch in batches:
             count += len(batch)
-            yield from map(member_rows, slices(batch)) if per_member else slices(batch)
+            if per_member:
+                yield from map(member_rows, slices(batch))
+            else:  # the others spell every name out, so they take a little at a time
+                yield from slices(batch) if format in ("xlsx", *GRAPH_FORMATS) else [batch]
 
     if per_member:
         schema = member_rows(pa.RecordBatch.from_pylist([], schema)).schema
@@ -63,7 +64,9 @@ def write_cliques(
 
             write_xlsx(stream, schema, parts(), path.parent)
         elif format == "parquet":
-            _write_parquet(stream, schema, parts())
+            from tcliques.output.files.parquet import write_parquet
+
+            write_parquet(stream, schema, parts())
         else:
             with open_writer(
                 format, schema, stream, guard_formulas=guard_formulas, observer=observer
@@ -89,30 +92,12 @@ def member_rows(cliques: pa.RecordBatch) -> pa.RecordBatch:
     return rows
 
 
-def _write_parquet(stream: BinaryIO, schema: pa.Schema, parts: Iterable[pa.RecordBatch]) -> None:
-    import pyarrow.parquet as pq
-
-    plain = _decoded(pa.RecordBatch.from_pylist([], schema)).schema
-    group: list[pa.RecordBatch] = []
-    size = 0
-    with pq.ParquetWriter(stream, plain, compression="zstd") as writer:
-        for part in parts:
-            group.append(_decoded(part))
-            size += group[-1].nbytes
-            if size >= ROW_GROUP_BYTES:
-                writer.write_table(pa.Table.from_batches(group))
-                group, size = [], 0
-        if group:
-            writer.write_table(pa.Table.from_batches(group))
-
-
 def plain_parts(batch: pa.RecordBatch) -> list[pa.RecordBatch]:
     """Return the batch with plain names, in at least one part."""
     return list(map(_decoded, list(slices(batch)) or [batch]))
 
 
 def _decoded(batch: pa.RecordBatch) -> pa.RecordBatch:
-    """Return the batch with plain names, or every row group would carry the dictionary of all."""
     return pa.record_batch([_plain(column) for column in batch.columns], batch.schema.names)
 
 

@@ -21,7 +21,7 @@ from support import PAPER
 import tcliques
 from tcliques.core.errors import Error, UsageError
 from tcliques.core.timeaxis import TimeAxis
-from tcliques.output.files import clique_files, gexf, xlsx
+from tcliques.output.files import gexf, parquet, xlsx
 from tcliques.output.files.clique_files import EXPORT_FORMATS, GRAPH_FORMATS, write_cliques
 
 AWKWARD = clique_batch(
@@ -81,7 +81,7 @@ def test_wrong_usage(tmp_path, format, per_member):
 
 @pytest.mark.parametrize("axis", AXES)
 def test_parquet_has_plain_types_and_streams_row_groups(tmp_path, axis, monkeypatch):
-    monkeypatch.setattr(clique_files, "ROW_GROUP_BYTES", 1)
+    monkeypatch.setattr(parquet, "ROW_GROUP_BYTES", 1)
     batch = clique_batch([(-3, 7, [0, 1])], axis, pa.array(["a", "b"]))
     write_cliques(path := tmp_path / "out", "parquet", batch.schema, [batch, batch])
     table = pq.read_table(path)
