@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import shlex
 import statistics
 import subprocess
 import sys
@@ -21,16 +22,20 @@ class Timing:
     output: str
 
 
-def timed(command, stdin=os.devnull, keep_output=True, cwd=None):
-    """Wall time and peak resident memory. Output that is not kept is piped out and dropped."""
+def timed(command, stdin=os.devnull, keep_output=True, cwd=None, piped=True):
+    """Wall time and peak resident memory.
+
+    Output that is not kept is piped out and dropped. Unless `piped`, it goes to /dev/null.
+    """
+    stdout = subprocess.PIPE if piped else subprocess.DEVNULL
     with Path(stdin).open("rb") as source, tempfile.TemporaryFile() as errors:
         started = time.perf_counter()
         process = subprocess.Popen(
-            list(map(str, command)), stdin=source, stdout=subprocess.PIPE, stderr=errors, cwd=cwd
+            list(map(str, command)), stdin=source, stdout=stdout, stderr=errors, cwd=cwd
         )
         if not keep_output:
             subprocess.run(["cat"], stdin=process.stdout, stdout=subprocess.DEVNULL, check=True)
-        output = process.stdout.read().decode()
+        output = process.stdout.read().decode() if piped else ""
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
         process.returncode = os.waitstatus_to_exitcode(status)
@@ -44,6 +49,11 @@ def timed(command, stdin=os.devnull, keep_output=True, cwd=None):
 
 def tcliques(*arguments, **options):
     return timed([*TCLIQUES, *arguments], **options)
+
+
+def shell(*arguments):
+    """The command line that runs tcliques with these arguments, to go in a pipeline."""
+    return shlex.join(map(str, [*TCLIQUES, *arguments]))
 
 
 def in_turn(jobs, repeats):

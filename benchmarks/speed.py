@@ -2,12 +2,13 @@
 
 A peer is a command line in which {delta}, {file} and {out} are filled in. It also gets the file,
 lines of `t u v`, on stdin, and must use the discrete time model. The first number that it prints
-is taken as its count of cliques.
+is taken as its count of cliques. Its text and ours go to /dev/null.
 
     python benchmarks/speed.py --data DIR --peer 'prog {delta}' --writing-peer 'prog {delta} {out}'
 """
 
 import argparse
+import os
 import re
 import shlex
 import sys
@@ -16,8 +17,10 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from generate import generated
-from harness import as_tuv, fresh, heading, in_turn, row, target, tcliques, timed, workspace
+from harness import as_tuv, fresh, heading, in_turn, row, shell, target, tcliques, timed, workspace
 
+# For each job, the peer's time over ours: the least geometric mean, and the least of any one.
+GOALS = {"count": (6, 3), "csv": (3, 1.5), "jsonl": (3, 1.5), "store": (3, 1.7)}
 REAL = [
     ("copresence-sfhh", 0),
     ("copresence-sfhh", 100),
@@ -48,24 +51,25 @@ def workloads(data, folder, others):
     yield "generated, 10M edges", generated("bursty", 10_000_000, folder), 3600
 
 
-def run_peer(command, file, delta, out):
-    words = [word.format(delta=delta, file=file, out=out) for word in shlex.split(command)]
-    try:
-        return timed(words, stdin=file)
-    finally:
-        out.unlink(missing_ok=True)
+def run_peer(command, file, delta):
+    words = [word.format(delta=delta, file=file, out=os.devnull) for word in shlex.split(command)]
+    return timed(words, stdin=file)
 
 
 def measure(file, delta, peers, folder, repeats):
     store, find = folder / "store.duckdb", ["find", file, "--columns", "t,u,v", "--delta", delta]
     jobs = {
         "count": lambda: tcliques(*find, "--count"),
+        "csv": lambda: tcliques(*find, "--no-store", "-f", "csv", piped=False),
+        "jsonl": lambda: tcliques(*find, "--no-store", "-f", "jsonl", piped=False),
         "store": lambda: tcliques(*find, "--db", fresh(store)),
-        **{peer: partial(run_peer, peer, file, delta, folder / "out") for peer in peers},
+        **{peer: partial(run_peer, peer, file, delta) for peer in peers},
     }
     timings = in_turn(jobs, repeats)
     counts = {name: timings[name].output for name in ("count", *peers)}
     counts["store"] = tcliques("query", "--count", "--db", store).output
+    lines = shell(*find, "--no-store", "-f", "jsonl") + " | wc -l"
+    counts["jsonl"] = timed(["sh", "-c", lines]).output
     counts = {name: int(re.search(r"\d+", output)[0]) for name, output in counts.items()}
     if len(set(counts.values())) > 1:
         sys.exit(f"The counts for {file.name} at Δ = {delta} disagree: {counts}")
@@ -77,38 +81,30 @@ def main():
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("--data", type=Path, help="the public data sets; else generated streams")
-    parser.add_argument("--peer", action="append", default=[], help="compared with find --count")
-    parser.add_argument("--writing-peer", action="append", default=[], help="compared with find")
+    parser.add_argument("--peer", required=True, help="compared with find --count")
+    parser.add_argument("--writing-peer", required=True, help="compared with printing and storing")
     parser.add_argument("--others", action="store_true", help="other workloads from --data")
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
-    rivals = {"count": arguments.peer, "store": arguments.writing_peer}
-    peers = arguments.peer + arguments.writing_peer
-    ratios, peak = {peer: [] for peer in peers}, 0
-    titles = [
-        title
-        for ours, theirs in rivals.items()
-        for title in (ours, *["peer", "ratio"] * len(theirs))
-    ]
-    heading("data", "Δ", "cliques", *titles)
+    peers = counting, writing = arguments.peer, arguments.writing_peer
+    ratios, peak = {job: [] for job in GOALS}, 0
+    heading("data", "Δ", "cliques", "peer counting", "peer writing", *GOALS, "peak MB")
     with workspace() as folder:
         for name, file, delta in workloads(arguments.data, folder, arguments.others):
             count, timings = measure(file, delta, peers, folder, arguments.repeats)
-            texts = {job: f"{t.seconds:.2f} s, {t.megabytes:.0f} MB" for job, t in timings.items()}
-            cells = []
-            for ours, theirs in rivals.items():
-                cells.append(texts[ours])
-                peak = max(peak, timings[ours].megabytes)
-                for peer in theirs:
-                    ratios[peer].append(timings[peer].seconds / timings[ours].seconds)
-                    cells += [texts[peer], ratios[peer][-1]]
-            row(name, delta, count, *cells)
+            cells = [f"{timings[peer].seconds:.2f} s" for peer in peers]
+            for job, own in ratios.items():
+                peer, seconds = counting if job == "count" else writing, timings[job].seconds
+                own.append(timings[peer].seconds / seconds)
+                cells.append(f"{seconds:.2f} s ({own[-1]:.1f})")
+            most = round(max(timings[job].megabytes for job in GOALS))
+            peak = max(peak, most)
+            row(name, delta, count, *cells, most)
     heading("target", "measured", "goal", "")
-    for ours, goal, least in (("count", 4, 2), ("store", 3, 1.5)):
-        for peer in rivals[ours]:
-            target(f"{ours}: geometric mean of the ratios", geometric_mean(ratios[peer]), goal)
-            target(f"{ours}: lowest ratio", min(ratios[peer]), least)
-    target("peak memory, MB", round(peak), 952, at_most=True)
+    for job, (mean, least) in GOALS.items():
+        target(f"{job}: geometric mean of the ratios", geometric_mean(ratios[job]), mean)
+        target(f"{job}: lowest ratio", min(ratios[job]), least)
+    target("peak memory, MB", peak, 952, at_most=True)
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ from harness import (
     fresh,
     heading,
     in_turn,
+    shell,
     target,
     tcliques,
     timed,
@@ -71,6 +72,14 @@ class Targets:
     def start(self):
         [seconds] = self.seconds(help=lambda: tcliques("--help"))
         target("`--help`, s", seconds, 0.3, at_most=True)
+        (file := self.folder / "one.csv").write_text("time,source,target\n1,a,b\n")
+        jobs = {
+            "ours": lambda: tcliques("find", file, "-d", 1, "--count"),
+            "libraries": lambda: timed([sys.executable, "-c", "import numpy, pyarrow, typer"]),
+        }
+        ours, libraries = (timing.seconds for timing in in_turn(jobs, 21).values())
+        what = f"a count of one edge over loading the libraries ({ours:.2f} s, {libraries:.2f} s)"
+        target(what, ours / libraries, 1.4, at_most=True)
 
     def extremes(self):
         shapes = {
@@ -99,7 +108,7 @@ class Targets:
                 when = time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime(int(t) + 1_700_000_000))
                 out.write(f"{when},person.{u}@example.org,person.{v}@example.org\n")
         count = [*TUV, "-d", 0, "--count"]
-        pipe = f"cat {file} | {shlex.join(map(str, [*TCLIQUES, 'find', *count]))}"
+        pipe = f"cat {file} | {shell('find', *count)}"
         plain, piped, words = self.seconds(
             plain=lambda: tcliques("find", file, *count),
             piped=lambda: timed(["sh", "-c", pipe]),
@@ -148,6 +157,11 @@ class Targets:
             rounds = [[float(timed([*command, n]).output) for n in (1, 2)] for _ in range(5)]
             ratio = sorted(one / two for one, two in rounds)[2]
             target(f"search on two threads over one, {name}", ratio, 1.7)
+        find = ["find", generated("bursty", 10_000_000, self.folder), *TUV, "-d", 3600, "--count"]
+        one, two = self.seconds(
+            **{str(n): partial(tcliques, *find, "--threads", n) for n in (1, 2)}
+        )
+        target("the whole count of 10M sparse edges on two threads over one", one / two, 1.7)
 
     def output(self):
         file, delta = generated("one_burst", 200_000, self.folder), 10
@@ -210,7 +224,7 @@ class Targets:
 
         full, last = self.seconds(full=lambda: self.find(file, delta), last=appended)
         what = f"appending the last 1% over the full run ({last:.2f} s, {full:.2f} s)"
-        target(what, last / full, 0.2, at_most=True)
+        target(what, last / full, 0.15, at_most=True)
 
     def follow(self):
         peaks = []
@@ -225,6 +239,17 @@ class Targets:
         )
         what = f"its peak memory over that at 2M ({peaks[1]:.0f} MB, {peaks[0]:.0f} MB)"
         target(what, peaks[1] / peaks[0], 1.25, at_most=True)
+
+    def full_pipe(self):
+        file = generated("bursty", 1_000_000, self.folder)
+
+        def piped(command):
+            line = shell(command, *TUV, "-d", 3600, "-f", "csv", "--db", fresh(self.store))
+            return timed(["sh", "-c", f"cat {file} | {line}"], piped=False)
+
+        follow, find = self.seconds(follow=partial(piped, "follow"), find=partial(piped, "find"))
+        what = f"`follow` from a full pipe over `find` ({follow:.1f} s, {find:.1f} s)"
+        target(what, follow / find, 1.5, at_most=True)
 
     def latency(self):
         for store in (self.store, self.folder / "store.sqlite"):
@@ -265,7 +290,7 @@ class Targets:
 
 ALL = (
     "start,extremes,ingest,spellings,sqlite,groupings,threads,output,queries,pruning,append,"
-    "follow,latency,scale"
+    "follow,full_pipe,latency,scale"
 )
 
 
