@@ -15,7 +15,7 @@ from tcliques.core.scratch import Scratch
 from tcliques.graph.outline import Graph, Outline
 from tcliques.graph.staging import Staged, check_contacts
 from tcliques.options.declaring import options_of
-from tcliques.options.reading import Calendar, ReadOptions, Resources
+from tcliques.options.reading import Calendar, ReadOptions, Resources, ZoneOfStore
 
 
 class StoreFile:
@@ -67,7 +67,7 @@ class Input:
         """Dates that join a store are of its zone, unless they are said to be of another."""
         if not (store and store.axis.zone and store.axis.dated) or self.options.zone:
             return self
-        return replace(self, options=replace(self.options, zone=store.axis.zone))
+        return replace(self, options=replace(self.options, zone=ZoneOfStore(store.axis.zone)))
 
     def check_without_sources(self) -> None:
         for option in options_of(ReadOptions):

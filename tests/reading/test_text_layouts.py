@@ -67,6 +67,19 @@ def test_a_zeek_log_with_other_fields_may_not_follow(file):
     assert "line 20: another log begins" in refusal(path, columns="t=ts,u=tx,v=rx", skip_bad=True)
 
 
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("idx,time,from,to,", "{0},{0}00,a,b,x"),
+        ("time,from,to", "{0},{0}00,a,b"),
+        ("time,from,to,", "{0},{0}00,a,b,"),
+    ],
+)
+def test_a_header_that_is_one_short_is_not_shifted_wrongly(header, row, tmp_path):
+    (path := tmp_path / "edges.csv").write_text("\n".join([header, *map(row.format, range(1, 12))]))
+    assert read(path, columns="t=time,u=from,v=to").edges[0] == ("100", "a", "b")
+
+
 def test_lists_of_times_do_not_make_spaces_the_delimiter():
     path = FIXTURES / "columns" / "lists_of_times.csv"
     assert "Column 'history' holds lists" in refusal(path)

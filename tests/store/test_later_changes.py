@@ -22,6 +22,15 @@ ROUTES = {
 
 
 @pytest.mark.parametrize("route", ROUTES)
+def test_numbers_that_meet_a_store_of_dates_are_not_blamed_on_its_zone(db, route):
+    store = tcliques.Store(db)
+    store.ingest([("2025-07-01 12:00", "a", "b")], zone="Europe/Rome")
+    with pytest.raises(tcliques.Error, match="numbers") as caught:
+        ROUTES[route](store, [(1, "a", "b")])
+    assert "store" in str(caught.value) and "zone=" not in str(caught.value)
+
+
+@pytest.mark.parametrize("route", ROUTES)
 def test_dates_that_join_a_store_are_of_its_zone(db, route):
     store = tcliques.Store(db)
     store.ingest([("2025-07-01 12:00", "a", "b")], zone="Europe/Rome")

@@ -107,7 +107,7 @@ def is_idle(line: str) -> bool:
 class Dialect:
     delimiter: str
     join_times: bool = field(default=False, kw_only=True)
-    broken = "a quote is not closed"
+    broken = f"a quote is not closed within the limit of {_MOST_LINES_IN_A_CELL:,} lines"
 
     @property
     def form(self) -> str:

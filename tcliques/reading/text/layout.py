@@ -312,6 +312,11 @@ class _Sniffer:
                     return row
         return None
 
+    def _ends_open(self, record: int) -> bool:
+        """Says whether a record's line ends with a separator, other than a space."""
+        lines = [self.head[n] for n, _ in self.records[record : record + 1]]
+        return "".join(lines).rstrip(" ").endswith(self.dialect.delimiter)
+
     def layout(self) -> Layout | None:
         if not self.records:
             return None
@@ -329,7 +334,9 @@ class _Sniffer:
         rows = [row for row in unmarked if row != header] or rows
         width = _usual_width(rows)
         if header and len(header) == width - 1 and Profile([row[0] for row in rows]).counter:
-            header = ["", *header]  # R leaves its row names out of the header
+            # R leaves its row names out of the header. A last separator shows another gap.
+            gap_at_end = at is not None and self._ends_open(at) and not self._ends_open(start)
+            header = [*header, ""] if gap_at_end else ["", *header]
         width = self._checked_width(header, width, rows)
         fitting = [row for row in rows if self.least <= len(row) <= width] or rows
         titles = [self.head[n] for n, _ in self.records[: start if at is None else at]]

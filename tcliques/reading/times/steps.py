@@ -13,7 +13,7 @@ from tcliques.core.errors import InputError, UsageError
 from tcliques.core.number_text import plain
 from tcliques.core.time_text import DAY, parse_duration
 from tcliques.core.timeaxis import LIMIT, Kind, TimeAxis
-from tcliques.options.reading import ReadOptions
+from tcliques.options.reading import ReadOptions, ZoneOfStore
 from tcliques.reading.times.numbers import DIGITS, POWERS, SCALE, Exact, Flaw
 from tcliques.reading.times.typed_instants import placed
 
@@ -34,7 +34,8 @@ class Timeline:
         if self.resolution is not None and not parse_duration(self.resolution, "--resolution")[0]:
             raise UsageError("`--resolution` must be more than 0.", "Give a step such as 20 or 5m.")
         self.axis = TimeAxis(unit=options.time_unit)
-        self.zone, self._origin = options.zone, options.origin
+        self.zone, self._origin = options.zone and str(options.zone), options.origin
+        self._only_for_dates = isinstance(options.zone, ZoneOfStore) and options.origin is None
         self.doubled = 0  # times that the zone's clocks showed twice
         self.begun = False  # whether any time has been put on the axis
         self._first_source: str | None = None
@@ -43,6 +44,8 @@ class Timeline:
         kind = "zoned" if self.zone and kind != "number" else kind
         if self._first_source is None:
             self._first_source = source
+            if kind == "number" and self._only_for_dates:
+                self.zone = None
             self.axis = placed(replace(self.axis, kind=kind), self._origin, self.zone)
         if _DESCRIBED[kind] != _DESCRIBED[self.axis.kind]:
             raise InputError(
