@@ -27,6 +27,7 @@ def main():
         # Each job has its words, and the share of the earlier time that it may take.
         jobs = {
             "`find` into DuckDB": (find, 1),
+            "`find --count`": ([*find, "--count"], 1),
             "`find` as CSV": ([*find, "--no-store", "-f", "csv"], 1),
             "`query` into a pipe": (["query"], 0.33),
             "`export` to Parquet": (["export", "--force", "-o", "out.parquet"], 0.33),

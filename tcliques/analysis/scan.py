@@ -95,7 +95,8 @@ def scan_rows(
     if cut_off:
         observer.warning(
             f"Δ = {', '.join(cut_off)} was cut off by `--budget`: its counts are lower bounds, and "
-            "its degeneracy may be missing. estimated_cliques is an estimate from a sample."
+            "its degeneracy may be missing. If there was time to take a sample, estimated_cliques "
+            "has an estimate from it."
         )
 
 
