@@ -148,8 +148,10 @@ class Selection:
         order = self.graph.database.in_id_order
         joined = self.criteria.sets or self.ids is not None  # a join keeps no order
         if sort != "id" or reverse or joined or not self.run.in_id_order:
-            keys = dict.fromkeys([_KEYS[sort], "id"])
-            order = "ORDER BY " + ", ".join(key + " DESC" * reverse for key in keys)
+            # Given a plain column and a limit, DuckDB skips the row groups that cannot matter.
+            keys = {"size": not reverse} if sort == "size" else {_KEYS[sort]: reverse}
+            terms = (key + " DESC" * falling for key, falling in (keys | {"id": reverse}).items())
+            order = f"ORDER BY {', '.join(terms)}"
         return f"{self._source} {order} {self._limit}"
 
     def _read(self, source: str) -> Iterator[Ranked]:
