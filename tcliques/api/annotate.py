@@ -71,7 +71,7 @@ def _some(texts: Sequence[str]) -> str:
 def _header_and_rows(
     table: VertexTable, columns: str | Sequence[str] | None, numbers: dict[str, int]
 ) -> tuple[list[str], list[tuple[str, list[str]]]]:
-    """The names of the columns after the first, and the rows of data."""
+    """Return the names of the columns after the first, and the rows of data."""
     if not table.rows or max(len(row) for _, row in table.rows) < 2:
         raise InputError(
             f"{table.name} has no rows with a vertex and a value.",

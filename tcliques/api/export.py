@@ -195,7 +195,7 @@ def _pages(selection: Selection, observer: Observer) -> Iterator[Page]:
 
 
 def _write_store(selection: Selection, path: Path, observer: Observer) -> int:
-    """All of the edges, so that every command works on it, and the run with its ids."""
+    """Copy the run with its ids, and all of the edges, so that every command works on it."""
     source, original = selection.graph, selection.run
     with Scratch() as scratch:
         opening.create(path, scratch, "sqlite")

@@ -27,7 +27,7 @@ def stored_graph(
     scratch: Scratch,
     check: Check = lambda outline, graph: None,
 ) -> Iterator[StoredGraph]:
-    """The store's graph, open for writing, once the input is in it.
+    """Yield the store's graph, open for writing, once the input is in it.
 
     `check` sees what the graph will be like before anything is written.
     """

@@ -29,7 +29,7 @@ class PictureData:
         self._names = selection.graph.names
 
     def meetings(self, sort: Sort | None = None) -> Meetings:
-        """All of them, in the order that was asked for, or else by `sort`."""
+        """Return all the cliques, in the order that was asked for, or else by `sort`."""
         return self._listed(self._selection.ranked(sort=self._selection.wanted.sort or sort))
 
     def distinct(self, limit: int) -> Meetings:
@@ -55,7 +55,7 @@ class PictureData:
         return False
 
     def main_groups(self, most: int) -> Meetings:
-        """Every clique of the sets of members that come first among the distinct cliques."""
+        """Return every clique of the groups that come first among the distinct cliques."""
         own, words = self._selection, self._words()
         leading = self.distinct(8 * most)
         ids = [leading.ids[places[0]] for places in leading.groups().values()][:most]
@@ -71,7 +71,7 @@ class PictureData:
         return words
 
     def contacts(self, cliques: Meetings, few: int) -> Contacts:
-        """Those among the members or, if they are more than `few`, those within the cliques."""
+        """Return the members' contacts, but only those within the cliques if more than `few`."""
         known = self._names.to_pylist()
         wanted = {name for members in cliques.members for name in members}
         numbers = {name: number for number, name in enumerate(known) if name in wanted}
@@ -96,13 +96,13 @@ class PictureData:
         return Contacts(*times, [(known[u], known[v]) for u, v in ends], own)
 
     def by_size(self, whole: bool = False) -> Activity:
-        """Cut to the time range, unless `whole`."""
+        """Tally the cliques of each size over the time range, or over the `whole` of time."""
         tallies = (self._selection.tally("size", time) for time in ("start_step", "end_step"))
         found = Activity(*(Tally(*(c.to_numpy() for c in rows.columns)) for rows in tallies))
         return found if whole else self._in_range(found)
 
     def by_class(self, attribute: Attribute) -> tuple[Key, Activity]:
-        """When each vertex is in a clique, by its class in the key."""
+        """Return when each vertex is in a clique, by its class in the key."""
         gathered = VertexSpells(len(self._names))
         for packed in self._selection.packed():
             gathered.add(packed)
@@ -113,7 +113,7 @@ class PictureData:
         return key, self._in_range(Activity.of(classes, spells.begin, spells.end))
 
     def mixes(self, values: pa.StringArray, most: int) -> tuple[list[Mix], Activity, int]:
-        """The `most` sets of values that take the most time, when they do, and how many exist."""
+        """Return the `most` sets of values that last longest, their times, and how many exist."""
         sets, parts = ValueSets(values), []
         for packed in self._selection.packed():
             each = Activity.of(sets.number(packed.batch()), packed.start, packed.end)

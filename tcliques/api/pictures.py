@@ -38,7 +38,7 @@ Drawn = tuple[Figure, str]
 def of_cliques(
     store: Path, wanted: Filter, kind: PlotKind, paper: Paper, title: str | None
 ) -> Drawn:
-    """The figure, and what it shows."""
+    """Draw the cliques, and return the figure with words for what it shows."""
     with selected(store, wanted) as selection:
         observer.current().phase("Drawing")
         artist = _Artist(selection, paper, title)
@@ -172,7 +172,7 @@ class _Artist:
         return sheet.figure, f"the mix of {name} in {self._noun}"
 
     def page(self) -> Drawn:
-        """The figure that goes with it is the timeline of its first rows."""
+        """Write the page. The figure that goes with it is the timeline of its first rows."""
         from tcliques.output.figures.page import html_page
 
         assert self._paper.path

@@ -26,7 +26,7 @@ def chosen_format(output: Output) -> str:
 def printer(
     display: Display, output: Output, for_people: bool = True, sure: bool = False
 ) -> Iterator[Callable[[pa.RecordBatch], None]]:
-    """A function that prints batches. The first one settles the columns.
+    """Yield a function that prints batches. The first one settles the columns.
 
     A table is made `for_people` unless its columns are the user's own. It may never be
     called, unless it is `sure` to be.

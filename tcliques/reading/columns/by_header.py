@@ -55,14 +55,14 @@ def words(name: str) -> list[str]:
 
 
 def find_name(header: Sequence[str], wanted: str) -> list[int]:
-    """The columns called `wanted`: exactly if any are, else apart from case and punctuation."""
+    """Finds the columns called `wanted`, exactly or else apart from case and punctuation."""
     exact = [n for n, name in enumerate(header) if name == wanted]
     key = "".join(words(wanted))
     return exact or [n for n, name in enumerate(header) if key and "".join(words(name)) == key]
 
 
 def find_columns(header: Sequence[str], wanted: str, width: int) -> list[list[int]]:
-    """For each part of `wanted`, as in A+B, the columns with that header or that position.
+    """Finds the columns of each part of `wanted`, as in A+B, by header or by position.
 
     A header that holds a plus sign itself comes first.
 
@@ -93,7 +93,7 @@ class Header:
         return [n for n, key in enumerate(self._keys) if key in keys]
 
     def mentioning(self, meaning: str) -> list[int]:
-        """The columns that have such a word in their name, perhaps glued to `id`."""
+        """Gives the columns that have such a word in their name, perhaps glued to `id`."""
         wanted = WORDS[meaning] | {f"{word}id" for word in WORDS[meaning] if len(word) > 2}
         return [n for n, parts in enumerate(self._words) if wanted.intersection(parts)]
 
@@ -101,18 +101,18 @@ class Header:
         return sorted({*self.mentioning("individual")} - {*self.mentioning("place")})
 
     def two_kinds(self, *pair: int) -> bool:
-        """Whether one of two columns is named as individuals and the other as places."""
+        """Says whether one of two columns is named as individuals and the other as places."""
         return all({*pair} & {*kind} for kind in (self.individuals(), self.mentioning("place")))
 
     @cached_property
     def amounts(self) -> dict[int, str]:
-        """The columns whose names suggest the role weight, end or duration."""
+        """Gives the columns whose names suggest the role weight, end or duration."""
         weights = [n for n, parts in enumerate(self._words) if "weight" in parts]
         found = dict.fromkeys(weights + self.called(*WORDS["weight"]), "weight")
         return found | {n: role for role in ("end", "duration") for n in self.mentioning(role)}
 
     def _counterparts(self, pairs: Iterable[str]) -> list[tuple[int, int]]:
-        """Columns whose names differ in one word only, as from_id and to_id do."""
+        """Finds columns whose names differ in one word only, as from_id and to_id do."""
         swaps = [pair.split("/") for pair in pairs]
         others = (
             (n, "".join([*parts[:k], second, *parts[k + 1 :]]))
@@ -127,14 +127,14 @@ class Header:
         return self._counterparts(WORDS["interval"])
 
     def twins(self) -> list[tuple[int, int]]:
-        """Columns such as bird1 and bird2, but not two of a longer series such as V1, V2 and V3."""
+        """Finds columns such as bird1 and bird2, but not two of a series like V1, V2 and V3."""
         continued = {n for n, _ in self._counterparts(WORDS["series"])}
         pairs = self._counterparts(WORDS["numbered"] | WORDS["pair"])
         series = {n for pair in pairs if pair[1] in continued for n in pair}
         return [(a, b) for a, b in pairs if a not in series and not self._keys[a].isdigit()]
 
     def vertex_pairs(self) -> list[list[tuple[int, int]]]:
-        """The pairs of columns that are named as vertices, in tiers from the surest down."""
+        """Gives the pairs of columns that are named as vertices, in tiers from the surest down."""
         # Names such as FROMNODEID and NODEA have no word breaks to go by.
         bare = [re.sub("(?:node|user|vertex)?(?:id)?$", "", key, count=1) for key in self._keys]
         sources = [n for n, key in enumerate(bare) if key in WORDS["source"]]
@@ -150,7 +150,7 @@ class Header:
         return [sorted(set(tier)) for tier in tiers]
 
     def time_tiers(self) -> list[list[int]]:
-        """The columns that are named like a time, in tiers from the surest down."""
+        """Gives the columns that are named like a time, in tiers from the surest down."""
         tiers = (
             self.called(*WORDS["time"]),
             self.called(*WORDS["date"]),

@@ -21,7 +21,7 @@ class Reading(NamedTuple):
 
 
 def readings(names: list[Profile], times: list[Profile], few: bool, wide: bool) -> list[Reading]:
-    """The readings with vertices among `names` and the time among `times`.
+    """Gives the readings with vertices among `names` and the time among `times`.
 
     The vertices are the only two columns that draw on one set of names. Unless that is beyond
     chance, they must also stand in the usual place. Where there are `few` rows, or the source
@@ -49,7 +49,7 @@ def _stands_out(time: Profile) -> bool:
 
 
 def _layouts(names: list[Profile], times: list[Profile]) -> list[Reading]:
-    """The usual readings, whose vertices are the first two columns besides the time."""
+    """Gives the usual readings, whose vertices are the first two columns besides the time."""
     found = []
     for t in times[:_MOST_COMPARED]:
         others = [column for column in names if column is not t]
@@ -105,7 +105,7 @@ def _could_be_names(u: Profile, v: Profile) -> bool:
 
 
 def _plain(reading: Reading, others: list[Profile], pairs: list[Pair], few: bool) -> bool:
-    """Whether the `others` leave no doubt that the two in the usual place are the vertices."""
+    """Says whether the `others` leave no doubt that the two in the usual place are the vertices."""
     t, u, v = reading
     if (v.at, t.at) == (1, 3) and [column.distinct for column in others] == [{"1"}]:
         return True  # KONECT's layout for a graph with no weights
@@ -128,21 +128,21 @@ def _plain(reading: Reading, others: list[Profile], pairs: list[Pair], few: bool
 
 
 def _kindred_pairs(names: list[Profile]) -> list[Pair]:
-    """The pairs of columns that draw on one set of names, less those that describe the first."""
+    """Finds the pairs that draw on one set of names, less those that describe the first."""
     pairs = [pair for pair in combinations(names[:_MOST_COMPARED], 2) if one_set(*pair)]
     pairs.sort(key=lambda pair: -len(pair[0].names | pair[1].names))
     return pairs[:1] + [pair for pair in pairs[1:_MOST_COMPARED] if not describe(pairs[0], pair)]
 
 
 def is_unrivalled(pair: Pair, names: list[Profile]) -> bool:
-    """Whether two columns draw on one set of names, or else no others do and they hold no codes."""
+    """Says whether two columns share a set of names, or no others do and they hold no codes."""
     (a, b), pairs = pair, _kindred_pairs(names)
     codes = a.fractional or len(a.names | b.names) <= 2 or _coincide(a, b)
     return (a, b) in pairs or (b, a) in pairs or not (pairs or codes)
 
 
 def one_set(a: Profile, b: Profile) -> bool:
-    """Whether two columns draw on one set of names."""
+    """Says whether two columns draw on one set of names."""
     shared = len(a.names & b.names)
     if not shared or any(c.constant or c.counter or c.fractional for c in (a, b)):
         return False
@@ -158,7 +158,7 @@ def one_set(a: Profile, b: Profile) -> bool:
 
 
 def _beyond_chance(a: Profile, b: Profile) -> bool:
-    """Whether they share too many words, or are too seldom equal, to be unrelated."""
+    """Says whether they share too many words, or are too seldom equal, to be unrelated."""
     if not (a.numbers or a.key or b.key) and len(a.names & b.names) > _MOST_CODES:
         return True
     return _loops(a, b)[1] >= 8 and not _coincide(a, b)
@@ -183,13 +183,13 @@ def _loops(a: Profile, b: Profile) -> tuple[int, float]:
 
 
 def _coincide(a: Profile, b: Profile) -> bool:
-    """Whether two columns are equal about as often as unrelated ones are. Vertices seldom are."""
+    """Says whether two columns are equal as often as unrelated ones. Vertices seldom are."""
     seen, expected = _loops(a, b)
     return seen > expected / 4
 
 
 def describe(names: Sequence[Profile], values: Sequence[Profile]) -> bool:
-    """Whether the names recur, and nearly always with the same value in the matching column."""
+    """Says whether the names recur, and nearly always with one value in the matching column."""
     rows = (zip(a.cells, b.cells, strict=True) for a, b in zip(names, values, strict=True))
     given = [(name, value) for side in rows for name, value in side if value]
     vertices = len({name for name, _ in given})
@@ -197,7 +197,7 @@ def describe(names: Sequence[Profile], values: Sequence[Profile]) -> bool:
 
 
 def _is_interval(a: Profile, b: Profile) -> bool:
-    """Whether two columns could be the start and the end of each row, in either order."""
+    """Says whether two columns could be the start and the end of each row, in either order."""
     if len(a.numbers) != len(b.numbers) or a.extent[1] < b.extent[0] or b.extent[1] < a.extent[0]:
         return False
     early, late = sorted((a.numbers, b.numbers), key=sum)

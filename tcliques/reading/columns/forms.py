@@ -58,7 +58,7 @@ def candidate_times(columns: Columns) -> list[Profile]:
 
 
 def _timing(columns: Columns) -> dict[str, int | None]:
-    """The time, and an end if the header names it or if two columns have dates of one kind."""
+    """Gives the time, and an end if the header names it or two columns hold like dates."""
     times = candidate_times(columns)
     form: dict[str, int | None] = {"t": None}
     if len(times) == 1 and columns.has_times(times[0]):
@@ -70,7 +70,7 @@ def _timing(columns: Columns) -> dict[str, int | None]:
 
 
 def _filled(columns: Columns, roles: tuple[str, ...]) -> str:
-    """The flags for one form, with a blank for each role that is not settled."""
+    """Gives the flags for one form, with a blank for each role that is not settled."""
     settled = {role: column.at for role, column in _settled(columns, roles).items()}
     return _flags(columns, _timing(columns) | dict.fromkeys(roles) | settled | columns.given)
 

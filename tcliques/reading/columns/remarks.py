@@ -66,7 +66,7 @@ def _further_roles(columns: Columns, roles: Roles) -> Roles:
 
 
 def _attribute_roles(columns: Columns, roles: Roles) -> Roles:
-    """The roles, such as u.class and v.class, of columns that give each vertex one value."""
+    """Gives roles such as u.class and v.class to columns with one value for each vertex."""
     if "u" not in roles or any("." in role or role in ("u+1", "v+1") for role in roles):
         return {}
     sides = [side for side in "uv" if side in roles]

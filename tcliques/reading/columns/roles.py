@@ -140,7 +140,7 @@ def _check(roles: list[str], text: str) -> None:
 
 
 def columns_flag(roles: Mapping[str, int | None], header: Sequence[str] | None = None) -> str:
-    """The --columns option that gives these roles, ready to paste into a shell.
+    """Gives the --columns option that gives these roles, ready to paste into a shell.
 
     >>> columns_flag({"t": 3, "u": 0, "v": 1}), columns_flag({"t": 0, "v": None}, ["Sent at"])
     ('`--columns u,v,_,t`', "`--columns 't=Sent at,v=COLUMN'`")
@@ -166,7 +166,7 @@ def _spelled(role: str) -> str:
 
 
 def where_flag(column: int, test: str, header: Sequence[str] | None) -> str:
-    """The --where option that tests this column, ready to paste into a shell.
+    """Gives the --where option that tests this column, ready to paste into a shell.
 
     >>> where_flag(1, "!=NA", ["t", "ID2"]), where_flag(2, "=+", None)
     ("`--where 'ID2!=NA'`", "`--where '3=+'`")
@@ -177,7 +177,7 @@ def where_flag(column: int, test: str, header: Sequence[str] | None) -> str:
 
 
 def _name(header: Sequence[str] | None, column: int) -> str:
-    """The column's header, if a flag can name it by that."""
+    """Gives the column's header, if a flag can name it by that."""
     if not header or column >= len(header) or header.count(name := header[column]) > 1:
         return ""
     return name if len(name) < 60 and name.isprintable() and "," not in name else ""

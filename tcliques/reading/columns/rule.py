@@ -13,7 +13,7 @@ _FEW_LIVE_ROWS = 400
 
 
 def readings(columns: Columns) -> list[Roles]:
-    """The sets of roles that the evidence allows. The reader goes on only if there is one."""
+    """Gives the sets of roles that the evidence allows. The reader needs exactly one."""
     given = columns.given
     sides = given.keys() & {"u", "v", "members"}
     if "t" in given and len(sides) == (1 if columns.one_sided else 2):
@@ -31,13 +31,13 @@ def readings(columns: Columns) -> list[Roles]:
 
 
 def times(columns: Columns, *beside: Profile) -> list[Profile]:
-    """The columns that could be the time. Other numbers count only if no column is marked."""
+    """Gives the columns that could be the time. Plain numbers count only if none is marked."""
     numbers = [column for column in _numbers(columns) if column not in beside]
     return _marked_times(columns, *beside) or [t for t in numbers if t.epoch] or numbers
 
 
 def _marked_times(columns: Columns, *beside: Profile) -> list[Profile]:
-    """The columns that their header or their cells mark as the time, readable or not."""
+    """Gives the columns that their header or their cells mark as the time, readable or not."""
     if "t" in columns.given:
         return [columns.all[columns.given["t"]]]
     free = [column for column in columns.free if column not in beside]
@@ -68,7 +68,7 @@ def _numbers(columns: Columns) -> list[Profile]:
 
 
 def named_pairs(columns: Columns) -> list[Pair]:
-    """The pairs of vertices that the user or the header names."""
+    """Gives the pairs of vertices that the user or the header names."""
     header = columns.header
     *tiers, twins = (
         [(columns.all[a], columns.all[b]) for a, b in tier]
@@ -111,7 +111,7 @@ def _may_be_vertices(columns: Columns, pair: Pair) -> bool:
 
 
 def _names(columns: Columns) -> list[Profile]:
-    """The columns in which neither the header nor the cells speak against vertices."""
+    """Gives the columns in which neither the header nor the cells speak against vertices."""
     taken = [*_marked_times(columns), *columns.coordinates]
     free = [c for c in columns.free if c.values and not (c in taken or c.dated or c.clock)]
     other = {*columns.header.amounts, *(n for tier in columns.header.time_tiers() for n in tier)}

@@ -46,7 +46,7 @@ class Sample:
         return quoted(self.name(column)) if self.name(column) else str(column + 1)
 
     def locate(self, name: str, flag: str) -> list[int]:
-        """The column that a flag names, or the several that it joins."""
+        """Gives the column that a flag names, or the several that it joins."""
         header = (self.header or [])[: len(self.columns)]
         parts = find_columns(header, name, len(self.columns))
         if all(len(found) == 1 for found in parts):
@@ -85,19 +85,19 @@ class Columns:
         self.free = [c for c in self.all[1 if indexed else 0 :] if c.at not in self.given.values()]
 
     def among(self, positions: Iterable[int]) -> list[Profile]:
-        """The free columns at these positions."""
+        """Gives the free columns at these positions."""
         free = {column.at: column for column in self.free}
         return [free[n] for n in positions if n in free]
 
     @cached_property
     def coordinates(self) -> list[Profile]:
-        """The columns that the header names as the position of someone, if there are two."""
+        """Gives the columns that the header names as the position of someone, if there are two."""
         named = [c for c in self.among(self.header.mentioning("coordinate")) if c.numbers]
         someone = {*self.header.individuals(), *self.header.called("id")} - {c.at for c in named}
         return named if named[1:] and (someone or any(c.fractional for c in named)) else []
 
     def has_times(self, column: Profile) -> bool:
-        """Whether any cell is a time. A stream has to begin with good ones."""
+        """Says whether any cell is a time. A stream has to begin with good ones."""
         if column.timelike or column.clock or column.timesets or "t+1" in self.given:
             return True
         cells = () if self.sample.growing else column.distinct
@@ -105,7 +105,7 @@ class Columns:
 
 
 def _requested_roles(sample: Sample, request: Request) -> Roles:
-    """The roles that the user gave, which may be none of them or all."""
+    """Gives the roles that the user gave, which may be none of them or all."""
     roles, header = dict(request.positions), sample.header or []
     if max(roles.values(), default=0) >= len(sample.columns):
         row = quoted(", ".join(column[0] for column in sample.columns[:20]), 100)

@@ -55,7 +55,7 @@ class Profile:
 
     @property
     def full_dates(self) -> bool:
-        """Whether these are dates with a day. A month such as 2019-01 could also be a name."""
+        """Says whether these are dates with a day. A month such as 2019-01 could be a name."""
         return self.dated and not all(map(patterns.month_pattern, self._probes))
 
     @property
@@ -68,13 +68,13 @@ class Profile:
 
     @cached_property
     def datelike(self) -> bool:
-        """Whether these look like dates or clock times, even in a spelling that cannot be read."""
+        """Says whether these look like dates or clock times, even in an unknown spelling."""
         alike = sum(len(v) < 50 and bool(_DATELIKE.search(v)) for v in self._probes)
         return self.dated or self.clock or self._mostly(alike)
 
     @cached_property
     def numbers(self) -> list[float]:
-        """The values, if this is a column of numbers."""
+        """Gives the values, if this is a column of numbers."""
         if not self.timelike or self.dated:
             return []
         return [number for value in self.values if (number := _size(value)) is not None]
@@ -93,7 +93,7 @@ class Profile:
 
     @cached_property
     def names(self) -> frozenset[str]:
-        """The distinct values, with lists roughly taken apart."""
+        """Gives the distinct values, with lists roughly taken apart."""
         if not self.lists:
             return self.distinct
         parts = (part for value in self.distinct for part in _SEPARATOR.split(value))
@@ -105,22 +105,22 @@ class Profile:
 
     @property
     def switch(self) -> tuple[str, str] | None:
-        """The words for adding and removing an edge, if these are the only values."""
+        """Gives the words for adding and removing an edge, if these are the only values."""
         return next((pair for pair in _SWITCHES if self.distinct == {*pair}), None)
 
     @property
     def key(self) -> bool:
-        """Whether every row brings a new value, bar a few rows that are repeated."""
+        """Says whether every row brings a new value, bar a few rows that are repeated."""
         return len(self.values) >= FEW_ROWS and len(self.distinct) >= 0.98 * len(self.values)
 
     @property
     def sparse(self) -> bool:
-        """Whether most rows bring a new value."""
+        """Says whether most rows bring a new value."""
         return len(self.distinct) > 0.6 * len(self.values)
 
     @cached_property
     def extent(self) -> tuple[float, float]:
-        """The range of the numbers, bar a few outliers."""
+        """Gives the range of the numbers, bar a few outliers."""
         ordered = sorted(self.numbers) or [0.0]
         outliers = len(ordered) // 100
         return ordered[outliers], ordered[-1 - outliers]
@@ -135,7 +135,7 @@ class Profile:
 
     @property
     def epoch(self) -> bool:
-        """Whether these could be seconds, or thousandths of them and so on, since 1970."""
+        """Says whether these could be seconds, or thousandths of them and so on, since 1970."""
         least, greatest = self.extent
         return any(
             _EPOCH_SECONDS[0] * unit <= least and greatest <= _EPOCH_SECONDS[1] * unit
@@ -144,13 +144,13 @@ class Profile:
 
     @cached_property
     def rising(self) -> bool:
-        """Whether these are in order, with enough values for that to be no accident."""
+        """Says whether these are in order, with enough values for that to be no accident."""
         falls = [after < before for before, after in pairwise(self.numbers) if after != before]
         return len(self.numbers) >= FEW_ROWS and len(falls) >= 2 and sum(falls) <= 0.03 * len(falls)
 
     @cached_property
     def counter(self) -> bool:
-        """Whether these are row numbers."""
+        """Says whether these are row numbers."""
         first = self.numbers[:50]
         enough = len(first) >= FEW_ROWS or (len(first) >= 2 and first[0] in (0, 1))
         return enough and all(b == a + 1 for a, b in pairwise(first))
