@@ -19,7 +19,7 @@ for need in [*declared["build-system"]["requires"], *declared["project"]["depend
 END
 python3 -m venv ../env
 ../env/bin/pip install --quiet --requirement ../lowest.txt \
-    hypothesis jedi networkx pandas polars pytest pytest-timeout
+    hypothesis jedi networkx pandas polars pytest pytest-timeout ruff
 
 # An older Clang, such as Apple's, assumes C++98 unless it is told otherwise.
 printf '#!/bin/sh\nexec clang++ -std=c++98 "$@" -O1\n' > ../compiler
