@@ -41,3 +41,15 @@ inline u64 mixed(u64 word) {
 }
 
 inline u64 pair_key(i32 u, i32 v) { return u64(u32(u)) << 32 | u32(v); }
+
+// The kernels that make and free an object for `State` in kernels.py, if it takes no arguments.
+#define STATE(kind, Type)               \
+  KERNEL(new_##kind, Type** kind) try { \
+    *kind = new Type;                   \
+    return 0;                           \
+  }                                     \
+  OR_NO_MEMORY                          \
+  KERNEL(free_##kind, Type* kind) {     \
+    delete kind;                        \
+    return 0;                           \
+  }

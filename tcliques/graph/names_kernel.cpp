@@ -89,16 +89,7 @@ struct Table {
 
 }  // namespace
 
-KERNEL(new_table, Table** table) try {
-  *table = new Table;
-  return 0;
-}
-OR_NO_MEMORY
-
-KERNEL(free_table, Table* table) {
-  delete table;
-  return 0;
-}
+STATE(table, Table)
 
 KERNEL(name_count, const Table* table) { return table->offsets.size() - 1; }
 

@@ -79,16 +79,7 @@ struct Kept {
 
 }  // namespace
 
-KERNEL(new_kept, Kept** kept) try {
-  *kept = new Kept;
-  return 0;
-}
-OR_NO_MEMORY
-
-KERNEL(free_kept, Kept* kept) {
-  delete kept;
-  return 0;
-}
+STATE(kept, Kept)
 
 // Marks the rows that are not covered, and keeps them as it goes until it has kept `room` more.
 // With a `room` below 0 it only marks.

@@ -98,16 +98,7 @@ KERNEL(fill_slots, const u8* text, const i64* offsets, i64 count, u8* slots) {
   return 0;
 }
 
-KERNEL(new_rows, Rows** rows) try {
-  *rows = new Rows;
-  return 0;
-}
-OR_NO_MEMORY
-
-KERNEL(free_rows, Rows* rows) {
-  delete rows;
-  return 0;
-}
+STATE(rows, Rows)
 
 KERNEL(add_literal, Rows* rows, const u8* text, i64 length) try {
   rows->add(Kind::literal, text, length);
