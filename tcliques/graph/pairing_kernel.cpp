@@ -70,15 +70,7 @@ void enter(std::vector<Present>& here, i64 until, i32 vertex, bool fresh, bool e
 
 }  // namespace
 
-KERNEL(new_places, Places** places) try {
-  *places = new Places;
-  return 0;
-} OR_NO_MEMORY
-
-KERNEL(free_places, Places* places) {
-  delete places;
-  return 0;
-}
+STATE(places, Places)
 
 // The first row with which more than `most` vertices are together, or else `count`.
 KERNEL(first_crowded, Places* places, const i64* t, const i64* until, const i32* vertex,
