@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 import tempfile
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, Self
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 DEFAULT_MEMORY = 2 * 10**9
 _SAFE_MEMORY, _LEAST_MEMORY = 700 * 10**6, 500 * 10**6
 _MOST_THREADS = 1024
+_SCAN_MEMORY = 25 * 10**6  # for each thread
 _POWERS = {"": 0, "k": 1, "m": 2, "g": 3, "t": 4}
 
 
@@ -96,21 +99,40 @@ class Scratch:
         """Return an instance that stays offline and within its share of the budget."""
         import duckdb
 
-        share = self.memory // 4
         with self._creating:
             if self._duckdb is None:
                 config: dict[str, Any] = {
                     "autoinstall_known_extensions": False,
                     "autoload_known_extensions": False,
                     "python_enable_replacements": False,
-                    "memory_limit": f"{share}B",
+                    "memory_limit": f"{self._duckdb_memory}B",
                     "temp_directory": str(self.folder / "spill"),
-                    # Each thread pins buffers of its own, which cannot spill.
-                    "threads": max(1, min(self.threads, share // 10**8)),
+                    "threads": self._duckdb_threads,
                 }
                 self._duckdb = duckdb.connect(config=config)
                 self._duckdb.execute("SET enable_progress_bar = false")
             return self._duckdb
+
+    @property
+    def _duckdb_memory(self) -> int:
+        return self.memory // 4
+
+    @property
+    def _duckdb_threads(self) -> int:
+        """Return as many as fit. Each pins buffers of its own, which cannot spill."""
+        return max(1, min(self.threads, self._duckdb_memory // 10**8))
+
+    @contextmanager
+    def few_buffers(self) -> Iterator[None]:
+        """Have DuckDB reuse a few buffers for a long scan. Nothing else may run in it meanwhile.
+
+        It would otherwise keep all that it reads, and fresh memory costs as much as the reading.
+        """
+        self.duckdb.execute(f"SET memory_limit = '{self._duckdb_threads * _SCAN_MEMORY}B'")
+        try:
+            yield
+        finally:
+            self.duckdb.execute(f"SET memory_limit = '{self._duckdb_memory}B'")
 
     def closing(self, file: IO[bytes]) -> IO[bytes]:
         self._files.append(file)

@@ -193,3 +193,18 @@ def test_bins_are_counted_from_midnight_and_not_from_the_origin(db):
     store.find([(0, "a", "b"), (12 * 3600, "a", "b")], delta=0, origin="2025-03-03 13:00")
     starts = store.aggregate("time", bin="1d")["start_time"].to_pylist()
     assert [f"{start:%d %H:%M}" for start in starts] == ["03 00:00", "04 00:00"]
+
+
+def test_a_limit_takes_the_first_cliques_of_a_vertex_that_is_in_many_blocks(db):
+    """The first blocks suffice for some of these queries, and hold no match for others."""
+    rows = [(t, "hub" if t % 20 == 0 else f"a{t}", f"b{t % 700}") for t in range(2100)]
+    store = tcliques.Store(db)
+    store.find(rows, delta=0)
+    assert store.sql("SELECT count(*) AS n FROM _blocks")["n"][0].as_py() > 50
+    theirs = [clique for clique in store.query() if "hub" in clique.members]
+    for limit, start in ((1, 0), (3, 0), (8, 0), (8, 100), (3, 2000), (200, 0)):
+        expected = [clique for clique in theirs if clique.end_time >= start][:limit]
+        found = store.query(vertex="hub", start=start, limit=limit)
+        assert (list(found), found.count()) == (expected, len(expected))
+    both = [clique for clique in theirs if "b680" in clique.members]
+    assert len(both) == 3 and list(store.query(vertex=["hub", "b680"], limit=2)) == both[:2]

@@ -52,6 +52,7 @@ class Selection:
     criteria: Criteria
     wanted: Filter
     ids: Ints | None = None
+    blocks: Ints | None = None  # in which to look for the wanted vertices, if they are listed
     # Each table of observed spans, with the ids that it was made for. Related selections share it.
     span_tables: list[tuple[Ints | None, str]] = field(default_factory=list)
 
@@ -61,7 +62,8 @@ class Selection:
         run = chosen_run(graph.database, outline, wanted.run, wanted.delta)
         criteria = Criteria(wanted, graph, outline)
         ids = None if criteria.ids is None else np.array(criteria.ids, np.int64)
-        selection = Selection(graph, run, criteria, wanted, ids)
+        blocks = clique_tables(graph.database).blocks_with(run.id, criteria.sets)
+        selection = Selection(graph, run, criteria, wanted, ids, blocks)
         return selection if wanted.place is None else replace(selection, ids=selection._at_places())
 
     def _at_places(self) -> Ints:
@@ -95,12 +97,16 @@ class Selection:
             ids = self.graph.database.table(query)["id"].to_numpy()
         else:
             return self
-        return self.among(ids).ranked(sort=self.wanted.order)
+        blocks = self.blocks if self.wanted.distinct else self._leading.blocks
+        return replace(self.among(ids), blocks=blocks).ranked(sort=self.wanted.order)
 
     def count(self) -> int:
         if self.wanted.distinct:
             return sum(len(ids) for ids, _ in self._distinct())
-        chosen = f"SELECT 1 FROM {self._leading._source} {self._limit}"
+        return self._leading._count()
+
+    def _count(self) -> int:
+        chosen = f"SELECT 1 FROM {self._source} {self._limit}"
         return int(self.graph.database.value(f"SELECT count(*) FROM ({chosen})"))
 
     def pages(self) -> Iterator[Page]:
@@ -141,13 +147,15 @@ class Selection:
             f"{_COLUMNS[what]} >= {least}" for what, least in criteria.outer_least.items()
         )
         conditions += (f"{_COLUMNS[what]} <= {most}" for what, most in criteria.outer_most.items())
-        conditions += (tables.has_any(self.run.id, vertices) for vertices in criteria.sets)
         if self.ids is not None:
             listed = database.numbers(self.ids)
             if len(self.ids) < _FEW_IDS:
                 listed = ",".join(map(str, [0, *self.ids.tolist()]))
             conditions.append(f"id IN ({listed})")
-        return f"{tables.name} WHERE {' AND '.join(conditions)}"
+        source = f"{tables.name} WHERE true"
+        if criteria.sets:
+            source = tables.cliques_with(self.run.id, criteria.sets, self.blocks)
+        return " AND ".join([source, *conditions])
 
     @cached_property
     def _source(self) -> str:
@@ -186,13 +194,31 @@ class Selection:
 
     @cached_property
     def _leading(self) -> Selection:
-        """Return a selection with the same first rows, for which few contacts are looked up.
+        """Return a selection with the same rows up to the limit, which is quicker to read."""
+        if not (limit := self.wanted.limit):
+            return self
+        return self._few_spans(limit) if self.wanted.observed else self._first_blocks(limit)
+
+    def _first_blocks(self, limit: int) -> Selection:
+        """Leave out the later blocks, if the first ones hold all the cliques that are wanted."""
+        if self.blocks is None or not self._as_written:
+            return self
+        for count in (limit // 2 + 1, 2 * limit):  # a block tends to hold two or more of them
+            if 2 * count > len(self.blocks):
+                break
+            some = replace(self, blocks=self.blocks[:count])
+            if some._count() == limit:
+                return some
+        return self
+
+    def _few_spans(self, limit: int) -> Selection:
+        """Leave out cliques that cannot be among the first, so that few contacts are looked up.
 
         In some orders no clique ranks higher by its span than by its interval. So it goes down the
         order of the intervals, until the next can no longer beat the spans that it has.
         """
-        wanted, limit = self.wanted, self.wanted.limit
-        if not wanted.observed or not limit or (wanted.order, wanted.reverse) not in _BOUNDED:
+        wanted = self.wanted
+        if (wanted.order, wanted.reverse) not in _BOUNDED:
             return self
         if wanted.clip:  # a clipped span can tie with one that is far down the order
             return self
@@ -224,12 +250,15 @@ class Selection:
         return "" if self.wanted.limit is None else f"LIMIT {min(int(self.wanted.limit), ANY)}"
 
     @property
+    def _as_written(self) -> bool:
+        """Say whether the wanted order is that in which the cliques were written."""
+        return self.wanted.order == "id" and not self.wanted.reverse and self.run.in_id_order
+
+    @property
     def _in_order(self) -> str:
-        sort, reverse = self.wanted.order, self.wanted.reverse
         joined = self.criteria.sets or self.ids is not None or self.wanted.observed
-        as_written = sort == "id" and not reverse and self.run.in_id_order
         # A join keeps no order.
-        order = self.graph.database.in_id_order if as_written and not joined else self._order
+        order = self.graph.database.in_id_order if self._as_written and not joined else self._order
         return f"{self._source} {order} {self._limit}"
 
     @property

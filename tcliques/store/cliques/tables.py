@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +11,7 @@ import pyarrow as pa
 from tcliques.core.arrays import Ints, group_starts, take_lists
 from tcliques.core.batches import Batch
 from tcliques.core.packing import Masks, Packed, Packer
-from tcliques.store.databases.database import Database
+from tcliques.store.databases.database import Database, VertexSets
 
 _FEW_BLOCKS, _MOST_BLOCKS = 500, 1 << 20
 _IDS_AT_ONCE = 1 << 19
@@ -31,8 +31,11 @@ class CliqueTables:
         self.database = database
         self._blocks: tuple[Ints, Ints, Ints] | None = None  # ids, bounds and palettes last read
 
-    def has_any(self, run: int, vertices: Sequence[int]) -> str:
-        return self.database.has_any(run, vertices)
+    def blocks_with(self, run: int, sets: VertexSets) -> Ints | None:
+        return self.database.blocks_with(run, sets)
+
+    def cliques_with(self, run: int, sets: VertexSets, blocks: Ints | None) -> str:
+        return self.database.cliques_with(run, sets, blocks)
 
     def read(self, source: str, at_once: bool = False) -> Iterator[Packed]:
         """Yield the cliques of `source`, SQL that can follow FROM.
@@ -72,7 +75,7 @@ class CliqueTables:
         low, high = int(wanted[0]), int(wanted[-1])
         which = f"BETWEEN {low} AND {high + min(_MOST_BLOCKS, 16 * len(wanted))}"
         if high - low > (_MOST_BLOCKS if len(wanted) > _FEW_BLOCKS else 16 * len(wanted)):
-            which = f"IN ({', '.join(map(str, wanted.tolist()))})"
+            which = f"IN ({self.database.numbers(wanted)})"
         rows = self.database.table(f"SELECT id, palette FROM _blocks WHERE id {which} ORDER BY id")
         lists = rows["palette"].combine_chunks()
         self._blocks = rows["id"].to_numpy(), lists.offsets.to_numpy(), lists.values.to_numpy()
@@ -179,10 +182,15 @@ class FormatOneTables(CliqueTables):
 
     name, members = "_cliques", "members"
 
-    def has_any(self, run: int, vertices: Sequence[int]) -> str:
-        return self.database.format_1_has_any.format(
-            run=run, vertices=", ".join(map(str, vertices))
+    def blocks_with(self, run: int, sets: VertexSets) -> Ints | None:
+        return None
+
+    def cliques_with(self, run: int, sets: VertexSets, blocks: Ints | None) -> str:
+        conditions = (
+            self.database.format_1_has_any.format(run=run, vertices=", ".join(map(str, vertices)))
+            for vertices in sets
         )
+        return f"_cliques WHERE {' AND '.join(conditions)}"
 
     def _packed(self, rows: pa.RecordBatch) -> Packed:
         ids, batch = self._listed(rows)

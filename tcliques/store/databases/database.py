@@ -21,6 +21,7 @@ APPLICATION = "tcliques"
 FORMAT = 4
 MOST_LISTED = 2000  # numbers in one condition of SQL
 T = TypeVar("T")
+VertexSets = Sequence[Sequence[int]]
 
 
 class Database(ABC):
@@ -176,9 +177,19 @@ class Database(ABC):
         Then run the statement `forget`. Say whether that could be done, as a reader may prevent it.
         """
 
+    def blocks_with(self, run_id: int, sets: VertexSets) -> Ints | None:
+        """List in order the blocks that may hold cliques with a member of each set.
+
+        Return None where such a list would not make a query quicker.
+        """
+        return None
+
     @abstractmethod
-    def has_any(self, run_id: int, vertices: Sequence[int]) -> str:
-        """Return the SQL condition that a clique holds one of the vertices."""
+    def cliques_with(self, run_id: int, sets: VertexSets, blocks: Ints | None) -> str:
+        """Return SQL for the cliques with a member of each set, which ends in its conditions.
+
+        `blocks` is what `blocks_with` gave, or the start of that.
+        """
 
     @abstractmethod
     def scaled(self, whole: str, decimals: int) -> str:

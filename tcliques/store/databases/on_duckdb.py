@@ -13,22 +13,23 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import duckdb
+import numpy as np
 import pyarrow as pa
 
 from tcliques.core.errors import Error, StoreError
 from tcliques.core.scratch import Scratch
-from tcliques.store.databases import locks, sidecars
-from tcliques.store.databases.database import MOST_LISTED, Database, damaged, disk_trouble, drafting
+from tcliques.store.databases import duckdb_members, locks, sidecars
+from tcliques.store.databases.database import Database, damaged, disk_trouble, drafting
 from tcliques.store.databases.duckdb_results import faithful_batches
 
 if TYPE_CHECKING:
     from tcliques.core.arrays import Ints
     from tcliques.core.timeaxis import TimeAxis
+    from tcliques.store.databases.database import VertexSets
 
 # DuckDB marks new files as its own version unless told otherwise, which shuts out older clients.
 _STORAGE_VERSION = "v1.3.0"
 _STREAM_ROWS = 1 << 16
-_FEW_VERTICES = 20
 _SIGNS_OF_A_LOCK = (
     "set lock",
     "file handle conflict",
@@ -165,7 +166,7 @@ class DuckDB(Database):
             yield from cursor.sql(sql).to_arrow_reader(_STREAM_ROWS)
 
     def passing_table(self, columns: Sequence[str], parts: Iterable[Sequence[Ints]]) -> str:
-        name = f"memory.passing{next(_aliases)}"  # other cursors would not see a temporary table
+        name = _passing_name()
         self.execute(f"CREATE TABLE {name} ({', '.join(f'{each} BIGINT' for each in columns)})")
         for part in parts:
             self.insert(name, dict(zip(columns, part, strict=True)))
@@ -218,21 +219,20 @@ class DuckDB(Database):
             draft.replace(path)
         return True
 
-    def has_any(self, run_id: int, vertices: Sequence[int]) -> str:
-        listed, blocks, near = ", ".join(map(str, vertices)), f"run_id = {run_id}", ""
-        if len(vertices) <= _FEW_VERTICES:
-            # list_has_any is twenty times slower, as it hashes each palette.
-            having = (f"list_contains(palette, {vertex})" for vertex in vertices)
-            blocks += f" AND ({' OR '.join(['false', *having])})"
-            found = self.table(f"SELECT id FROM _blocks WHERE {blocks}")[0].to_pylist()
-            if len(found) <= MOST_LISTED:  # then most of both tables need not be read
-                ids = ", ".join(map(str, found or [0]))
-                blocks, near = f"id IN ({ids})", f"block IN ({ids}) AND "
-        return f"""{near}mask & (SELECT bits FROM (
-            SELECT id, bit_or(1::BIGINT << least(slot, 62)) AS bits FROM (
-                SELECT id, unnest(palette) AS member, unnest(range(len(palette))) AS slot
-                FROM _blocks WHERE {blocks})
-            WHERE member IN ({listed}) GROUP BY id) AS met WHERE met.id = block) != 0"""
+    def blocks_with(self, run_id: int, sets: VertexSets) -> Ints | None:
+        if not (condition := duckdb_members.palette_condition(sets)):
+            return None
+        with self._scratch.few_buffers():
+            found = self.table(f"SELECT id FROM _blocks WHERE run_id = {run_id} AND {condition}")
+        return np.sort(found["id"].to_numpy())
+
+    def cliques_with(self, run_id: int, sets: VertexSets, blocks: Ints | None) -> str:
+        among = f"run_id = {run_id}"
+        if blocks is not None:
+            among = f"id IN (SELECT id FROM {self.passing_table(['id'], [[blocks]])})"
+        bits = _passing_name()
+        self.execute(f"CREATE TABLE {bits} AS {duckdb_members.bits_query(sets, among)}")
+        return duckdb_members.masks_with(bits, sets)
 
     def scaled(self, whole: str, decimals: int) -> str:
         return f"CAST({whole} AS DECIMAL(19, 0)) * 0.{'1'.zfill(decimals)}"
@@ -241,6 +241,11 @@ class DuckDB(Database):
         if decimals > 6:
             return f"make_timestamp_ns({ticks} * {10 ** (9 - decimals)})"
         return f"make_timestamp({ticks} * {10 ** (6 - decimals)})"
+
+
+def _passing_name() -> str:
+    """Name a new table in memory. Other cursors would not see a temporary table."""
+    return f"memory.passing{next(_aliases)}"
 
 
 def _is_damage(failure: Exception) -> bool:

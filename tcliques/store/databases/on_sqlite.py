@@ -28,6 +28,7 @@ from tcliques.store.databases.spool import yielding_to
 if TYPE_CHECKING:
     from tcliques.core.arrays import Ints
     from tcliques.core.timeaxis import TimeAxis
+    from tcliques.store.databases.database import VertexSets
 
 APPLICATION_ID = b"tclq"
 _STREAM_ROWS = 1 << 14
@@ -241,10 +242,14 @@ class SQLite(Database):
             self.execute(forget)
         return not busy
 
-    def has_any(self, run_id: int, vertices: Sequence[int]) -> str:
+    def cliques_with(self, run_id: int, sets: VertexSets, blocks: Ints | None) -> str:
         in_this_order = _THEIR_CLIQUES.replace("JOIN", "CROSS JOIN")
-        return f"""id IN (SELECT _masks.id FROM _slots {in_this_order}
-            WHERE vertex IN ({", ".join(map(str, vertices))}) AND _blocks.run_id = {run_id})"""
+        conditions = (
+            f"""id IN (SELECT _masks.id FROM _slots {in_this_order}
+                WHERE vertex IN ({", ".join(map(str, vertices))}) AND _blocks.run_id = {run_id})"""
+            for vertices in sets
+        )
+        return f"_masks WHERE {' AND '.join(conditions)}"
 
     def scaled(self, whole: str, decimals: int) -> str:
         return f"{whole} / 1e{decimals}"
