@@ -74,7 +74,7 @@ class Sweep:
         Short steps stay in the cache, but each goes over all that is held.
         """
         held = len(self.open) + sum(map(len, self._window))
-        return outline.time_after(self.until, max(min(max(least, 10 * held), most), held // 2))
+        return outline.time_after(self.until, max(min(max(least, 4 * held), most), held // 2))
 
     def step(self, source: EdgeSource, until: int, closing: bool = False) -> Links:
         """Move on, and return the links that became final and the open ones around them.

@@ -39,6 +39,7 @@ cdef class AliveGraph:
     cdef void set_cell(self, Link* link, int age) noexcept nogil
     cdef Arc* neighbors(self, int vertex) noexcept nogil
     cdef int age_between(self, int a, int b) noexcept nogil
+    cdef int age_among_arcs(self, int a, int b) noexcept nogil
     cdef void mark(self, int vertex) noexcept nogil
     cdef bint is_shadowed(self, Link* root) noexcept nogil
     cdef int oldest_shadow(self, int u) noexcept nogil

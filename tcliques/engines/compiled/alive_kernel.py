@@ -97,6 +97,15 @@ class AliveGraph:
             if link.u == self.marked or link.v == self.marked:
                 self.marks[link.u + link.v - self.marked] |= TAKEN
         self.root = root
+        # In a sparse graph, a root's vertices and arcs have left the cache since it arrived.
+        far: cython.pointer[Link] = self.timeline.by_end + root + AHEAD
+        near: cython.pointer[Link] = self.timeline.by_end + root + AHEAD // 2
+        prefetch(self.vertices + far.u)
+        prefetch(self.vertices + far.v)
+        prefetch(self.marks + far.u)
+        prefetch(self.marks + far.v)
+        prefetch(self.arcs + self.vertices[near.u].first_arc)
+        prefetch(self.arcs + self.vertices[near.v].first_arc)
 
     @cython.cfunc
     @cython.nogil
@@ -122,6 +131,8 @@ class AliveGraph:
             link = self.timeline.by_begin + self.arrived
             prefetch(self.vertices + link[AHEAD].u)
             prefetch(self.vertices + link[AHEAD].v)
+            prefetch(self.arcs + self.vertices[link[AHEAD // 2].u].first_arc)
+            prefetch(self.arcs + self.vertices[link[AHEAD // 2].v].first_arc)
             self.arrived += 1
             self.youngest = link.age
             if link.turn >= self.first_alive:
@@ -176,6 +187,10 @@ class AliveGraph:
         """Return the age of the living link of two vertices, from the table or by bisection."""
         if self.vertices[a].seat != NO_SEAT and self.vertices[b].seat != NO_SEAT:
             return self.table[self.vertices[a].seat * self.stride + self.vertices[b].seat]
+        if self.vertices[a].degree > self.vertices[b].degree:
+            a, b = b, a
+        if self.vertices[a].degree <= FEW_LINKS:
+            return self.age_among_arcs(a, b)
         if self.timeline.numbers[a] > self.timeline.numbers[b]:
             a, b = b, a
         wanted: cython.int = self.timeline.numbers[b]
@@ -192,6 +207,17 @@ class AliveGraph:
             else:
                 return link.age | (link.turn < self.root)
         return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def age_among_arcs(self, a: cython.int, b: cython.int) -> cython.int:
+        i: cython.int
+        age: cython.int = 0
+        arcs: cython.pointer[Arc] = self.neighbors(a)
+        for i in range(self.vertices[a].degree):
+            age |= (arcs[i].age | (arcs[i].turn < self.root)) * (arcs[i].to == b)
+        return age
 
     @cython.cfunc
     @cython.nogil
@@ -302,10 +328,12 @@ class AliveGraph:
         j: cython.int
         seats = cython.declare(cython.int[1024])
         unseated: cython.bint = False
+        seated_row: cython.bint = False
         for j in range(count):
             seats[j] = self.vertices[vertices[j]].seat
             unseated |= seats[j] == NO_SEAT
         for i in range(rows):
+            seated_row |= seats[i] != NO_SEAT
             row: cython.p_int = self.table + seats[i] * self.stride
             for j in range(count):
                 tile[i * width + j] = row[seats[j]]
@@ -315,7 +343,7 @@ class AliveGraph:
             return
         for j in range(count):
             self.vertices[vertices[j]].column = j
-        for i in range(count):
+        for i in range(count if seated_row else rows):  # the lists of the rows may say it all
             if seats[i] == NO_SEAT:
                 self.fill_from_arcs(tile, width, vertices[i], rows)
         for j in range(count):
