@@ -54,7 +54,6 @@ class _Leg:
     """A stretch, with the checkpoints on either side of it."""
 
     stretch: Stretch
-    search: Search
     since: int
     until: int
     before: Checkpoint
@@ -93,12 +92,14 @@ class Advance:
         found = 0
         # A live stretch leaves out open links that it does not need, so it cannot be made again.
         order = ORDER if horizon == ALWAYS else "live"
+        # While one stretch is searched, the next is prepared and the one after it is swept.
         coming = self._legs(source, outline, checkpoint, horizon, limits)
-        legs = prefetched(coming, self.budget.threads, limits.give_up)
-        with suppress(_ExpiredError), closing(legs):
-            for leg in legs:
+        swept = prefetched(coming, self.budget.threads, limits.give_up)
+        prepared = prefetched(map(self._prepare, swept), self.budget.threads, limits.give_up)
+        with suppress(_ExpiredError), closing(swept), closing(prepared):
+            for leg, search in prepared:
                 low, high = outline.share_before(leg.since), outline.share_before(leg.until)
-                with closing(self._search(leg, outline)) as batches:
+                with closing(self._search(leg, search, outline)) as batches:
                     for batch, start, position, share in batches:
                         if limits.cliques is not None and found + batch.count > limits.cliques:
                             kept = limits.cliques - found
@@ -108,7 +109,7 @@ class Advance:
                         found += batch.count
                         done = low + (high - low) * share
                         if self.forecast:
-                            place = Place(leg.stretch, leg.search, leg.since, position, done)
+                            place = Place(leg.stretch, search, leg.since, position, done)
                             done = self.forecast.note(batch, place)
                         self.observer.progress(done, found)
                         yield batch, replace(leg.before, cursor=Cursor(leg.until, *position, order))
@@ -171,19 +172,21 @@ class Advance:
         self, links: Links, since: int, until: int, before: Checkpoint, after: Checkpoint
     ) -> _Leg:
         model, min_size = self.parameters.model, self.parameters.min_size
-        stretch = self.prune(
-            Stretch(links, until - model.lag, model.delta, min_size, self.count_only)
-        )
-        return _Leg(stretch, self.engine.prepare(stretch), since, until, before, after)
+        stretch = Stretch(links, until - model.lag, model.delta, min_size, self.count_only)
+        return _Leg(stretch, since, until, before, after)
+
+    def _prepare(self, leg: _Leg) -> tuple[_Leg, Search]:
+        stretch = self.prune(leg.stretch)
+        return replace(leg, stretch=stretch), self.engine.prepare(stretch)
 
     def _search(
-        self, leg: _Leg, outline: Outline
+        self, leg: _Leg, search: Search, outline: Outline
     ) -> Generator[tuple[Batch, Position, Position, float], None, None]:
         """Yield the leg's unstored batches, each between two positions, with the share done."""
         cursor = leg.before.cursor
         start = Position(cursor.root, cursor.emitted) if cursor else Position()
         skip = start.emitted
-        with closing(self._all_batches(leg, outline, start.root)) as batches:
+        with closing(self._all_batches(leg, search, outline, start.root)) as batches:
             for batch, position, share in batches:
                 if skip and skip >= batch.count:
                     skip -= batch.count
@@ -193,9 +196,8 @@ class Advance:
                 start, skip = position, 0
 
     def _all_batches(
-        self, leg: _Leg, outline: Outline, first_root: int
+        self, leg: _Leg, search: Search, outline: Outline, first_root: int
     ) -> Generator[tuple[Batch, Position, float], None, None]:
-        search = leg.search
         room = min(10**8, self.budget.memory // 20)
         with closing(search_in_order(self.engine, search, first_root, room)) as batches:
             for batch, position in batches:
