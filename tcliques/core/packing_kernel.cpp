@@ -5,7 +5,6 @@
 // and is left so. Returns the number of blocks.
 KERNEL(pack, const i32* offsets, const i32* members, i64 count, u64* notes, i32* block, u64* mask,
        i32* bounds, i32* palettes) {
-  const i32 last = offsets[count] - 1;
   i64 blocks = 0;
   for (i64 first = 0, stop; first < count; first = stop, blocks++) {
     i32* palette = palettes + bounds[blocks];
@@ -14,9 +13,11 @@ KERNEL(pack, const i32* offsets, const i32* members, i64 count, u64* notes, i32*
       // Small cliques take slots as they come, and a vertex's note is its bit.
       for (stop = first; stop < count; stop++) {
         const i64 before = size;
+        for (i32 ahead = 40; ahead < 43; ahead++) {  // as many as a clique of a sparse graph has
+          __builtin_prefetch(notes + members[std::min(offsets[stop] + ahead, offsets[count] - 1)]);
+        }
         u64 bits = 0;
         for (i32 at = offsets[stop]; at < offsets[stop + 1] && size <= SHARED; at++) {
-          __builtin_prefetch(notes + members[std::min(at + 48, last)]);
           u64& note = notes[members[at]];
           if (!note) note = u64(1) << size, palette[size++] = members[at];
           bits |= note;

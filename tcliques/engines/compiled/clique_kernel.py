@@ -585,6 +585,8 @@ class CompiledSearcher:
         while node.count and node.size + node.count >= self.needed_size:
             if node.size >= self.most_members or node.age < self.needed_age:
                 return 0
+            if node.count == 1:
+                return self.add_last(node)
             if node.count >= 8 and node.width > NARROW:
                 self.shrink(node)
             if node.size + 2 < self.min_size and self.drop_poorly_linked(node):
@@ -612,6 +614,21 @@ class CompiledSearcher:
                 return self.stack(node, best & ((1 << COLUMN_BITS) - 1))
             if maximal:
                 self.report(node.age, node.size)
+        return 0
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def add_last(self, node: cython.pointer[Node]) -> cython.int:
+        """Add the only candidate of P to R. Trying it costs less than choosing a pivot."""
+        word: cython.int = 0
+        while not self.open[word]:
+            word += 1
+        c: cython.int = word * WORD + lowest_bit(self.open[word])
+        node.age = node.ages[c]
+        if self.join(node, node.ages, c):
+            self.report(node.age, node.size)
         return 0
 
     @cython.cfunc
