@@ -6,7 +6,7 @@ import re
 import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, Self
@@ -128,11 +128,29 @@ class Scratch:
 
         It would otherwise keep all that it reads, and fresh memory costs as much as the reading.
         """
-        self.duckdb.execute(f"SET memory_limit = '{self._duckdb_threads * _SCAN_MEMORY}B'")
+        self._limit_duckdb(self._duckdb_threads * _SCAN_MEMORY)
         try:
             yield
         finally:
-            self.duckdb.execute(f"SET memory_limit = '{self._duckdb_memory}B'")
+            self._limit_duckdb(self._duckdb_memory)
+
+    def drop_buffers(self) -> None:
+        """Have DuckDB let go of most of what it holds, if that is over half of its share.
+
+        Nothing else may run in it meanwhile. It keeps all that it writes, and once it is nearly
+        full it keeps giving the whole process's free memory back, which must be faulted in again.
+        """
+        import duckdb
+
+        used = "SELECT sum(memory_usage_bytes) FROM duckdb_memory()"
+        [(held,)] = self.duckdb.execute(used).fetchall()
+        if held > self._duckdb_memory // 2:
+            with suppress(duckdb.OutOfMemoryException):  # then it needs what it holds
+                self._limit_duckdb(self._duckdb_memory // 8)
+            self._limit_duckdb(self._duckdb_memory)
+
+    def _limit_duckdb(self, memory: int) -> None:
+        self.duckdb.execute(f"SET memory_limit = '{memory}B'")
 
     def closing(self, file: IO[bytes]) -> IO[bytes]:
         self._files.append(file)

@@ -10,7 +10,6 @@ from tcliques.store.databases.database import APPLICATION, FORMAT, Database
 
 _TABLES = (
     "CREATE TABLE _meta (key TEXT, value TEXT)",
-    "CREATE TABLE _vertices (id INTEGER, name TEXT)",
     """CREATE TABLE _runs (id INTEGER, touched BIGINT, delta_steps BIGINT, time_model TEXT,
         lifetime TEXT, min_size INTEGER, gamma TEXT, engine TEXT, "pivot" TEXT, status TEXT,
         cliques BIGINT, calls BIGINT, seconds DOUBLE, next_id BIGINT,
@@ -43,7 +42,8 @@ def new_in_format_2(database: Database) -> tuple[str, ...]:
 
 def create_tables(database: Database) -> None:
     with database.transaction():
-        for statement in (*_TABLES, *new_in_format_2(database)):
+        vertices = f"CREATE TABLE _vertices (id INTEGER, name {database.plain_text})"
+        for statement in (*_TABLES, vertices, *new_in_format_2(database)):
             database.execute(statement)
         for entry in (("application", APPLICATION), ("format", str(FORMAT))):
             database.execute("INSERT INTO _meta VALUES (?, ?)", entry)

@@ -64,6 +64,7 @@ def commit(
             now, calls = time.monotonic(), sum(batch.calls for batch in parcel.batches)
             with database.transaction():
                 run.add(packed, parcel.checkpoint, calls, now - since)
+            database.forget_written()
             since = now
             del parcel, packed, ids  # they are large, and the caller may take long
             yield new

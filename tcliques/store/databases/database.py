@@ -119,6 +119,9 @@ class Database(ABC):
     def release(self) -> None:
         """Let other processes at the file until it is next used here."""
 
+    def forget_written(self) -> None:  # noqa: B027
+        """Free the memory that holds what has been committed. No stream may be open."""
+
     @abstractmethod
     def _connect(self) -> Any: ...
 

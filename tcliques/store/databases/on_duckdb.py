@@ -136,6 +136,10 @@ class DuckDB(Database):
     def release(self) -> None:
         self.close()
 
+    def forget_written(self) -> None:
+        with self._turn, self._reading:
+            self._scratch.drop_buffers()
+
     def translate(self, failure: Exception) -> StoreError | None:
         kinds = (
             duckdb.IOException,
