@@ -3,6 +3,9 @@
 DuckDB alone gets the store's tables whole and in memory, and writes them in one transaction. Its
 time leaves out the start of its process. The goal is the sum of the two parts, and 0.2 s.
 
+The floor is the time to store one edge, plus the work of the two parts shared evenly among the
+cores. Storing would take that long if listing, packing and summing up the cliques were free.
+
 python benchmarks/storing.py [--data DIR]
 """
 
@@ -22,26 +25,36 @@ store, copy = sys.argv[1:]
 with duckdb.connect(store, read_only=True) as source:
     listed = source.sql("SELECT table_name, sql FROM duckdb_tables()").fetchall()
     tables = [(name, sql, source.table(name).to_arrow_table()) for name, sql in listed]
-started = time.perf_counter()
+started, work_before = time.perf_counter(), time.process_time()
 with duckdb.connect(copy, config={"force_compression": "bitpacking"}) as connection:
     connection.begin()
     for name, sql, rows in tables:
         connection.execute(sql).from_arrow(rows).insert_into(name)
     connection.commit()
-print(time.perf_counter() - started)
+print(time.perf_counter() - started, time.process_time() - work_before)
 """
 
 
 def measure(file, delta, folder, repeats):
+    (one_edge := folder / "one").write_text("1 1 2\n")
     store, copy = folder / "store.duckdb", folder / "copy.duckdb"
-    find = partial(tcliques, "find", file, "--columns", "t,u,v", "-d", delta)
+    find = partial(tcliques, "find", "--columns", "t,u,v", "-d", delta)
 
     def alone():
         timing = timed([sys.executable, "-c", DUCKDB_ALONE, store, fresh(copy)])
-        return replace(timing, seconds=float(timing.output))
+        seconds, work = map(float, timing.output.split())
+        return replace(timing, seconds=seconds, work=work)
 
-    jobs = {"count": partial(find, "--count"), "store": lambda: find("--db", fresh(store))}
-    return in_turn(jobs | {"alone": alone}, repeats).values()
+    jobs = {
+        "count one": partial(find, one_edge, "--count"),
+        "store one": lambda: find(one_edge, "--db", fresh(store)),
+        "count": partial(find, file, "--count"),
+        "store": lambda: find(file, "--db", fresh(store)),
+        "alone": alone,
+    }
+    count_one, store_one, count, stored, written = in_turn(jobs, repeats).values()
+    work = count.work - count_one.work + written.work
+    return count, stored, written, store_one.seconds + work / os.cpu_count()
 
 
 def main():
@@ -52,12 +65,12 @@ def main():
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
     shares = {}
-    heading("data", "Δ", "`--count`, s", "DuckDB alone, s", "storing, s", "cores busy")
+    heading("data", "Δ", "`--count`, s", "DuckDB alone, s", "floor, s", "storing, s", "cores busy")
     with workspace() as folder:
         for name, file, delta in workloads(arguments.data, folder, others=False):
-            count, store, alone = measure(file, delta, folder, arguments.repeats)
+            count, store, alone, floor = measure(file, delta, folder, arguments.repeats)
             busy = store.work / store.seconds / os.cpu_count()
-            row(name, delta, count.seconds, alone.seconds, store.seconds, f"{busy:.0%}")
+            row(name, delta, count.seconds, alone.seconds, floor, store.seconds, f"{busy:.0%}")
             shares[f"{name} at {delta:,}"] = store.seconds / (count.seconds + alone.seconds + 0.2)
     heading("target", "measured", "goal", "")
     for name, share in shares.items():
