@@ -23,11 +23,12 @@ DUCKDB_ALONE = """
 import sys, time, duckdb
 store, copy = sys.argv[1:]
 with duckdb.connect(store, read_only=True) as source:
+    source.execute("SET enable_progress_bar = false")
     listed = source.sql("SELECT table_name, sql FROM duckdb_tables()").fetchall()
     tables = [(name, sql, source.table(name).to_arrow_table()) for name, sql in listed]
 started, work_before = time.perf_counter(), time.process_time()
 with duckdb.connect(copy, config={"force_compression": "bitpacking"}) as connection:
-    connection.begin()
+    connection.execute("SET enable_progress_bar = false").begin()
     for name, sql, rows in tables:
         connection.execute(sql).from_arrow(rows).insert_into(name)
     connection.commit()
