@@ -228,7 +228,8 @@ class DuckDB(Database):
             return None
         with self._scratch.few_buffers():
             found = self.table(f"SELECT id FROM _blocks WHERE run_id = {run_id} AND {condition}")
-        return np.sort(found["id"].to_numpy())
+        ids: Ints = found["id"].to_numpy()
+        return np.sort(ids)
 
     def cliques_with(self, run_id: int, sets: VertexSets, blocks: Ints | None) -> str:
         among = f"run_id = {run_id}"
