@@ -18,7 +18,7 @@ from tcliques.cli.app import program
 
 COMMANDS = typer.main.get_command(program()).commands
 QUESTIONS = ["badges", "mail", "links", "animals", "groups", "chance"]
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def sessions(text):
