@@ -174,3 +174,61 @@ def test_a_table_of_vertices_can_be_one_of_several_sheets(file):
     for source in (INPUTS / "commas.csv", [("a", "b")]):
         with pytest.raises(Error, match="Drop sheet="):
             read_vertex_table(source, None, None, sheet="May")
+
+
+@pytest.mark.parametrize("book", [xlsx, ods])
+def test_formulas_beyond_the_stored_values_are_not_lost(file, book):
+    formula = "=1+1" if book is xlsx else b'table:formula="of:=1+1"/>'
+    rows = [[formula, "a", "b", formula], [formula] * 4]
+    data = book(rows)
+    for _ in range(6 if book is xlsx else 0):
+        data = changed(io.BytesIO(data), "xl/worksheets/sheet1.xml", b"</f><v>0</v>", b"</f>")
+    error = '"⚠#UNCALCULATED"'
+    assert text_of(file(data))[0] == f'{error},"a","b",{error}\n{",".join([error] * 4)}\n'
+
+
+def test_repeated_errors_in_ods_are_each_a_bad_row(file):
+    errors = b'table:number-columns-repeated="2" table:formula="of:=x"/>'
+    book = io.BytesIO(ods([STAYS, ["a", "b", 1, 2], ["z", "c", errors]]))
+    last = rb'<table:table-row(?=><table:table-cell office:value-type="string"><text:p>z)'
+    thrice = b'<table:table-row table:number-rows-repeated="3"'
+    path = file(changed(book, "content.xml", last, thrice))
+    assert read(path, columns="u,v,t,end", skip_bad=True).report.skipped == 3
+
+
+def test_the_formula_of_a_rule_is_no_cell(file):
+    book = io.BytesIO(xlsx([STAYS, ["a", "b", 1, 2], ["b", "c", 3]]))
+    rule = b'<c r="D3"/></row></sheetData><extLst><xm:f xmlns:xm="x">A1</xm:f></extLst>'
+    path = file(changed(book, "xl/worksheets/sheet1.xml", b"</row></sheetData>", rule))
+    assert read(path, columns="u,v,t,end").report.rows == 2
+
+
+def test_a_chart_on_a_sheet_of_its_own_is_no_data(file):
+    with xlsxwriter.Workbook(buffer := io.BytesIO(), {"in_memory": True}) as book:
+        book.add_worksheet().write_row(0, 0, [1, "a", "b"])
+        chart = book.add_chart({"type": "bar"})
+        chart.add_series({"values": "=Sheet1!$A$1:$A$1"})
+        book.add_chartsheet().set_chart(chart)
+    assert read(file(buffer.getvalue())).edges == [("1", "a", "b")]
+
+
+def test_a_grid_that_calamine_would_try_to_hold_is_refused_first(file):
+    book = io.BytesIO(xlsx([["t", "u", "v"], [1, "a", "b"]]))
+    far = b"<row r='1000000'><c r='BZ1000000'><v>1</v></c></row></sheetData>"
+    path = file(changed(book, "xl/worksheets/sheet1.xml", b"</sheetData>", far))
+    assert "spans 1,000,000 rows and 78 columns" in refusal(path)
+
+
+def test_a_huge_ods_sheet_before_the_data_does_no_harm(file):
+    wide = b'table:number-columns-repeated="900" office:value-type="float" office:value="1"/>'
+    book = io.BytesIO(ods([["é", wide]], [["t", "u", "v"], [1, "ida", "olu"]]))
+    many = b'<table:table-row table:number-rows-repeated="1000000">'
+    path = file(changed(book, "content.xml", b"<table:table-row>", many))
+    assert read(path, sheet=2).edges == [("1", "ida", "olu")]
+    assert "the limit is 50,000,000 cells" in refusal(path, sheet=1)
+
+
+@pytest.mark.parametrize("new", [b'<c r="A"', b"<c <"])
+def test_damaged_cells_are_an_error(file, new):
+    book = changed(INPUTS / "workbook.xlsx", "xl/worksheets/sheet1.xml", b'<c r="A2"', new)
+    assert "damaged workbook" in refusal(file(book))

@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
-import io
 import re
 import zipfile
 from bisect import bisect_left
 from collections.abc import Iterator
-from datetime import datetime, time, timedelta
+from datetime import datetime, time
 from itertools import islice
-from typing import IO, Any
+from typing import IO
 from xml.etree.ElementTree import ParseError
+from xml.parsers.expat import ExpatError
 
 from tcliques.core.errors import InputError
 from tcliques.core.number_text import sizes_apart
 from tcliques.reading.bad_rows import quoted
-from tcliques.reading.sources import archives
-from tcliques.reading.sources.sheet_xml import MOST_CELLS, SheetFacts, survey_ods, survey_xlsx
+from tcliques.reading.sources.sheet_cells import EMPTY, Sheet, Workbook
+from tcliques.reading.sources.sheet_survey import MOST_CELLS
 from tcliques.reading.sources.typed_values import ERROR_MARK, value_text
 
 MOST_UNPACKED = 512 * 2**20
 _AS_CSV = "Save the sheet as CSV."
 _ROWS_AT_ONCE = 10_000
 _TIMELIKE = re.compile(r"^-?\d|\d\d")
-_ELAPSED = re.compile(r"(-?)(?:PT)?(\d{1,9})[H:](\d\d?)[M:](\d\d?(?:\.\d+)?)S?")
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
@@ -37,20 +36,16 @@ class Worksheet:
     def __init__(
         self, archive: zipfile.ZipFile, file: IO[bytes], name: str, wanted: str | int | None
     ) -> None:
-        from python_calamine import CalamineError, CalamineWorkbook
+        from python_calamine import CalamineError
 
         _check_size(archive, name)
         try:
-            surveys, changed = _surveyed(archive, name)
-            file = _copy_with(changed, archive, name) if changed else file
-            file.seek(0)
-            self._cells = _chosen(CalamineWorkbook.from_filelike(file), name, wanted)
-        except (CalamineError, ParseError, KeyError) as error:
+            sheet = _chosen(Workbook(archive, file, name), name, wanted)
+        except (CalamineError, ExpatError, ParseError, KeyError, ValueError) as error:
             raise InputError(
                 f"{name} is a damaged workbook: {quoted(str(error), 100)}.", _AS_CSV
             ) from None
-        self.name: str = self._cells.name
-        self._survey = survey = surveys.get(self.name, SheetFacts())
+        self.name, survey, self._sheet = sheet.name, sheet.survey, sheet
         if survey.too_large:
             raise InputError(
                 f"The sheet {quoted(self.name)} of {name} spans {survey.rows:,} rows and "
@@ -69,9 +64,9 @@ class Worksheet:
             yield "".join(some).encode()
 
     def _records(self) -> Iterator[str]:
-        for number, row in enumerate(self._rows(), 1):
+        for number, row in enumerate(self._sheet.rows(), 1):
             record = ",".join(map(_cell, row))
-            if ERROR_MARK in record and sum(value != "" for value in row) == 1:
+            if ERROR_MARK in record and sum(value not in EMPTY for value in row) == 1:
                 record = ""  # a formula that was copied down past the data
             elif "\n" in record and not any(_TIMELIKE.search(str(value)) for value in row):
                 record = record.replace("\n", " ")  # a header, whose words were wrapped to fit
@@ -79,26 +74,6 @@ class Worksheet:
                 line = number + len(self._breaks)
                 self._breaks += range(line, line + record.count("\n"))
             yield record + "\n"
-
-    def _rows(self) -> Iterator[list[Any]]:
-        """A merged cell gives its value to each of its rows that holds anything."""
-        if self._cells.start is None:
-            return
-        left, width = self._cells.start[1], self._cells.width
-        lengths = [n - left for n in self._survey.lengths if 0 <= n - left < width]
-        merged: dict[int, tuple[int, Any]] = {}  # by column: the row after the last, and the value
-        for number, row in enumerate(self._cells.iter_rows()):
-            for column in lengths:
-                row[column] = _as_length(row[column])
-            if merged:
-                merged = {column: cell for column, cell in merged.items() if number < cell[0]}
-                if any(value != "" for value in row):
-                    for column, (_, value) in merged.items():
-                        row[column] = value
-            for column, height in self._survey.merged.get(number, ()):
-                if 0 <= column - left < width:
-                    merged[column - left] = number + height, row[column - left]
-            yield row
 
 
 def _check_size(archive: zipfile.ZipFile, name: str) -> None:
@@ -109,28 +84,10 @@ def _check_size(archive: zipfile.ZipFile, name: str) -> None:
         )
 
 
-def _surveyed(
-    archive: zipfile.ZipFile, name: str
-) -> tuple[dict[str, SheetFacts], dict[str, bytes]]:
-    def read(part: str) -> bytes:
-        return b"".join(archives.unpacked(archive, archive.getinfo(part), name))
-
-    parts = archive.namelist()
-    return survey_xlsx(read, parts) if "xl/workbook.xml" in parts else survey_ods(read)
-
-
-def _copy_with(changed: dict[str, bytes], archive: zipfile.ZipFile, name: str) -> IO[bytes]:
-    with zipfile.ZipFile(file := io.BytesIO(), "w") as copy, archives.reading_zip(name):
-        for part in dict.fromkeys(archive.namelist()):
-            copy.writestr(part, changed.pop(part) if part in changed else archive.read(part))
-    return file
-
-
-def _chosen(book: Any, name: str, wanted: str | int | None) -> Any:
-    names: list[str] = book.sheet_names
+def _chosen(book: Workbook, name: str, wanted: str | int | None) -> Sheet:
+    names = book.names
     if wanted is None:
-        shown = [s.name for s in book.sheets_metadata if str(s.visible).endswith(".Visible")]
-        filled = [s for s in map(book.get_sheet_by_name, shown or names) if s.start is not None]
+        filled = [sheet for sheet in map(book.sheet, book.shown or names) if sheet.holds_data]
         if len(filled) == 1:
             return filled[0]
         if not filled:
@@ -142,20 +99,12 @@ def _chosen(book: Any, name: str, wanted: str | int | None) -> Any:
         if not found and text.isdecimal() and 1 <= int(text) <= len(names):
             found = [names[int(text) - 1]]
         if found:
-            return book.get_sheet_by_name(found[0])
+            return book.sheet(found[0])
         cause = f"has no sheet {quoted(text)}, but it has"
     raise InputError(
         f"{name} {cause} {', '.join(map(quoted, names[:20]))}.",
         f"Name one, as in `--sheet {quoted(names[0] if names else '')}`.",
     )
-
-
-def _as_length(value: object) -> object:
-    """An ods gives a length as a time of day, or from 24 hours on as text such as PT30H00M00S."""
-    if not (found := _ELAPSED.fullmatch(str(value))):
-        return value
-    length = timedelta(hours=int(found[2]), minutes=int(found[3]), seconds=float(found[4]))
-    return -length if found[1] else length
 
 
 def _cell(value: object) -> str:
