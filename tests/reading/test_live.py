@@ -1,3 +1,6 @@
+import bz2
+import gzip
+import lzma
 import os
 import time
 import zlib
@@ -138,6 +141,17 @@ def test_a_gzip_stream_that_stays_open(pipe):
     while not edges:
         edges = stream.send("")
     assert edges == [("1", "a", "b")]
+
+
+@pytest.mark.parametrize("packer", [gzip, bz2, lzma])
+def test_joined_streams_come_as_they_arrive_until_one_is_damaged(pipe, packer):
+    stream = pipe()
+    first = stream.send(packer.compress(b"1,ann,bob\n")) or stream.send("")
+    assert first == [("1", "ann", "bob")]
+    assert stream.send("") is None
+    assert stream.send(packer.compress(b"2,bob,cy\n")) == [("2", "bob", "cy")]
+    with pytest.raises(InputError, match="wrong after its stream 2"):
+        stream.send(b"X" + packer.compress(b"3,ann,cy\n")[1:])
 
 
 def test_batches_are_bounded(file, monkeypatch):
