@@ -71,7 +71,7 @@ class GroupSearch:
         self.criteria, self.model, self.options = criteria, model, options
         self._scratch, self._observer, self._once = scratch, observer, Once(observer)
         self.graph, self.wanted = criteria.graph, criteria.wanted
-        self.occasions = Occasions.of(options.per, criteria.outline, model)
+        self.occasions = Occasions.of(options.per, criteria.outline, model, criteria.range)
         if self.wanted.attribute is not None:  # an unknown one fails before the search
             attribute_values(self.graph, self.wanted.attribute)
 

@@ -32,15 +32,28 @@ class Bins:
         if not 1 % self._seconds:  # no change of clock is as short as a second
             self._zone = None
 
-    def check(self, first: int, last: int, flag: str) -> None:
-        """Refuse the width, which `flag` gave, if the bins of these times cannot be held."""
+    def check(self, first: int, last: int, flag: str, ranged: bool = False) -> None:
+        """Refuse the width, which `flag` gave, if the bins of these times cannot be held.
+
+        The command is `ranged` if --from and --to can leave out the times that are to blame.
+        """
         least, most = self._axis.bounds
+        problem = f"Bins of {self._axis.length_text(self._width)} would overflow"
         if self._width <= most - least:
             start, stop = self.bounds_near(np.array([first, last]))[[0, -1]]
             if least <= start and stop <= most:
                 return
-        length = self._axis.length_text(self._width)
-        raise UsageError(f"Bins of {length} would overflow.", f"Give a shorter `{flag}`.")
+            if ranged and last - first >= self._width and stop > most:
+                raise UsageError(
+                    f"{problem}, since the times go on to {self._axis.text(last)}.",
+                    "Add `--to` with the last time that you want.",
+                )
+            if ranged and last - first >= self._width:
+                raise UsageError(
+                    f"{problem}, since the times go back to {self._axis.text(first)}.",
+                    "Add `--from` with the first time that you want.",
+                )
+        raise UsageError(f"{problem}.", f"Give a shorter `{flag}`.")
 
     def of(self, times: Ints) -> Ints:
         """Return a number for each time's bin. They rise with time, and for days they count them.
@@ -48,7 +61,7 @@ class Bins:
         >>> Bins(TimeAxis(), 10).of(np.array([12, 19, 30])).tolist()
         [1, 1, 3]
         """
-        if self._zone is None:
+        if self._zone is None or not len(times):
             return (times - self._phase(0)) // self._width
         starts, multiples = self._listed(self._multiples_near(times))
         places = np.searchsorted(starts, times, "right") - 1
@@ -56,6 +69,8 @@ class Bins:
 
     def bounds_near(self, times: Ints) -> Ints:
         """Return the starts and the ends of the bins of these times, in order."""
+        if not len(times):
+            return np.empty(0, np.int64)
         starts, _ = self._listed(self._multiples_near(times))
         ends = np.searchsorted(starts, times, "right")
         return starts[np.union1d(ends - 1, ends)]
@@ -122,7 +137,7 @@ def days_of(axis: TimeAxis, first: int, last: int) -> Bins | None:
 def bin_bounds(axis: TimeAxis, first: int, last: int, width: int) -> Ints:
     """Return the `Bins.bounds` for the width that `--bin` gave."""
     bins = Bins(axis, width)
-    bins.check(first, last, "--bin")
+    bins.check(first, last, "--bin", ranged=True)
     return bins.bounds(first, last)
 
 

@@ -64,3 +64,27 @@ def test_bins_that_are_too_wide_blame_their_own_flag():
     with pytest.raises(tcliques.UsageError) as caught:
         tcliques.chance(rows, 0, block="999999w")
     assert caught.value.options == ("block",)
+
+
+@pytest.mark.parametrize("zone", [None, "Europe/Paris"])
+def test_an_end_in_9999_needs_only_a_range(zone):
+    file, options = FAULTS / "until_9999.csv", {"columns": "t,end,u,v", "zone": zone}
+    [row] = tcliques.groups(file, 0, end="2025-02-01", contacts=True, **options).to_pylist()
+    assert (row["members"], row["occasions"], row["contacts"]) == (["a", "b", "c"], 32, 3)
+    assert not len(tcliques.groups(file, 0, end="2020-01-01", **options))
+    with pytest.raises(tcliques.UsageError, match="go on to 9999-12-31") as caught:
+        tcliques.groups(file, 0, **options)
+    assert caught.value.options == ("end",)
+
+
+def test_a_start_in_the_year_1_needs_only_a_range():
+    rows, options = [("0001-01-01", "2025-01-03", "a", "b")], {"columns": "t,end,u,v"}
+    assert tcliques.groups(rows, 0, per="1w", start="2024-12-20", **options).num_rows == 1
+    with pytest.raises(tcliques.UsageError, match="go back to 0001-01-01") as caught:
+        tcliques.groups(rows, 0, per="1w", **options)
+    assert caught.value.options == ("start",)
+
+
+def test_no_times_have_no_bins():
+    bins, none = Bins(TimeAxis("zoned", zone="Europe/Paris"), 86400), np.empty(0, np.int64)
+    assert bins.of(none).tolist() == bins.bounds_near(none).tolist() == []

@@ -69,12 +69,13 @@ class Occasions:
     width: int = 0
 
     @staticmethod
-    def of(per: Duration, outline: Outline, model: Model) -> Occasions:
-        """Settle `--per` against a graph and a model."""
+    def of(per: Duration, outline: Outline, model: Model, within: tuple[int, int]) -> Occasions:
+        """Settle `--per` against a model, and the part of a graph that lies `within` a range."""
         if per != "place":
             width = outline.axis.whole_length(per, "--per", outline.magnitude)
             bins = Bins(outline.axis, width)
-            bins.check(outline.first, outline.last, "--per")
+            first, last = (min(max(time, outline.first), outline.last) for time in within)
+            bins.check(first, last, "--per", ranged=True)
             if isinstance(model.once_per, int) and not model.once_per % width:
                 raise _counted_once(model.once_per_text(outline.axis), per)
             return Occasions(bins, width)
