@@ -69,7 +69,7 @@ class Survey:
         self._waiting = [int(c) for c in spread[::-1] if self._needed[c] <= most_edges]
         self._totals = np.zeros((len(self._sampled), 2))
 
-    def _edges_before(self, times: Ints) -> Floats:
+    def _edges_before(self, times: Ints | Floats) -> Floats:
         return np.asarray(np.interp(times, self._times, self._counts))
 
     def _since(self, begin: Ints) -> Ints:
@@ -119,7 +119,8 @@ class Survey:
 
         `usual` is work from elsewhere in the data. It counts as one more cell to go by.
         """
-        low, high = self._edges_before(np.array([since, until]) - self._model.delta)
+        # An open side is at the limit of 64 bits, so Δ would wrap it round in whole numbers.
+        low, high = self._edges_before(np.array([since, until], np.float64) - self._model.delta)
         inside, sizes = np.diff(self._before.clip(low, high)), np.diff(self._before)
         weight = min(1, sizes.mean() / max(usual.edges, 1))
         known = weight * usual.edges + sizes[self._sampled].sum()

@@ -77,6 +77,16 @@ def test_a_survey_finds_a_burst_in_a_quiet_stream(model):
     assert survey.between(-ALWAYS, 8900, Work()).cliques < count / 3
 
 
+@pytest.mark.parametrize("delta", [0, 20])
+def test_one_cell_stands_for_all_of_an_even_stream(delta):
+    with Scratch() as scratch, graph_from(QUIET, scratch) as graph:
+        survey = Survey(graph, graph.outline, Parameters(Model(delta)), 10**6)
+        survey.sample_next(1)
+    whole = survey.between(-ALWAYS, ALWAYS, Work())
+    assert whole.edges == graph.outline.edges
+    assert whole.cliques == pytest.approx(tcliques.find(QUIET, delta).count(), rel=0.1)
+
+
 class Listener(Observer):
     """Stops the search at its first warning."""
 
