@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Literal
 
 from rich.cells import cell_len, chop_cells
 
@@ -14,18 +13,18 @@ INDENT = "    "
 # Stands for the space between two members. Cells hold no control characters of their own.
 BREAK = "\n"
 _NARROWEST_WRAP = 16
+_MOST_BANDS = 3
 
 
 @record
 class RowLayout:
     """How a row is drawn, and the width of each column.
 
-    `grid` is the usual table, `hanging` gives the last column lines of its own beneath the
-    others, and `records` gives every column a line that starts with its name.
+    The columns stand side by side in *bands*, each indented beneath the first. The usual table has
+    one band. With none, the rows are records, in which each column has a line with its name.
     """
 
-    shape: Literal["grid", "hanging", "records"]
-    widths: tuple[int, ...] = ()
+    bands: tuple[tuple[int, ...], ...] = ()
 
 
 def width_of(text: str) -> int:
@@ -37,15 +36,34 @@ def plan(needs: Sequence[int], wraps: Sequence[bool], width: int, name: int = 0)
 
     `name` is the width of the longest member in the last column, which should not be broken.
 
-    >>> plan([2, 100], [False, True], 40), plan([30, 30], [False, False], 40).shape
-    (RowLayout(shape='grid', widths=(2, 36)), 'records')
+    >>> plan([2, 100], [False, True], 40).bands, plan([30, 30, 2], [False] * 3, 40).bands
+    (((2, 36),), ((30,), (30, 2)))
     """
     beside, beneath = _share(needs, wraps, width), max(width - len(INDENT), 2)
     if beside and not beside[-1] < name <= beneath:
-        return RowLayout("grid", beside)
+        return RowLayout((beside,))
     if len(needs) > 1 and wraps[-1] and (widths := _share(needs[:-1], wraps[:-1], width)):
-        return RowLayout("hanging", (*widths, beneath))
-    return RowLayout("records")
+        return RowLayout((widths, (beneath,)))
+    return RowLayout(_folded(needs, wraps, width))
+
+
+def _folded(needs: Sequence[int], wraps: Sequence[bool], width: int) -> tuple[tuple[int, ...], ...]:
+    """Fill one band after another. Return none if a few do not hold all of the columns."""
+    beneath = width - len(INDENT)
+    bands: list[list[int]] = [[]]
+    room = width
+    for need, wrap in zip(needs, wraps, strict=True):
+        own = min(need, max(beneath, _NARROWEST_WRAP)) if wrap else need
+        if own > room and bands[-1]:
+            bands.append([])
+            room = beneath
+        if own > room or len(bands) > _MOST_BANDS:
+            return ()
+        bands[-1].append(own)
+        room -= own + len(GAP)
+    if wraps[-1]:  # so that a longer cell in a later row needs no new header
+        bands[-1][-1] += room + len(GAP)
+    return tuple(map(tuple, bands))
 
 
 def _share(needs: Sequence[int], wraps: Sequence[bool], width: int) -> tuple[int, ...]:

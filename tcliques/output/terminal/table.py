@@ -89,6 +89,20 @@ def _cell_text(column: pa.Array) -> pa.Array:
     return texts if is_fixed_form(column.type) else rewrite(texts, AMBIGUOUS_CELL, quoted)
 
 
+def _side_by_side(
+    cells: Sequence[str], columns: Sequence[_Column], widths: Sequence[int]
+) -> list[str]:
+    """Return the lines of as many of the first cells as there are widths."""
+    stacks = [
+        [pad(line, width, column.right) for line in wrap(cell, width)]
+        for cell, width, column in zip(cells, widths, columns, strict=False)
+    ]
+    return [
+        GAP.join(part or " " * width for part, width in zip(parts, widths, strict=True)).rstrip(" ")
+        for parts in zip_longest(*stacks)
+    ]
+
+
 class TableWriter(Writer):
     """A writer of tables. A null is blank, quoted text has escapes, and other text is literal."""
 
@@ -111,17 +125,17 @@ class TableWriter(Writer):
         lines = []
         if layout != self._layout:
             lines += [""] if self.rows else []
-            lines += self._heading(layout) if layout.widths else []
+            lines += self._heading(layout) if layout.bands else []
             self._layout = layout
         for number, row in enumerate(zip(*cells, strict=True), self.rows + 1):
-            lines += self._row(row, layout) if layout.widths else self._record(row, number)
+            lines += self._row(row, layout) if layout.bands else self._record(row, number)
         return ("\n".join(lines) + "\n").encode()
 
     def _footer(self) -> str:
         if self.rows or not self._columns:
             return ""
         layout = self._plan()
-        if layout.widths:
+        if layout.bands:
             return "\n".join(self._heading(layout)) + "\n"
         titles = wrap(f",{BREAK}".join(column.title for column in self._columns), self._width)
         return "".join(f"{self._style(line, _BOLD)}\n" for line in titles)
@@ -136,29 +150,20 @@ class TableWriter(Writer):
 
     def _heading(self, layout: RowLayout) -> list[str]:
         titles = self._row([column.title for column in self._columns], layout)
-        pairs = zip(self._columns, layout.widths, strict=True)
-        rule = GAP.join("─" * min(column.need, width) for column, width in pairs)
-        if layout.shape == "hanging":
-            rule = "─" * self._width
+        rule = "─" * self._width
+        if len(layout.bands) == 1:
+            pairs = zip(self._columns, layout.bands[0], strict=True)
+            rule = GAP.join("─" * min(column.need, width) for column, width in pairs)
         return [*(self._style(line, _BOLD) for line in titles), self._style(rule, _DIM)]
 
     def _row(self, cells: Sequence[str], layout: RowLayout) -> list[str]:
-        if layout.shape == "grid":
-            return self._side_by_side(cells, layout.widths)
-        beneath = wrap(cells[-1], layout.widths[-1]) if cells[-1] else []
-        return self._side_by_side(cells[:-1], layout.widths) + [INDENT + line for line in beneath]
-
-    def _side_by_side(self, cells: Sequence[str], widths: Sequence[int]) -> list[str]:
-        stacks = [
-            [pad(line, width, column.right) for line in wrap(cell, width)]
-            for cell, width, column in zip(cells, widths, self._columns, strict=False)
-        ]
-        return [
-            GAP.join(
-                part or " " * width for part, width in zip(parts, widths, strict=False)
-            ).rstrip(" ")
-            for parts in zip_longest(*stacks)
-        ]
+        widths, *others = layout.bands
+        lines, first = _side_by_side(cells, self._columns, widths), len(widths)
+        for widths in others:
+            beneath = _side_by_side(cells[first:], self._columns[first:], widths)
+            lines += [INDENT + line for line in beneath if line]
+            first += len(widths)
+        return lines
 
     def _record(self, cells: Sequence[str], number: int) -> Iterator[str]:
         if number > 1:

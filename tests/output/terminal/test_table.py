@@ -70,12 +70,27 @@ def test_members_hang_rather_than_break(monkeypatch):
     assert lines[-2:] == [f"    {names[0]},", f"    {names[1]}"]
 
 
+def test_a_wide_row_is_folded_under_one_header(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "30")
+    columns = {"u": ["a", "b"], "first": [10**11, 1], "last": [10**11, 2]}
+    batch = pa.record_batch(columns | {"days": [3, 4], "recorded": [50, None]})
+    assert written("table", batch).splitlines() == [
+        "u         first          last",
+        "    days  recorded",
+        "─" * 30,
+        "a  100000000000  100000000000",
+        "       3        50",
+        "b             1             2",
+        "       4",
+    ]
+
+
 def test_too_many_columns_become_records():
-    batch = pa.record_batch({f"column_{n}": [n, 100 + n] for n in range(20)})
+    batch = pa.record_batch({f"column_{n}": [n, 100 + n] for n in range(30)})
     lines = written("table", batch).splitlines()
-    assert lines[0].startswith("column_0") and set(lines[20]) == {"─"}
-    assert [line.split() for line in lines[21:]] == [
-        [f"column_{n}", f"{100 + n}"] for n in range(20)
+    assert lines[0].startswith("column_0") and set(lines[30]) == {"─"}
+    assert [line.split() for line in lines[31:]] == [
+        [f"column_{n}", f"{100 + n}"] for n in range(30)
     ]
     assert written("table", batch[:0]).replace(",", "").split() == batch.schema.names
 
