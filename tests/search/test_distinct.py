@@ -106,7 +106,7 @@ def test_planted_circles_come_first(db):
     result = run("find", "-d", 1, "--db", db, input=lines(circles()))
     rows = records("query", "--distinct", "--min-size", 3, "-n", 3, "--db", db)
     assert ["".join(row["members"]) for row in rows] == ["abcdef", "ghijk", "lmno"]
-    shown = result.stderr.partition("The largest and longest groups")[2]
+    shown = result.stderr.partition("The largest and longest groups of three or more")[2]
     assert (
         shown.index("a, b, c, d, e, f") < shown.index("g, h, i, j, k") < shown.index("l, m, n, o")
     )

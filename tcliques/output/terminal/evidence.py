@@ -75,7 +75,7 @@ def _lines(console: Console, evidence: pa.Table, shown: list[int]) -> Table:
     lasts = "contact_ends" if "contact_ends" in evidence.column_names else "contacts"
     brief = BriefNames()  # the members stand in full above
     u, v = (evidence[side].take(shown).to_pylist() for side in ("u", "v"))
-    brief.of([*u, *v])
+    brief.meet([*u, *v])
     labels = [member_list(brief.of(pair)) for pair in zip(u, v, strict=True)]
     label_width = min(max(4, *map(cell_len, labels)), console.width * 2 // 5)
     width = max(8, min(console.width - label_width - 14, 100))

@@ -60,11 +60,13 @@ def _print_groups(console: Console, summary: Summary, main: Page, largest: Page)
     """Print the main groups, and after them the largest clique if none of them is as large."""
     cliques = [main.part(n, n + 1) for n in range(main.batch.count)]
     title = "The largest and longest " + ("new groups" if summary.update else "groups")
+    title += " of three or more"
     if all(len(each.batch.members) < len(largest.batch.members) for each in cliques):
         cliques.append(largest)
         title += ", and last the one with the most members"
     rough = "" if summary.main_is_sure else " (roughly)"
     table, brief = Table(box=None, pad_edge=False), BriefNames()
+    brief.meet(name for clique in cliques for name in next(clique.objects()).members)
     for name in ("id", "first contact", "observed", "contacts", "members"):
         side: JustifyMethod = "left" if name in ("first contact", "members") else "right"
         table.add_column(name, justify=side, no_wrap=name != "members", overflow="fold")
