@@ -131,7 +131,8 @@ class GroupSearch:
             found, complete = self._search(least, limits)
             parts.append(found.take(np.flatnonzero(found.occasions < above)))
             found, above = Groups.join(parts), least
-            chosen = found.take(self.first_by(self.order_keys(found), found))
+            whole = least == self.options.min_occasions or not complete
+            chosen = found.take(self.first_by(self.order_keys(found), found, whole))
             if not complete:
                 self._observer.warning(
                     "`--timeout` stopped the search, so groups are missing. The counts of these "
@@ -217,8 +218,11 @@ class GroupSearch:
             keys.insert(0, -self.contacts.of(groups)[0].contacts)
         return keys
 
-    def first_by(self, keys: list[Ints], groups: Groups) -> Ints:
-        """Return the rows that are wanted, in order of the keys and then of their members."""
+    def first_by(self, keys: list[Ints], groups: Groups, whole: bool = True) -> Ints:
+        """Return the rows that are wanted, in order of the keys and then of their members.
+
+        Unless the groups are the `whole` result, lower ones will follow if these are too few.
+        """
         wanted = self.wanted
         keys = [~key for key in keys] if wanted.reverse else keys
         limit = None if wanted.distinct else wanted.limit
@@ -228,7 +232,12 @@ class GroupSearch:
         if not wanted.distinct:
             return rows
         instant = np.zeros(len(rows), np.int64)  # time plays no part, so they all overlap
-        return rows[Distinct().keep(groups.take(rows).as_cliques(instant, instant), wanted.limit)]
+        distinct = Distinct()
+        rows = rows[distinct.keep(groups.take(rows).as_cliques(instant, instant), wanted.limit)]
+        if whole or len(rows) == wanted.limit:
+            for text in distinct.remarks(self.graph.names):
+                self._observer.notice(text)
+        return rows
 
     def rows_behind(self, groups: Groups) -> tuple[pa.Table, Ties]:
         """Return the kept rows behind the groups, and each group tied to its rows there."""

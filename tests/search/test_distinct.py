@@ -134,3 +134,39 @@ def test_the_summary_has_the_rows_of_the_query(db, monkeypatch, seed, delta, mos
     for groups, sure in (stored, main(lambda: list(tcliques.find(rows, delta)))):
         assert sure == (most_bytes > 1000)
         assert groups == exact if sure else (groups[0], distinct(groups)) == (exact[0], groups)
+
+
+class Notices(observer.Observer):
+    def __init__(self):
+        self.of_distinct = []
+
+    def notice(self, text):
+        self.of_distinct += [text] if "--distinct" in text else []
+
+
+def said(ask):
+    with observer.observing(notices := Notices()):
+        ask()
+    return notices.of_distinct
+
+
+def meeting(t, members):
+    return [(t + step, *pair) for step in (0, 1) for pair in combinations(members, 2)]
+
+
+# Four on a round, of whom three also see p or q. Later two others meet.
+WARD = [
+    row
+    for day in (0, 1000)
+    for t, members in [(1, "abcd"), (2, "abp"), (2, "bcq"), (50, "yz")]
+    for row in meeting(day + t, members)
+]
+HIDDEN = "2 members appear only in rows that `--distinct` dropped: 'p', 'q'."
+
+
+@pytest.mark.parametrize(
+    ("limit", "notices"), [(None, [HIDDEN]), (1, []), (2, [f"Down to the limit, {HIDDEN}"])]
+)
+def test_groups_name_the_members_that_were_dropped(limit, notices):
+    options = {"per": 1000, "distinct": True, "limit": limit, "sort": "size"}
+    assert said(lambda: tcliques.groups(WARD, 0, **options)) == notices
