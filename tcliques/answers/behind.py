@@ -10,14 +10,14 @@ import pyarrow as pa
 from tcliques.answers.contact_sums import pair_spells
 from tcliques.contacts.support import Ties, supporting
 from tcliques.core import buffers, observer
-from tcliques.core.arrays import Ints, offsets_of, order_by
+from tcliques.core.arrays import Ints, offsets_of
 from tcliques.core.batches import Batch
 from tcliques.core.column_names import with_cells, with_column
-from tcliques.core.digests import mixed
 from tcliques.core.edges import Edges
 from tcliques.core.errors import UsageError
 from tcliques.core.kept import LINE_BITS, KeptSource, headers_of, identity_of
 from tcliques.core.number_text import counted
+from tcliques.core.row_index import RowIndex
 from tcliques.core.timeaxis import TimeAxis
 from tcliques.core.timed import Timed
 from tcliques.graph.contact_index import ContactIndex, Indexer, PairSpells
@@ -76,14 +76,12 @@ def _rows_of(kept: KeptSource, parts: Timed) -> Ties:
     if not len(parts):
         return Ties.gathered(iter(()))
     identity = identity_of(parts)
-    words = mixed(identity)
-    order = order_by(words)
-    by_word = Ties(words[order], order)
+    index = RowIndex(identity)
 
     def ties() -> Iterator[Ties]:
         for found, rows in kept.parts(*_extent(parts.t, parts.t), np.unique(identity[1])):
-            matches = Ties(rows, mixed(found)).followed_by(by_word)
-            yield Ties(matches.item, matches.owner)
+            stored, asked = index.matches(found)
+            yield Ties(asked, rows[stored])
 
     return Ties.gathered(ties())
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tcliques.answers.group_sums import GroupSums, member_words
+from tcliques.answers.group_sums import GroupSums
 from tcliques.answers.pairs import shared_times
 from tcliques.answers.value_sets import ValueSets
 from tcliques.core import observer
@@ -19,6 +19,8 @@ from tcliques.core.batches import Batch
 from tcliques.core.bins import days_of, split_at
 from tcliques.core.intervals import merge
 from tcliques.core.links import Links
+from tcliques.core.row_index import RowIndex
+from tcliques.core.set_hashes import words_of
 from tcliques.core.spells import Spells, Union
 from tcliques.graph.contact_index import ContactIndex, Indexer, PairSpells
 from tcliques.graph.observed import Gathering, Observed, Totals, places_of
@@ -118,14 +120,11 @@ def of_vertices(selection: Selection) -> Observed:
 
 def of_groups(selection: Selection, groups: GroupSums, members: Batch) -> Observed:
     _, totals = _totals(selection, len(groups), _vertices(members.members))
-    words, union = member_words(selection.graph.outline.vertices)[0], Union(Spells)
-    order = np.argsort(groups.fingerprint)
+    words = words_of(np.arange(selection.graph.outline.vertices))
+    index, union = RowIndex(groups.hashes), Union(Spells)
     for packed in selection.packed() if len(groups) else ():
-        marks = packed.fingerprints(words)
-        rows = int32s(
-            order.take(np.searchsorted(groups.fingerprint, marks, sorter=order), mode="clip")
-        )
-        union.add(Spells(rows, packed.start, packed.end)[groups.fingerprint[rows] == marks])
+        cliques, rows = index.matches(packed.hashes(words))
+        union.add(Spells(int32s(rows), packed.start[cliques], packed.end[cliques]))
     totals.add_groups(union.spells(), members)
     return totals.observed()
 

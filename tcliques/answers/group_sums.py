@@ -7,11 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from tcliques.core.arrays import Columns, Ints, group_starts, order_by
+from tcliques.core.arrays import Columns, Ints, group_starts
 from tcliques.core.batches import Batch
 from tcliques.core.intervals import merge
 from tcliques.core.packing import Sieve
 from tcliques.core.records import record
+from tcliques.core.set_hashes import words_of
 from tcliques.core.spells import Coverage, Spells
 from tcliques.options.filters import Filter
 from tcliques.search.ranking import Ranked, Ranker, contenders, volume_key
@@ -20,7 +21,7 @@ from tcliques.store.cliques.selection import Selection
 
 @record
 class GroupSums(Columns):
-    """Sets of members, each with the id of its `first` clique and a fingerprint."""
+    """Sets of members, each with the id of its `first` clique and the two halves of its hash."""
 
     cliques: Ints
     duration: Ints
@@ -28,16 +29,16 @@ class GroupSums(Columns):
     end: Ints
     size: Ints
     first: Ints
-    fingerprint: Ints
+    key: Ints
+    check: Ints
+
+    @property
+    def hashes(self) -> list[Ints]:
+        return [self.key, self.check]
 
     @property
     def volume_key(self) -> Ints:
         return volume_key(self.duration, self.size)
-
-
-def member_words(vertices: int) -> Ints:
-    """Return two random words for each vertex, from which sets of them get their fingerprints."""
-    return np.random.default_rng(0).integers(-(2**63), 2**63, (2, vertices))
 
 
 def groups_of(selection: Selection) -> Iterator[GroupSums]:
@@ -45,15 +46,16 @@ def groups_of(selection: Selection) -> Iterator[GroupSums]:
 
     Most groups occur once and need no merging, so a first pass finds the others.
     """
-    words, wanted = member_words(selection.graph.outline.vertices), selection.wanted
+    words, wanted = words_of(np.arange(selection.graph.outline.vertices)), selection.wanted
     seen = Sieve(selection.run.cliques)
-    marks = (packed.fingerprints(words[0]) for packed in selection.packed())
+    marks = (packed.half_hashes(words[0]) for packed in selection.packed())
     none = np.empty(0, np.int64)
     twice = np.concatenate([none, *(mark[seen.has(mark, add=True)] for mark in marks)])
     recurring = Sieve(8 * len(twice))
     recurring.has(twice, add=True)
-    again, checks = [GroupSums(*np.empty((7, 0), np.int64))], [none]
+    again = [GroupSums(*np.empty((8, 0), np.int64))]
     for packed in selection.packed():
+        key, check = packed.hashes(words)
         each = GroupSums(
             cliques=np.ones(len(packed), np.int64),
             duration=packed.end - packed.start,
@@ -61,16 +63,15 @@ def groups_of(selection: Selection) -> Iterator[GroupSums]:
             end=packed.end,
             size=packed.size,
             first=packed.ids,
-            fingerprint=packed.fingerprints(words[0]),
+            key=key,
+            check=check,
         )
-        repeated = recurring.has(each.fingerprint)
-        rows = np.flatnonzero(repeated)
-        again.append(each[rows])
-        checks.append(packed.rows(rows).fingerprints(words[1]))
+        repeated = recurring.has(key)
+        again.append(each[repeated])
         rows = np.flatnonzero(~repeated)
-        key = _order_of_singles(each, wanted).take(rows)
-        yield each[rows[contenders([~key if wanted.reverse else key], wanted.limit)]]
-    yield _merged(GroupSums.join(again), np.concatenate(checks))
+        order = _order_of_singles(each, wanted).take(rows)
+        yield each[rows[contenders([~order if wanted.reverse else order], wanted.limit)]]
+    yield _merged(GroupSums.join(again))
 
 
 def _order_of_singles(groups: GroupSums, wanted: Filter) -> Ints:
@@ -80,16 +81,15 @@ def _order_of_singles(groups: GroupSums, wanted: Filter) -> Ints:
     return -groups.size if wanted.sort == "size" else -groups.duration
 
 
-def _merged(cliques: GroupSums, checks: Ints) -> GroupSums:
-    """Join the cliques of each group. `checks` has a second fingerprint, which makes 128 bits."""
+def _merged(cliques: GroupSums) -> GroupSums:
+    """Join the cliques of each group."""
     if not len(cliques):
         return cliques
-    order = order_by(cliques.fingerprint)
-    marks = cliques.fingerprint[order]
-    if (group_starts(marks) != group_starts(marks, checks[order])).any():
-        order = order_by(cliques.fingerprint, checks)
-    cliques = cliques[order]
-    starts = group_starts(cliques.fingerprint, checks[order])
+    cliques = cliques.sorted_by(cliques.key)
+    starts = group_starts(*cliques.hashes)
+    if (starts != group_starts(cliques.key)).any():  # too rare to sort by both halves at once
+        cliques = cliques.sorted_by(*cliques.hashes)
+        starts = group_starts(*cliques.hashes)
     group, firsts = np.cumsum(starts, dtype=np.int32), np.flatnonzero(starts)
     covered = Coverage.of(merge(Spells(group, cliques.start, cliques.end)))
     return replace(

@@ -8,7 +8,6 @@ from itertools import combinations, pairwise
 import numpy as np
 import pyarrow as pa
 
-from tcliques.answers.group_sums import member_words
 from tcliques.answers.sums import chosen_groups
 from tcliques.answers.value_sets import ValueSets
 from tcliques.answers.whereabouts import Whereabouts
@@ -19,6 +18,8 @@ from tcliques.core.choices import Sort
 from tcliques.core.errors import Error
 from tcliques.core.intervals import merge
 from tcliques.core.packing import VertexSpells
+from tcliques.core.row_index import RowIndex
+from tcliques.core.set_hashes import words_of
 from tcliques.core.spells import Spells
 from tcliques.core.unpaired import Fixes
 from tcliques.graph.contact_index import Indexer
@@ -89,9 +90,9 @@ class PictureData:
         return replace(cliques, records=each, totals=summed)
 
     def has_more_groups_than(self, most: int) -> bool:
-        words, seen = self._words(), np.empty(0, np.int64)
+        words, seen = self._words()[0], np.empty(0, np.int64)  # half tells so few apart
         for packed in self._selection.packed():
-            if len(seen := np.union1d(seen, packed.fingerprints(words))) > most:
+            if len(seen := np.union1d(seen, packed.half_hashes(words))) > most:
                 return True
         return False
 
@@ -100,36 +101,34 @@ class PictureData:
         for limit in (3 * most // 2, 8 * most):  # a group may lead with several of its cliques
             ids, _ = _gathered(self._by_volume(limit))
             found = list(self._selection.among(ids).packed())
-            marks = np.concatenate([packed.fingerprints(self._words()) for packed in found])
+            marks = np.hstack([packed.hashes(self._words()) for packed in found]).T
             order = np.argsort(np.concatenate([packed.ids for packed in found]))
-            leading = list(dict.fromkeys(marks[order][np.argsort(np.argsort(ids))].tolist()))
+            marks = marks[order][np.argsort(np.argsort(ids))]
+            leading = list(dict.fromkeys(map(tuple, marks.tolist())))
             if len(leading) >= most or len(ids) < limit:
                 break
-        return self._of_groups(np.array(leading[:most]))
+        return self._of_groups(RowIndex(np.array(leading[:most]).T))
 
     def listed_groups(self, wanted: Filter) -> Meetings:
         """Return every clique of the groups that `query --by group` lists, in their order."""
         groups, batch, _ = chosen_groups(replace(self._selection, wanted=wanted))
         if not len(groups):
             return Meetings([], groups.start, groups.end, [])
-        cliques = self._of_groups(groups.fingerprint)
+        cliques = self._of_groups(RowIndex(groups.hashes))
         names = self._names.take(batch.members).to_pylist()
         order = (tuple(sorted(names[a:b])) for a, b in pairwise(batch.offsets.tolist()))
         places = cliques.groups()
         return cliques.take([place for members in order for place in places[members]])
 
-    def _of_groups(self, marks: Ints) -> Meetings:
+    def _of_groups(self, groups: RowIndex) -> Meetings:
         chosen, words = self._selection, self._words()
-        found = [
-            packed.ids[np.isin(packed.fingerprints(words), marks)] for packed in chosen.packed()
-        ]
+        found = [packed.ids[groups.has(packed.hashes(words))] for packed in chosen.packed()]
         return self._listed(
             chosen.among(np.concatenate(found)).ranked(sort=chosen.wanted.sort or "start")
         )
 
     def _words(self) -> Ints:
-        words: Ints = member_words(len(self._names))[0]
-        return words
+        return words_of(np.arange(len(self._names)))
 
     def contacts(self, cliques: Meetings, few: int) -> Contacts:
         """Return the members' contacts, but only those within the cliques if more than `few`."""

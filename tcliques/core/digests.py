@@ -1,4 +1,8 @@
-"""Fingerprints of rows, by which a store knows the input that it already holds."""
+"""Fingerprints of rows, by which a store knows the input that it already holds.
+
+An input is compared with a few thousand fingerprints at most, or a stream's every prefix with them.
+Each comparison is wrong with a chance of 2⁻⁶⁴. Single rows are never told apart by a hash alone.
+"""
 
 from __future__ import annotations
 
@@ -9,6 +13,7 @@ from numpy.typing import NDArray
 
 from tcliques.core.arrays import Ints
 
+GOLDEN = 0x9E3779B97F4A7C15  # the step of SplitMix64, whose outputs `scrambled` gives
 _BLOCK = 1 << 15  # rows whose hashes stay in the cache
 # One large odd factor for each stored column. Stores keep digests, so these must never change.
 _FACTORS = {
@@ -24,7 +29,7 @@ _FACTORS = {
 
 
 def mixed(columns: Sequence[Ints]) -> Ints:
-    """Return a word for each row, which rows that differ seldom share."""
+    """Return a word for each row, which rows that differ seldom share. It is no identity."""
     return _weighted(dict(zip(_FACTORS, columns, strict=False)))
 
 

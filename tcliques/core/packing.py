@@ -12,7 +12,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tcliques.core.arrays import Ints, Mask, int32s, int64s, offsets_of, order_by, ranges
 from tcliques.core.batches import Batch
@@ -110,7 +109,11 @@ class Packed:
             members = members[order_by(rows[taken], members)]
         return Batch(len(self), 0, self.start, self.end, offsets, members)
 
-    def fingerprints(self, words: NDArray[np.int64]) -> Ints:
+    def hashes(self, words: Ints) -> list[Ints]:
+        """Return what `set_hashes` would, given the `words_of` all vertices."""
+        return [self.half_hashes(half) for half in words]
+
+    def half_hashes(self, words: Ints) -> Ints:
         """Return for each clique the exclusive or of the words of its members."""
         out = np.empty(len(self), np.int64)
         if loops := kernel(_KERNEL):
@@ -177,7 +180,7 @@ class VertexSpells:
 
 
 class Sieve:
-    """A set of about `count` fingerprints in little room. It may claim a few that it lacks."""
+    """A set of about `count` words in little room. It may claim a few that it lacks."""
 
     def __init__(self, count: int) -> None:
         self._bits = max(4, (count // 4).bit_length())

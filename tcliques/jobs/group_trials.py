@@ -23,9 +23,8 @@ from tcliques.jobs.trials import Trials
 from tcliques.options.commands import Recurring, Shuffling
 from tcliques.search.advance import Advance
 from tcliques.search.criteria import Criteria
-from tcliques.search.ranking import fingerprints
 
-SET_BYTES = 70  # for each set in each copy, while they are compared
+SET_BYTES = 86  # for each set in each copy, while they are compared
 
 
 def check_group_test(job: Job, recurring: Recurring) -> None:
@@ -94,4 +93,4 @@ def _tally(groups: Groups, graph: Graph) -> SetTally:
     numbers = name_ranks(named_in(graph).names)
     if moves_sightings(graph.outline):
         numbers = numbers[graph.unpaired.labels_of_vertices()]
-    return SetTally(fingerprints(groups.offsets, numbers[groups.members]), groups.occasions)
+    return SetTally.of(replace(groups, members=numbers[groups.members]))

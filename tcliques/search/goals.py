@@ -14,14 +14,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from tcliques.core.arrays import Ints
 from tcliques.core.batches import Batch
+from tcliques.core.row_index import RowIndex
+from tcliques.core.set_hashes import set_hashes
 from tcliques.engines.interface import Bar, Stretch
 from tcliques.graph.pruning import around
 from tcliques.graph.sweep import all_links
 from tcliques.search.advance import PAGE_BYTES, PAGE_SECONDS, Advance, Limits, gathered, singles
 from tcliques.search.checkpoint import ALWAYS, Checkpoint, Gap
 from tcliques.search.criteria import Criteria
-from tcliques.search.ranking import Ranked, Ranker, fingerprints
+from tcliques.search.ranking import Ranked, Ranker
 
 POOL = 1 << 18  # the rows that one pass of --distinct goes down, at the most
 PATIENCE = (200, 5000, 0)  # of each pass; the last has no end
@@ -95,10 +98,8 @@ class Goal:
                         end = ALWAYS
                     bar.least = (best, 0, end) if wanted.order == "size" else (0, best, end)
             if not self.complete and before.batch.count:
-                held = set(_identities(ranker.leading().batch))
-                ranker.offer(
-                    before, np.array([one not in held for one in _identities(before.batch)])
-                )
+                held = RowIndex(_identities(ranker.leading().batch))
+                ranker.offer(before, ~held.has(_identities(before.batch)))
             before = ranker.leading()
             if not (self.complete and bar.gave_up):
                 break
@@ -160,6 +161,5 @@ class Goal:
         return replace(stretch, links=links, delta=delta, min_size=min_size, bar=self._bar)
 
 
-def _identities(batch: Batch) -> list[tuple[int, int, int]]:
-    columns = fingerprints(batch.offsets, batch.members), batch.start, batch.end
-    return list(zip(*(column.tolist() for column in columns), strict=True))
+def _identities(batch: Batch) -> list[Ints]:
+    return [*set_hashes(batch.offsets, batch.members), batch.start, batch.end]

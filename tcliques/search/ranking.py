@@ -14,6 +14,7 @@ from tcliques.core.arrays import Ints, Mask, order_by
 from tcliques.core.batches import Batch
 from tcliques.core.choices import Sort
 from tcliques.core.packing import Packed
+from tcliques.core.set_hashes import set_hashes
 from tcliques.options.filters import Filter
 from tcliques.search.distinct import Distinct
 
@@ -186,7 +187,7 @@ class Ranker:
             batch.members[firsts],
             batch.members[seconds],
             batch.start,
-            fingerprints(batch.offsets, batch.members),
+            *set_hashes(batch.offsets, batch.members),
         ]
 
 
@@ -220,10 +221,3 @@ class OnePassRanker(Ranker):
             kept, self._room, self.sure = held.take(groups), ROUGH_ROWS, False
         self._parts, self._held = [kept], len(kept.ids)
         self._due = max(FIRST_ROWS, 2 * self._held)
-
-
-def fingerprints(offsets: Ints, members: Ints) -> Ints:
-    """Return a number for each list of members that depends only on which they are."""
-    words = (members + np.int64(1)) * np.int64(0x2545F4914F6CDD1D)
-    words = (words ^ words >> 29) * np.int64(0x5851F42D4C957F2D)
-    return np.add.reduceat(words, offsets[:-1]) if len(members) else words

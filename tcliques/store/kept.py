@@ -17,7 +17,6 @@ import pyarrow as pa
 from tcliques.core import buffers
 from tcliques.core.arrays import Ints, group_starts
 from tcliques.core.deferred import pc
-from tcliques.core.digests import mixed
 from tcliques.core.kept import (
     LINE_BITS,
     Delivery,
@@ -27,6 +26,7 @@ from tcliques.core.kept import (
     identity_of,
     row_numbers,
 )
+from tcliques.core.row_index import RowIndex
 from tcliques.core.threads import prefetched
 from tcliques.graph.outline import Outline
 from tcliques.output.text.jsontext import json_text
@@ -147,12 +147,9 @@ class StoredKept:
         )
         cells, *columns = (column.combine_chunks() for column in table.columns)
         deliveries, *stored = map(buffers.to_ints, columns)
-        words, incoming = mixed(stored), mixed([lines, *identity_of(kept.parts)])
-        order = np.argsort(incoming)
-        places = order.take(np.searchsorted(incoming, words, sorter=order), mode="clip")
-        found = incoming[places] == words
+        found, places = RowIndex([lines, *identity_of(kept.parts)]).matches(stored)
         rows = row_numbers(deliveries, stored[0])
-        return kept.origin[places[found]], rows[found], buffers.pick(cells, found)
+        return kept.origin[places], rows[found], buffers.pick(cells, found)
 
     def _delete(self, rows: Ints) -> None:
         for delivery in np.unique(rows >> LINE_BITS).tolist():

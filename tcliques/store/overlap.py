@@ -11,7 +11,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from tcliques.core.arrays import Mask
+from tcliques.core.arrays import Mask, numbered, order_by
 from tcliques.core.digests import digest, row_digests
 from tcliques.core.edges import Edges
 from tcliques.core.errors import StoreError
@@ -22,13 +22,13 @@ from tcliques.store.stored_graph import StoredGraph
 
 def held_once_each(graph: StoredGraph, edges: Edges) -> Mask:
     """Mark the edges that are stored. A stored row answers for only one of several alike."""
-    stored = np.sort(row_digests(graph.between(int(edges.t.min()), int(edges.t.max()) + 1).columns))
-    words = row_digests(edges.columns)
-    order = np.argsort(words, kind="stable")
-    words = words[order]
-    before = np.arange(len(words)) - np.searchsorted(words, words)
-    held = np.empty(len(words), np.bool_)
-    held[order] = before < np.searchsorted(stored, words, "right") - np.searchsorted(stored, words)
+    stored = graph.between(int(edges.t.min()), int(edges.t.max()) + 1)
+    kinds, examples = numbered(*Edges.join([edges, stored]).keys())
+    kinds, copies = kinds[: len(edges)], np.bincount(kinds[len(edges) :], minlength=len(examples))
+    order = order_by(kinds)
+    kinds = kinds[order]
+    held = np.empty(len(edges), np.bool_)
+    held[order] = np.arange(len(edges)) - np.searchsorted(kinds, kinds) < copies[kinds]
     return held
 
 

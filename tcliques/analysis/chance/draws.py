@@ -10,20 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tcliques.core.arrays import Ints, order_by
-from tcliques.core.digests import scrambled
-
-_GOLDEN = 0x9E3779B97F4A7C15
+from tcliques.core.digests import GOLDEN, scrambled
 
 
 class Draw:
     """The random numbers of one round."""
 
     def __init__(self, seed: int, round: int) -> None:
-        start = int(scrambled(np.array([(seed + 1) * _GOLDEN % 2**64], np.uint64))[0])
-        self.start = scrambled(np.array([(start + round * _GOLDEN) % 2**64], np.uint64))
+        start = int(scrambled(np.array([(seed + 1) * GOLDEN % 2**64], np.uint64))[0])
+        self.start = scrambled(np.array([(start + round * GOLDEN) % 2**64], np.uint64))
 
     def words(self, count: int) -> NDArray[np.uint64]:
-        return scrambled(np.arange(count, dtype=np.uint64) * np.uint64(_GOLDEN) + self.start)
+        return scrambled(np.arange(count, dtype=np.uint64) * np.uint64(GOLDEN) + self.start)
 
     def order_within(self, groups: Ints) -> Ints:
         """Return a random order of rows that keeps them in their groups, which must be sorted."""

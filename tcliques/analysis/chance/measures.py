@@ -9,17 +9,17 @@ import numpy as np
 
 from tcliques.analysis.groups.occasions import Occasions
 from tcliques.analysis.groups.search import find_groups
-from tcliques.analysis.groups.sets import Demands
+from tcliques.analysis.groups.sets import Demands, Groups
 from tcliques.core.arrays import Columns, Ints
 from tcliques.core.edges import Edges
 from tcliques.core.records import record
+from tcliques.core.set_hashes import set_hashes
 from tcliques.core.tallies import SizeTally
 from tcliques.engines.compiled.threaded import CompiledSearch, kernel_is_built
 from tcliques.engines.interface import Position, Stretch
 from tcliques.graph.model import Model
 from tcliques.graph.outline import EdgeSource, Outline
 from tcliques.graph.sweep import all_links
-from tcliques.search.ranking import fingerprints
 
 Expired = Callable[[], bool]
 
@@ -64,10 +64,16 @@ class CliqueMeasure:
 
 @record
 class SetTally(Columns):
-    """The fingerprint of each set that meets, and the number of its occasions."""
+    """The two halves of the hash of each set that meets, and the number of its occasions."""
 
-    fingerprint: Ints
+    key: Ints
+    check: Ints
     occasions: Ints
+
+    @staticmethod
+    def of(groups: Groups) -> SetTally:
+        key, check = set_hashes(groups.offsets, groups.members)
+        return SetTally(key, check, groups.occasions)
 
 
 @record
@@ -87,11 +93,7 @@ class GroupMeasure:
         pairs = self.occasions.linked(edges, self.model, self.model.span(outline))
         demands = Demands(1, self.size, self.size, unmatched=False)
         found, complete = find_groups(pairs, demands, self.room, 1, lambda *_: not expired())
-        return (
-            SetTally(fingerprints(found.offsets, found.members), found.occasions)
-            if complete
-            else None
-        )
+        return SetTally.of(found) if complete else None
 
 
 @record

@@ -14,6 +14,7 @@ from tcliques.analysis.chance.measures import SetTally
 from tcliques.core.arrays import Floats, Ints, Mask, numbered
 from tcliques.core.batches import Batch
 from tcliques.core.records import record
+from tcliques.core.row_index import RowIndex
 from tcliques.core.tallies import SizeTally
 from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.outline import Graph
@@ -92,8 +93,14 @@ class GroupVerdict:
 
     def __init__(self, observed: SetTally, shuffled: Sequence[SetTally]) -> None:
         everything = SetTally.join([observed, *shuffled])
-        number, examples = numbered(everything.fingerprint)
-        self._fingerprints, self._rounds = everything.fingerprint[examples], len(shuffled)
+        number, examples = numbered(everything.key)
+        if (everything.check != everything.check[examples][number]).any():  # seldom, and slower
+            number, _ = numbered(everything.key, everything.check)
+        self._observed, self._numbers = (
+            RowIndex([observed.key, observed.check]),
+            number[: len(observed)],
+        )
+        self._rounds = len(shuffled)
         self._totals = np.bincount(number, everything.occasions)
         scores = self._scores(number, everything.occasions)
         bounds = np.cumsum([len(tally) for tally in (observed, *shuffled)]).tolist()
@@ -106,7 +113,7 @@ class GroupVerdict:
 
     def judge(self, sets: SetTally) -> tuple[Floats, Floats, Ints]:
         """Return the score of each set of the data, its mean in the copies, and its rivals."""
-        number = np.searchsorted(self._fingerprints, sets.fingerprint)
+        number = self._numbers[self._observed.matches([sets.key, sets.check])[1]]
         scores = self._scores(number, sets.occasions)
         expected = (self._totals[number] - sets.occasions) / self._rounds
         return scores, expected, self._rounds - np.searchsorted(self._highest, scores)

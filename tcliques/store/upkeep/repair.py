@@ -8,9 +8,10 @@ import numpy as np
 
 from tcliques.core.arrays import Columns, Ints
 from tcliques.core.batches import Batch
-from tcliques.core.digests import scrambled
 from tcliques.core.packing import Packed, Packer
 from tcliques.core.records import record
+from tcliques.core.row_index import RowIndex
+from tcliques.core.set_hashes import set_hashes, words_of
 from tcliques.core.time_ranges import Ranges
 from tcliques.search.advance import PAGE_BYTES, PAGE_SECONDS, Advance, Limits, gathered
 from tcliques.search.checkpoint import ALWAYS, Checkpoint
@@ -21,12 +22,18 @@ from tcliques.store.stored_graph import StoredGraph
 
 @record
 class _Known(Columns):
-    """Cliques by a `key` of their members and their end, with a `check` of 64 bits more."""
+    """Cliques with the two halves of the hash of their members."""
 
     key: Ints
     check: Ints
+    end: Ints
     start: Ints
     ids: Ints
+
+    @property
+    def identity(self) -> list[Ints]:
+        """Return what a clique keeps when the rows at its start expire."""
+        return [self.key, self.check, self.end]
 
 
 def drop_expired(run: StoredRun, graph: StoredGraph) -> None:
@@ -50,14 +57,14 @@ def repair(
         return
     span = model.span(outline)
     revised = run.checkpoint.revised(changes, model, span, run.parameters.min_size == 1)
-    words = np.random.default_rng(0).integers(-(2**63), 2**63, (2, outline.vertices))
-    stored = _in_gaps(run, revised, tables, words)
+    stored = _in_gaps(run, revised, tables, outline.vertices)
+    index = RowIndex(stored.identity)
     unchanged, packer, new = np.zeros(len(stored), np.bool_), Packer(), list[Packed]()
     next_id, reached = run.next_id, revised
     steps = advance.steps(graph, outline, revised, Limits(), _horizon(run))
     with closing(gathered(steps, PAGE_BYTES, PAGE_SECONDS)) as batches:
         for batch, reached in batches:  # noqa: B007 (it is looked at afterwards)
-            rows, places = _matches(stored, _known(batch, np.arange(batch.count), words))
+            rows, places = index.matches(_known(batch, np.arange(batch.count)).identity)
             same = stored.start[places] == batch.start[rows]
             unchanged[places[same]] = True
             ids = np.zeros(batch.count, np.int64)
@@ -78,27 +85,17 @@ def _horizon(run: StoredRun) -> int:
     return min([ALWAYS, *undone, *(first for first, _ in run.changes)])
 
 
-def _known(batch: Batch, ids: Ints, words: Ints) -> _Known:
-    if not batch.count:
-        return _Known(*np.empty((4, 0), np.int64))
-    key, check = (np.add.reduceat(each[batch.members], batch.offsets[:-1]) for each in words)
-    ends = scrambled(batch.end.astype(np.uint64)).view(np.int64)
-    return _Known(key + ends, check + batch.end, batch.start, ids)
+def _known(batch: Batch, ids: Ints) -> _Known:
+    key, check = set_hashes(batch.offsets, batch.members)
+    return _Known(key, check, batch.end, batch.start, ids)
 
 
-def _in_gaps(run: StoredRun, checkpoint: Checkpoint, tables: CliqueTables, words: Ints) -> _Known:
-    """Return the stored cliques that lie in a gap, in order of key."""
+def _in_gaps(run: StoredRun, checkpoint: Checkpoint, tables: CliqueTables, vertices: int) -> _Known:
+    """Return the stored cliques that lie in a gap."""
     within = " OR ".join(["false", *map(run.in_gap, checkpoint.gaps)])
-    found = tables.read_in_parts(f"run_id = {run.id} AND ({within})")
-    parts = (_known(packed.batch(), packed.ids, words) for packed in found)
-    stored = _Known.join([_Known(*np.empty((4, 0), np.int64)), *parts])
-    return stored.sorted_by(stored.key)
-
-
-def _matches(stored: _Known, found: _Known) -> tuple[Ints, Ints]:
-    """Return the rows of the found cliques that are stored, and their places among those."""
-    if not len(stored):
-        return found.ids[:0], found.ids[:0]
-    places = np.searchsorted(stored.key, found.key).clip(max=len(stored) - 1)
-    rows = np.flatnonzero((stored.key[places] == found.key) & (stored.check[places] == found.check))
-    return rows, places[rows]
+    words = words_of(np.arange(vertices))
+    parts = [_Known(*np.empty((5, 0), np.int64))]
+    for packed in tables.read_in_parts(f"run_id = {run.id} AND ({within})"):
+        key, check = packed.hashes(words)
+        parts.append(_Known(key, check, packed.end, packed.start, packed.ids))
+    return _Known.join(parts)

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tcliques.core.arrays import Ints, Mask
-from tcliques.core.digests import digest, mixed
+from tcliques.core.digests import digest
 from tcliques.core.edges import Edges
 from tcliques.core.records import record
+from tcliques.core.row_index import RowIndex
 from tcliques.core.time_ranges import Ranges, coalesced
 from tcliques.core.timeaxis import LIMIT
 from tcliques.graph.names import look_up
@@ -137,7 +138,7 @@ class DoomedRows:
             stop = min(last + 1, outline.time_after(first, _AT_ONCE))
             stored = graph.between(first, stop)
             given = replace(graph.unpaired.contacts(first, stop), place=None)
-            stays = np.isin(mixed(stored.keys()), mixed(given.keys()))
+            stays = RowIndex(given.keys()).has(stored.keys())
             if not stays.all():
                 self._database.execute(f"DELETE FROM _edges WHERE t >= {first} AND t < {stop}")
                 self._database.insert("_edges", stored[stays].columns)
