@@ -427,6 +427,8 @@ class Store:
         """Return the stored runs, by id."""
     def delete_run(self, run: int | Run) -> None:
         """Delete a `run`, which may be given by its id, and its cliques."""
+    def migrate(self) -> None:
+        """Bring a store of an earlier release to the present format, as any write does."""
 
 def chance(
     edges: object,

@@ -105,7 +105,7 @@ def provenance(
 
     `clock` is the one by which the result gives its times, if that is not just the store's.
     """
-    outline, sources = criteria.outline, graph.origins.sources
+    outline, sources = criteria.outline, graph.origins.sources_in_words
     axis = clock.axis if clock else model.shown_on(outline.axis)
     on_a_clock = clock is not None and axis.seconds is not None
     clock = clock or Clock(replace(axis, unit=axis.unit or "s") if axis.spoken else axis)

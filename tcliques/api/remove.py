@@ -16,6 +16,7 @@ from tcliques.options.commands import Removing
 from tcliques.options.declaring import listed
 from tcliques.options.filters import Filter
 from tcliques.reading.bad_rows import quoted
+from tcliques.reading.times.steps import MILLIONTH
 from tcliques.reading.times.typed_instants import parse_instant
 from tcliques.search.criteria import Criteria
 from tcliques.store import opening, scrubbing
@@ -24,6 +25,11 @@ from tcliques.store.upkeep import removal
 from tcliques.store.upkeep.rows import DoomedRows, RowChoice
 
 _NAMES_SHOWN = 5
+_FINE_STEP = (
+    "No time that is left has a fraction, but the store still counts in millionths. A new store of "
+    "these rows would count in whole steps, and so in the discrete model may join more contacts. "
+    "To get that, load them again with `--replace`."
+)
 
 
 def remove(path: Path, removing: Removing) -> int:
@@ -53,10 +59,21 @@ def remove(path: Path, removing: Removing) -> int:
         scrubbing.scrub(database, listener)
         listener.stop()
         left = graph.outline
+        if _step_is_needlessly_fine(graph):
+            listener.notice(_FINE_STEP)
     listener.notice(
         f"Removed them. {path} has {left.edges:,} edges among {left.vertices:,} vertices."
     )
     return rows.extent.rows
+
+
+def _step_is_needlessly_fine(graph: StoredGraph) -> bool:
+    outline = graph.outline
+    if outline.axis.step != MILLIONTH or outline.rounding or not graph.has_rows:
+        return False
+    table, end = "_sightings" if outline.pairing else "_edges", "until" if outline.lasting else "t"
+    query = f"SELECT 1 FROM {table} WHERE t % 1000000 != 0 OR {end} % 1000000 != 0 LIMIT 1"
+    return not graph.database.execute(query)
 
 
 def _choice(removing: Removing, graph: StoredGraph, outline: Outline) -> RowChoice:
@@ -75,11 +92,10 @@ def _unknown_name(rows: DoomedRows, graph: StoredGraph) -> Error | None:
     """Return the error for the first name that neither a row nor an attribute has as a vertex."""
     for name in rows.choice.vertices or ():
         number = look_up(name, rows.names)
-        if number >= 0 and rows.is_vertex(number):
-            continue
-        if number >= 0:
+        if number >= 0 and rows.is_only_a_place(number):
             return Error(f"{name!r} is a place, and no vertex.", "Name a vertex, or give times.")
-        if not any(name in values for values in graph.attribute_values().values.values()):
+        attributes = graph.attribute_values().values.values()
+        if number < 0 and not any(name in values for values in attributes):
             return unknown_name(name, rows.names, "vertex")
     return None
 
@@ -87,7 +103,7 @@ def _unknown_name(rows: DoomedRows, graph: StoredGraph) -> Error | None:
 def _in_words(rows: DoomedRows, graph: StoredGraph, axis: TimeAxis) -> str:
     outline, extent = graph.outline, rows.extent
     if not extent.rows:
-        return "No row has those names, so this removes only their attributes."
+        return "No row has those names, so this removes only the names and their attributes."
     total = graph.unpaired.count() if outline.pairing else outline.edges
     everything = counted(total, outline.row_noun, "fixes" if outline.row_noun == "fix" else "")
     text = (

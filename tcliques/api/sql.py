@@ -10,7 +10,7 @@ import pyarrow as pa
 from tcliques.core import observer
 from tcliques.core.errors import UsageError
 from tcliques.core.scratch import Scratch, is_utf8
-from tcliques.store import migration, opening
+from tcliques.store import opening
 from tcliques.store.stored_graph import StoredGraph
 
 _IN_UTC = (
@@ -23,7 +23,6 @@ def sql_batches(path: Path, text: str) -> Iterator[pa.RecordBatch]:
     if not is_utf8(text):
         raise UsageError("The query is not UTF-8.", "Check the encoding of its source.")
     with Scratch() as scratch, opening.reading(path, scratch) as database:
-        migration.read_as_current(database)
         graph = StoredGraph(database)
         in_utc = not graph.empty and graph.outline.axis.in_a_zone
         batches = database.user_query(text)

@@ -225,3 +225,9 @@ class Store(StoreFile):
         from tcliques.api.runs import delete_run
 
         delete_run(self.path, id_of(run))
+
+    def migrate(self) -> None:
+        """Bring a store of an earlier release to the present format, as any write does."""
+        from tcliques.api.migrate import migrate
+
+        migrate(self.path)

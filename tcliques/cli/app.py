@@ -14,7 +14,7 @@ _PURPOSES = {
     "Find groups": "find groups follow communities chance",
     "Look at stored cliques": "query show plot export sql",
     "Get to know the data": "stats scan neighbors degeneracy",
-    "Keep the store": "ingest annotate remove runs",
+    "Keep the store": "ingest annotate remove runs migrate",
 }
 COMMANDS = {name: purpose for purpose, names in _PURPOSES.items() for name in names.split()}
 

@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 from tcliques.contacts.account import Account
 from tcliques.contacts.attribute_values import AttributeValues
 from tcliques.contacts.joining import joint_axis, rescaled
+from tcliques.core import buffers
 from tcliques.core.arrays import Ints, Mask, offsets_of
 from tcliques.core.batches import member_pairs
+from tcliques.core.deferred import pc
 from tcliques.core.edges import Edges
 from tcliques.core.errors import UsageError
 from tcliques.core.kept import KeptParts
@@ -162,9 +164,9 @@ def _numbered(rows: Rows, numbers: Numbering) -> Iterator[Numbered]:
         vertex, place = numbers.number(rows.u), numbers.number(rows.v)
         yield Numbered(Sightings(rows.t, vertex, place, rows.until), rows.endless, rows.origin)
     elif rows.kind == "messages":
-        sender, recipient = numbers.number(rows.u), numbers.number(rows.v)
-        good = sender != recipient
-        yield Numbered(Messages(rows.t, sender, recipient)[good], None, _at(rows.origin, good))
+        good = buffers.to_mask(pc.not_equal(rows.u, rows.v))
+        sender, recipient = (numbers.number(buffers.pick(side, good)) for side in (rows.u, rows.v))
+        yield Numbered(Messages(rows.t[good], sender, recipient), None, _at(rows.origin, good))
     else:
         yield from _edges(rows, numbers)
 

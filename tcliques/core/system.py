@@ -104,6 +104,21 @@ def is_in_use(failure: OSError) -> bool:
     return WINDOWS and isinstance(failure, PermissionError)
 
 
+def replace_when_free(draft: Path, path: Path, seconds: float) -> bool:
+    """Rename a file over another, and say whether that could be done. Windows waits for readers."""
+    deadline = time.monotonic() + seconds
+    while True:
+        try:
+            draft.replace(path)
+            return True
+        except OSError as failure:
+            if not is_in_use(failure):
+                raise
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(0.01)
+
+
 def open_to_read(path: str) -> int:
     """Return a descriptor for the bytes of a file, without waiting for the writer of a pipe."""
     return os.open(path, os.O_RDONLY | BINARY | _WITHOUT_WAITING)

@@ -13,13 +13,10 @@ from tcliques.store.databases.database import Database
 TABLE = "CREATE TABLE _attributes (vertex INTEGER, name TEXT, value TEXT)"
 VIEW = """SELECT _vertices.name AS vertex, _attributes.name, value
     FROM _attributes JOIN _vertices ON id = _attributes.vertex"""
-EMPTY_VIEW = "SELECT name AS vertex, name, name AS value FROM _vertices WHERE false"
 
 
 def read_attributes(database: Database, vertices: int) -> dict[str, pa.StringArray]:
     """Return each attribute's value for each vertex number, or null."""
-    if database.format == 1:
-        return {}
     rows = database.table("SELECT vertex, name, value FROM _attributes").combine_chunks()
     found = {}
     for name in sorted(rows["name"].unique().to_pylist()):

@@ -7,7 +7,8 @@ only one of the parts that start at the same time. `_deliveries` has the sources
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import PurePath
 
@@ -31,6 +32,7 @@ from tcliques.core.threads import prefetched
 from tcliques.graph.outline import Outline
 from tcliques.output.text.jsontext import json_text
 from tcliques.store import schema
+from tcliques.store.blanking import BLANK
 from tcliques.store.databases.database import MOST_LISTED, Database
 
 _UNNAMED = ("standard input", "the table", "the given rows")
@@ -45,8 +47,6 @@ class StoredKept:
 
     @cached_property
     def deliveries(self) -> dict[int, Delivery]:
-        if self._database.format < 4:
-            return {}
         rows = self._database.execute("SELECT id, name, headers FROM _deliveries ORDER BY id")
         return {
             number: Delivery(name, tuple(json.loads(headers))) for number, name, headers in rows
@@ -179,6 +179,15 @@ class StoredKept:
         left = {number for (number,) in database.execute("SELECT id FROM _deliveries")}
         self.deliveries = {n: each for n, each in self.deliveries.items() if n in left}
 
+    def blank_out(self, blanked: Callable[[str], str]) -> None:
+        """Put the names of the sources through a function."""
+        for number, delivery in self.deliveries.items():
+            if (name := blanked(delivery.name)) != delivery.name:
+                self._database.execute(
+                    "UPDATE _deliveries SET name = ? WHERE id = ?", [name, number]
+                )
+                self.deliveries[number] = replace(delivery, name=name)
+
     def clear(self) -> None:
         self._database.execute("DELETE FROM _kept")
         self._database.execute("DELETE FROM _deliveries")
@@ -194,7 +203,7 @@ def _as_objects(cells: KeptCells) -> pa.StringArray:
 def _may_be_one_file(earlier: Delivery, delivery: Delivery) -> bool:
     if earlier is delivery:
         return False
-    unnamed = earlier.name in _UNNAMED or delivery.name in _UNNAMED
+    unnamed = earlier.name in _UNNAMED or delivery.name in _UNNAMED or BLANK in earlier.name
     return unnamed or PurePath(earlier.name).name == PurePath(delivery.name).name
 
 

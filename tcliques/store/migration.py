@@ -1,37 +1,97 @@
-"""The move from an older format to this one. It is one transaction, before the first write."""
+"""The move from an older format to this one. Nothing else knows what the older ones were like."""
 
 from __future__ import annotations
 
+import json
+import shlex
+from typing import Any
+
+import numpy as np
+
+from tcliques.core.batches import Batch
+from tcliques.core.digests import row_digests
+from tcliques.core.edges import Edges
+from tcliques.core.packing import Packer
 from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.outline import Outline
 from tcliques.store import schema
-from tcliques.store.cliques.tables import CliqueTables, FormatOneTables
+from tcliques.store.cliques.tables import CliqueTables
 from tcliques.store.databases.database import FORMAT, Database
-from tcliques.store.stored_graph import StoredGraph
+from tcliques.store.origins import row_by_name
+from tcliques.store.stored_graph import StoredGraph, stored_outline
+
+_AT_ONCE = 1 << 19  # cliques
 
 
-def migrate(database: Database) -> None:
-    if database.format == 1:
-        _pack_cliques(database)
-    schema.lay_out_kept(database, _outline(database))
-    schema.create_views(database, _outline(database))
-    database.execute(f"UPDATE _meta SET value = '{FORMAT}' WHERE key = 'format'")
-
-
-def read_as_current(database: Database) -> None:
-    """Let a user's SQL see the views that a migration would make."""
-    schema.stand_in_views(database, _outline(database))
-
-
-def _outline(database: Database) -> Outline:
-    graph = StoredGraph(database)
-    return Outline(TimeAxis()) if graph.empty else graph.outline
+def migrate(database: Database, format: int) -> None:
+    """Bring a store from some format to this one, all or nothing."""
+    with database.transaction():
+        outline = stored_outline(database) or Outline(TimeAxis())
+        if format < 2:
+            _pack_cliques(database)
+        if format < 4:
+            schema.lay_out_kept(database, outline)
+        if format < 5:
+            _split_sources(database)
+            _know_the_stream_by_name(StoredGraph(database))
+        schema.create_views(database, outline)
+        database.execute(f"UPDATE _meta SET value = '{FORMAT}' WHERE key = 'format'")
 
 
 def _pack_cliques(database: Database) -> None:
-    for statement in schema.new_in_format_2(database):
+    """In format 1, a row of `_cliques` listed a clique's members."""
+    for statement in schema.tables_beside_edges(database):
         database.execute(statement)
-    for (run,) in database.execute("SELECT id FROM _runs ORDER BY id"):
-        FormatOneTables(database).move_to(CliqueTables(database), run)
+    extremes = "SELECT run_id, min(id), max(id) FROM _cliques GROUP BY 1 ORDER BY 1"
+    for run, low, high in database.execute(extremes):
+        # No result stays open while its connection writes.
+        for first in range(low, high + 1, _AT_ONCE):
+            rows = database.table(
+                f"""SELECT id, start_step, end_step, members FROM _cliques WHERE run_id = {run}
+                AND id BETWEEN {first} AND {first + _AT_ONCE - 1} {database.in_id_order}"""
+            )
+            if len(rows):
+                ids, start, end = (column.to_numpy() for column in rows.columns[:3])
+                lists = rows["members"].combine_chunks()
+                offsets, members = lists.offsets.to_numpy(), lists.flatten().to_numpy()
+                batch = Batch(len(rows), 0, start, end, offsets - offsets[0], members)
+                CliqueTables(database).insert(run, Packer().pack(ids, batch))
     database.execute("DROP TABLE _cliques")
     database.execute("DROP TABLE IF EXISTS _members")
+
+
+def _split_sources(database: Database) -> None:
+    """Up to format 4, each source was one text, such as `a.csv with --where 'x<1'`."""
+    if text := database.value("SELECT value FROM _meta WHERE key = 'graph'"):
+        stored: list[dict[str, Any]] = json.loads(text)
+        stored[1]["sources"] = list(map(_words_of, stored[1].get("sources", ())))
+        database.execute("UPDATE _meta SET value = ? WHERE key = 'graph'", [json.dumps(stored)])
+
+
+def _words_of(source: str) -> list[str]:
+    name, joint, flags = source.partition(" with --")
+    try:
+        return [name, *shlex.split(f"--{flags}" if joint else "")]
+    except ValueError:  # it was all the name of a file
+        return [source]
+
+
+def _know_the_stream_by_name(graph: StoredGraph) -> None:
+    """Up to format 3, a stream's first row was known by the numbers of its names.
+
+    Format 4 took that over as it was, so its stores can have either kind.
+    """
+    if graph.origins.stream_start is None:
+        return
+    for columns in graph.rows_as_added():
+        found = np.flatnonzero(row_digests(columns) == np.uint64(graph.origins.stream_start))
+        if len(found):
+            if graph.outline.pairing:
+                t = int(columns["t"][found[0]])
+                rows = graph.unpaired.within(t, t)
+                row = rows[row_digests(graph.unpaired.columns(rows)) == graph.origins.stream_start]
+                graph.origins.stream_start = row_by_name(row, graph.unpaired.names)
+            else:
+                graph.origins.stream_start = row_by_name(Edges(**columns)[found], graph.names)
+            graph.save()
+            return

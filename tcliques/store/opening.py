@@ -6,11 +6,11 @@ import os
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from functools import partial
 from pathlib import Path
 
-from tcliques.core import system
+from tcliques.core import observer, system
 from tcliques.core.errors import StoreError, UsageError
+from tcliques.core.permissions import copy_permissions
 from tcliques.core.scratch import Scratch
 from tcliques.graph.outline import Outline
 from tcliques.store import schema
@@ -19,13 +19,12 @@ from tcliques.store.databases.database import (
     APPLICATION,
     FORMAT,
     Database,
-    damaged,
     disk_trouble,
     drafting,
 )
 from tcliques.store.databases.sidecars import Kind
 from tcliques.store.migration import migrate
-from tcliques.store.stored_graph import StoredGraph
+from tcliques.store.stored_graph import stored_outline
 
 SQLITE_SUFFIXES = (".sqlite", ".sqlite3", ".db")
 
@@ -36,44 +35,72 @@ _open_here: list[tuple[Path, Kind]] = []
 
 @contextmanager
 def reading(path: Path, scratch: Scratch) -> Iterator[Database]:
+    """Open a store, or if its format is older, a copy that has been migrated."""
     if (kind := _kind_of(path)) is None:
         raise missing(path)
     with _opened(path, kind, False, scratch) as database:
-        _check_format(database)
+        if (format := _format_of(database)) == FORMAT:
+            yield database
+            return
+        observer.current().notice(
+            f"{path} has the format of an earlier release, so a temporary copy is migrated. To "
+            f"make that last, run: {system.for_typing('tcliques', 'migrate', '--db', str(path))}"
+        )
+        copy = Path(tempfile.mkdtemp(dir=scratch.folder), "store")
+        with _in_the_temporary_folder(path):
+            database.copy_to(copy)
+    with _in_the_temporary_folder(path), _opened(copy, kind, True, scratch) as database:
+        migrate(database, format)
+    with _opened(copy, kind, False, scratch) as database:
+        database.path = path
         yield database
+
+
+@contextmanager
+def _in_the_temporary_folder(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, StoreError) as failure:
+        cause = failure.marked[0] if isinstance(failure, StoreError) else f"{failure.strerror}."
+        raise StoreError(
+            f"A copy of {path} could not be migrated in {tempfile.gettempdir()}. {cause}",
+            "Set TMPDIR to a folder with room for the store, or run `tcliques migrate`.",
+        ) from failure
 
 
 @contextmanager
 def writing(path: Path, job: str, scratch: Scratch) -> Iterator[Callable[[], Database]]:
     """Take the writer's lock and check what is there. The result opens the store when called.
 
-    So a store is only created once there is something to put in it.
+    So a store is only created or migrated once there is something to put in it.
     """
     if path.is_dir():
         raise _foreign(path, "a folder")
     with locks.writer_lock(path, job), ExitStack() as stack:
-        if exists(path):
-            with reading(path, scratch):
-                pass
-        else:
-            sidecars.journals(path, kind_for(path))
+        kind = _kind_of(path) or kind_for(path)
+        sidecars.check_folder(path, kind)
+        sidecars.journals(path, kind)
+        outline_at(path, scratch)
 
         def database() -> Database:
-            kind = _kind_of(path) or create(path, scratch)
+            if not exists(path):
+                create(path, scratch)
             opened = stack.enter_context(_opened(path, kind, True, scratch))
-            _check_format(opened)
-            opened.upgrade = partial(migrate, opened)
+            if (format := _format_of(opened)) < FORMAT:
+                migrate(opened, format)
+                observer.current().notice(f"Migrated {path} from format {format}.")
             return opened
 
         yield database
 
 
 def outline_at(path: Path, scratch: Scratch) -> Outline | None:
-    if not exists(path):
+    """Return the outline of the store, if there is one with a graph. It needs no migration."""
+    if (kind := _kind_of(path)) is None:
         return None
-    with reading(path, scratch) as database:
-        graph = StoredGraph(database)
-        return None if graph.empty else graph.outline
+    with _opened(path, kind, False, scratch) as database:
+        _format_of(database)
+        return stored_outline(database)
 
 
 def exists(path: Path) -> bool:
@@ -87,7 +114,7 @@ def missing(path: Path) -> StoreError:
     )
 
 
-def create(path: Path, scratch: Scratch, kind: Kind | None = None) -> Kind:
+def create(path: Path, scratch: Scratch, kind: Kind | None = None) -> None:
     """Create a store under another name and then move it, so that no crash leaves half of one."""
     kind = kind or kind_for(path)
     path = path.resolve()
@@ -98,8 +125,9 @@ def create(path: Path, scratch: Scratch, kind: Kind | None = None) -> Kind:
         with drafting(path, draft), _translated(database), closing(database):
             schema.create_tables(database)
             database.execute("CHECKPOINT" if kind == "duckdb" else "PRAGMA wal_checkpoint")
+        if path.exists():  # it is empty, and may have been made to keep the store private
+            copy_permissions(path, draft)
         draft.replace(path)
-    return kind
 
 
 def kind_for(path: Path) -> Kind:
@@ -173,26 +201,15 @@ def _kind_of(path: Path) -> Kind | None:
     if header[8:12] == b"DUCK":
         return "duckdb"
     if not header.startswith(b"SQLite format 3\0"):
-        near_duckdb = _nearly(header[8:12], b"DUCK") and b"\0" in header
-        if near_duckdb or _nearly(header[:16], b"SQLite format 3\0"):
-            raise damaged(path, "its first bytes are not quite those of a database")
         raise _foreign(path, "not a DuckDB or SQLite database")
     from tcliques.store.databases.on_sqlite import APPLICATION_ID
 
-    if _nearly(header[68:72], APPLICATION_ID):
-        raise damaged(path, "its first bytes are not quite those of a store")
     if header[68:72] != APPLICATION_ID:
         raise _foreign(path, "some other SQLite database")
     return "sqlite"
 
 
-def _nearly(found: bytes, mark: bytes) -> bool:
-    """Say whether a single flipped bit tells the two apart."""
-    flipped = int.from_bytes(found) ^ int.from_bytes(mark)
-    return len(found) == len(mark) and flipped.bit_count() == 1
-
-
-def _check_format(database: Database) -> None:
+def _format_of(database: Database) -> int:
     try:
         meta = dict(database.execute("SELECT key, value FROM _meta"))
     except Exception as failure:
@@ -207,11 +224,12 @@ def _check_format(database: Database) -> None:
             f"and this one reads up to {FORMAT}. It was left untouched.",
             "Upgrade tcliques, or use another `--db`.",
         )
-    database.format = int(meta["format"])
+    return int(meta["format"])
 
 
 def _foreign(path: Path, what: str) -> StoreError:
     return StoreError(
         f"{path} is not a tcliques store: it is {what}. It was left untouched.",
-        "Give `--db` the path of a store, or of a file that does not exist yet.",
+        "Give `--db` the path of a store, or of a file that does not exist yet. If it was a "
+        "store, it is damaged: restore it from a backup.",
     )

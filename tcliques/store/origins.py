@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 import shlex
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import PurePath
 
 import numpy as np
+import pyarrow as pa
 
 from tcliques.core.arrays import Ints, Mask
 from tcliques.core.time_ranges import coalesced
+from tcliques.core.timed import Timed
 from tcliques.options.declaring import listed
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.rows import ReadReport
@@ -25,7 +29,7 @@ class Origins:
     inputs: list[int] = field(default_factory=list)  # and the whole as it was after each
     stream_start: int | None = None  # of the first edge of the last stream that was followed
     stream_edges: int = 0
-    sources: list[str] = field(default_factory=list)  # in words, for people
+    sources: list[list[str]] = field(default_factory=list)  # each a name, and then any flags
     headers: dict[str, str] = field(default_factory=dict)  # that the first input had, by role
     removed: list[list[int]] = field(default_factory=list)  # ranges that cover all removed rows
 
@@ -37,8 +41,6 @@ class Origins:
         self.inputs = list(dict.fromkeys([*self.inputs, *fingerprints]))
 
     def note_removal(self, times: Sequence[tuple[int, int]]) -> None:
-        """Forget the inputs, as the store may no longer hold the whole of any."""
-        self.inputs = []
         self.removed = list(map(list, coalesced(*np.array([*self.removed, *times]).T)))
 
     def may_be_removed(self, times: Ints) -> Mask:
@@ -53,7 +55,30 @@ class Origins:
         tests = [("--where", test) for test in listed(options.where)]
         if options.max_recipients:
             tests.append(("--max-recipients", str(options.max_recipients)))
-        flags = f" with {shlex.join(chain(*tests))}" if tests else ""
-        new = (PurePath(name).name + flags for name in report.sources)
         self.headers = self.headers or report.headers
-        self.sources = list(dict.fromkeys([*self.sources, *new]))
+        for name in report.sources:
+            if (source := [PurePath(name).name, *chain(*tests)]) not in self.sources:
+                self.sources.append(source)
+
+    @property
+    def sources_in_words(self) -> list[str]:
+        return [
+            f"{name} with {shlex.join(flags)}" if flags else name for name, *flags in self.sources
+        ]
+
+    def blank_out(self, blanked: Callable[[str], str]) -> None:
+        """Put the words that came from the user through a function."""
+        sources = dict.fromkeys(
+            tuple(word if n % 2 else blanked(word) for n, word in enumerate(source))
+            for source in self.sources
+        )
+        self.sources = list(map(list, sources))
+        self.headers = {role: blanked(header) for role, header in self.headers.items()}
+
+
+def row_by_name(row: Timed, names: pa.StringArray) -> int:
+    """Return a fingerprint of one row that stays the same when its names get other numbers."""
+    spelled = sorted(names[int(getattr(row, name)[0])].as_py() for name in row.NAMES)
+    amounts = [int(column[0]) for column in row.keys()[1 + len(row.NAMES) :]]
+    text = json.dumps([int(row.t[0]), spelled, amounts])
+    return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest())

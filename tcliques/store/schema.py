@@ -24,12 +24,9 @@ _FIXES = (
     "CREATE TABLE _sightings (t BIGINT, u INTEGER, v INTEGER, until BIGINT, x BIGINT, y BIGINT)"
 )
 _DELIVERIES = "CREATE TABLE _deliveries (id INTEGER, name TEXT, headers TEXT)"
-_NO_SOURCE_ROWS = (
-    "SELECT name AS source, id AS line, id AS t, name AS cells FROM _vertices WHERE false"
-)
 
 
-def new_in_format_2(database: Database) -> tuple[str, ...]:
+def tables_beside_edges(database: Database) -> tuple[str, ...]:
     return (
         *database.clique_tables,
         attributes.TABLE,
@@ -43,7 +40,7 @@ def new_in_format_2(database: Database) -> tuple[str, ...]:
 def create_tables(database: Database) -> None:
     with database.transaction():
         vertices = f"CREATE TABLE _vertices (id INTEGER, name {database.plain_text})"
-        for statement in (*_TABLES, vertices, *new_in_format_2(database)):
+        for statement in (*_TABLES, vertices, *tables_beside_edges(database)):
             database.execute(statement)
         for entry in (("application", APPLICATION), ("format", str(FORMAT))):
             database.execute("INSERT INTO _meta VALUES (?, ?)", entry)
@@ -78,7 +75,7 @@ def _typed(columns: list[str]) -> str:
 
 
 def lay_out_kept(database: Database, outline: Outline) -> None:
-    """Make the tables of kept rows, which are new in format 4, and leave them empty."""
+    """Make the tables of kept rows, and leave them empty."""
     for table in ("_kept", "_deliveries"):
         database.execute(f"DROP TABLE IF EXISTS {table}")
     columns = f"""{_typed(kept_columns(outline))}, delivery INTEGER, line BIGINT,
@@ -105,19 +102,7 @@ def create_views(database: Database, outline: Outline) -> None:
         database.execute(f"CREATE VIEW {name} AS {query}")
 
 
-def stand_in_views(database: Database, outline: Outline) -> None:
-    """Give a store of an older format the views of this one, without writing to it."""
-    views = _views(database, outline, database.format)
-    for name in ("cliques", "sightings") if database.format < 3 else ():
-        database.stand_in(name, views[name])
-    if database.format < 4:
-        database.stand_in("fixes", views["fixes"])
-        database.stand_in("source_rows", _NO_SOURCE_ROWS)
-    if database.format < 2:
-        database.stand_in("attributes", attributes.EMPTY_VIEW)
-
-
-def _views(database: Database, outline: Outline, format: int = FORMAT) -> dict[str, str]:
+def _views(database: Database, outline: Outline) -> dict[str, str]:
     axis = outline.axis
 
     def ticks(steps: str) -> str:
@@ -139,7 +124,6 @@ def _views(database: Database, outline: Outline, format: int = FORMAT) -> dict[s
     place = "b.name" if outline.placed else "CAST(NULL AS TEXT)"
     are_fixes = isinstance(outline.pairing, WithinRadius)
     x, y = (_float_of(name) if are_fixes else "CAST(u AS DOUBLE)" for name in ("x", "y"))
-    seen, labels = ("_sightings", "_labels") if format > 1 else ("_edges", "_vertices")
     return {
         "vertices": "SELECT name FROM _vertices",
         "edges": f"""SELECT {time("t")} AS t,
@@ -150,15 +134,15 @@ def _views(database: Database, outline: Outline, format: int = FORMAT) -> dict[s
         "runs": f"""SELECT id, {amount("delta_steps")} AS delta, time_model, lifetime, min_size,
             gamma, engine, "pivot", status, cliques, calls, seconds FROM _runs""",
         "sightings": f"""SELECT {time("t")} AS t, a.name AS vertex, {place} AS place,
-            {time(until)} AS end_time FROM {seen} AS s JOIN {labels} AS a ON a.id = s.u
-            JOIN {labels} AS b ON b.id = s.v WHERE {has_sightings}""",
+            {time(until)} AS end_time FROM _sightings AS s JOIN _labels AS a ON a.id = s.u
+            JOIN _labels AS b ON b.id = s.v WHERE {has_sightings}""",
         "cliques": f"""SELECT run_id, id, {time("start_step")} AS start_time,
             {time("end_step")} AS end_time, size, {database.member_names} AS members
-            FROM {database.format_1_clique_rows if format == 1 else database.clique_rows}""",
+            FROM {database.clique_rows}""",
         "clique_members": database.member_view,
         "attributes": attributes.VIEW,
         "fixes": f"""SELECT {time("t")} AS t, name AS vertex, {x} AS x, {y} AS y
-            FROM {seen} JOIN {labels} ON id = u WHERE {are_fixes}""",
+            FROM _sightings JOIN _labels ON id = u WHERE {are_fixes}""",
         "source_rows": f"""SELECT name AS source, line, {time("t")} AS t, cells
             FROM _kept JOIN _deliveries ON id = delivery WHERE cells IS NOT NULL""",
     }

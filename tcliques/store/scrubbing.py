@@ -13,6 +13,7 @@ _NOTE = "FROM _meta WHERE key = 'scrub'"
 
 
 def make_due(database: Database) -> None:
+    database.check_rewrite()  # while the transaction can still be undone
     if not is_due(database):
         database.execute("INSERT INTO _meta VALUES ('scrub', '')")
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -27,10 +28,17 @@ from tcliques.store.kept import StoredKept
 from tcliques.store.origins import Origins
 from tcliques.store.unpaired import StoredUnpaired
 
+_AT_ONCE = 1 << 20  # rows
+
 
 class Mark(NamedTuple):
     row: int
     latest: int
+
+
+def stored_outline(database: Database) -> Outline | None:
+    text = database.value("SELECT value FROM _meta WHERE key = 'graph'")
+    return outline_json.from_json(json.loads(text)[0]) if text else None
 
 
 class StoredGraph:
@@ -105,6 +113,19 @@ class StoredGraph:
         conditions = f"{reach} >= {since} AND t < {until}{more}"
         query = f"SELECT {', '.join(self._columns)} FROM _edges WHERE {conditions}"
         return Edges.from_arrow(self.database.committed_table(query))
+
+    def rows_as_added(self, *more: str) -> Iterator[dict[str, Ints]]:
+        """Yield the rows that make the fingerprint, in the order in which they were stored.
+
+        `more` has SQL for further columns.
+        """
+        table = "_sightings" if self.outline.pairing else "_edges"
+        columns = ", ".join([*schema.row_columns(self.outline), *more])
+        [(low, high)] = self.database.execute(f"SELECT min(rowid), max(rowid) FROM {table}")
+        for first in range(low, high + 1, _AT_ONCE) if low is not None else ():
+            part = f"rowid BETWEEN {first} AND {first + _AT_ONCE - 1} ORDER BY rowid"
+            if len(rows := self.database.table(f"SELECT {columns} FROM {table} WHERE {part}")):
+                yield {name: rows[name].to_numpy() for name in rows.column_names}
 
     def mark(self) -> Mark:
         """Return a mark by which `holds` can ask about the edges as they are now."""
@@ -202,7 +223,7 @@ class StoredGraph:
         query = (
             "SELECT vertex, name, value FROM attributes UNION ALL SELECT * FROM _waiting_attributes"
         )
-        for vertex, name, value in self.database.execute(query) if self.database.format > 1 else ():
+        for vertex, name, value in self.database.execute(query):
             held.add(name, vertex, value)
         return held
 
@@ -224,8 +245,6 @@ class StoredGraph:
 
     def copy_rows_to(self, other: StoredGraph) -> None:
         """Copy the unpaired and the kept rows, and the attributes of those who met nobody."""
-        if self.database.format == 1:
-            return
         kept = ["_deliveries", "_kept"] if self.kept else []
         for table in ("_labels", "_sightings", *kept):
             for batch in self.database.stream(f"SELECT * FROM {table}"):

@@ -145,8 +145,11 @@ class StoredUnpaired(UnpairedBase):
         order = order_by(*both.keys())
         return both, order, group_starts(*(key[order] for key in both.keys()))  # noqa: SIM118
 
+    def columns(self, rows: Unpaired) -> dict[str, Ints]:
+        return stored_columns(rows, self.labels.numbers)
+
     def digest(self, rows: Unpaired, onto: int = 0) -> int:
-        return digest(stored_columns(rows, self.labels.numbers), onto)
+        return digest(self.columns(rows), onto)
 
     def holds(self, rows: Unpaired) -> Mask:
         both, order, firsts = self._merged(rows, 0)
@@ -157,7 +160,7 @@ class StoredUnpaired(UnpairedBase):
 
     def keep(self, rows: Unpaired) -> None:
         """Store rows that are known to be new."""
-        columns = stored_columns(rows, self.labels.numbers)
+        columns = self.columns(rows)
         names = self.labels.names
         if len(names) > self._saved:
             numbers = np.arange(self._saved, len(names), dtype=np.int32)

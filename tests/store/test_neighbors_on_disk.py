@@ -69,15 +69,26 @@ def test_replace_drops_nothing_before_the_options_are_checked(mistake):
     assert triples(store.query()) == PAPER_CLIQUES
 
 
-@pytest.mark.parametrize("folder", ["what?/next", os.fsdecode(b"caf\xe9")])
-def test_odd_folders(db, folder, tmp_path):
-    (home := tmp_path / folder).mkdir(parents=True)
+def test_duckdb_is_read_but_not_written_in_a_folder_with_a_question_mark(store):
+    Path("what?/next").mkdir(parents=True)
+    moved = tcliques.Store(store.path.rename(Path("what?/next", store.path.name)))
+    if moved.path.suffix == ".duckdb":
+        with pytest.raises(tcliques.StoreError, match=r"question mark.*Move the store"):
+            moved.find(delta=0)
+    else:
+        assert moved.find(delta=0).cliques == 4
+    assert triples(moved.query(run=1)) == PAPER_CLIQUES
+    assert [path.name for path in Path().iterdir()] == ["what?"]
+
+
+def test_a_folder_that_is_not_utf8(db, tmp_path):
+    (home := tmp_path / os.fsdecode(b"caf\xe9")).mkdir()
     write_csv(home / os.fsdecode(b"\xff.csv"), PAPER)
     run("find", os.fsdecode(b"\xff.csv"), "-d", 2, "--db", db.name, cwd=home)
     run("export", "-o", "out.sqlite", "--db", db.name, cwd=home)
     for name in (db.name, "out.sqlite"):
         assert triples(tcliques.Store(home / name).query()) == PAPER_CLIQUES
-    assert [path.name for path in tmp_path.iterdir()] == [folder.split("/")[0]]
+    assert list(tmp_path.iterdir()) == [home]
 
 
 def unprivileged(*arguments):
@@ -88,19 +99,31 @@ def unprivileged(*arguments):
     )
 
 
+def test_old_stores_answer_in_a_read_only_folder(tmp_path):
+    (folder := tmp_path / "kept").mkdir()
+    for packed in (ROOT / "fixtures/stores").glob("format-*.gz"):
+        (folder / packed.stem).write_bytes(gzip.decompress(packed.read_bytes()))
+        (folder / packed.stem).chmod(0o444)
+    folder.chmod(0o555)
+    files = sorted(folder.iterdir())
+    code = """import sys, tcliques
+for path in sys.argv[1:]: print(tcliques.Store(path).query(run=1).count())"""
+    assert unprivileged(sys.executable, "-c", code, *files).split() == ["5"] * len(files)
+    assert sorted(folder.iterdir()) == files
+    folder.chmod(0o755)
+
+
 @pytest.mark.parametrize("folder_mode", [0o555, 0o755])
 def test_read_only_sqlite_stores(tmp_path, folder_mode):
     (folder := tmp_path / "kept").mkdir()
     tcliques.Store(folder / "new.sqlite").find(PAPER, delta=2)
     run("export", "-o", folder / "export.sqlite", "--db", folder / "new.sqlite")
-    packed = (ROOT / "fixtures/stores/format-1.sqlite.gz").read_bytes()
-    (folder / "old.sqlite").write_bytes(gzip.decompress(packed))
     files = sorted(folder.iterdir())
     for file in files:
         file.chmod(0o444)
     folder.chmod(folder_mode)
     query = [sys.executable, "-m", "tcliques", "query", "--run", 1, "--count", "--db"]
-    assert [unprivileged(*query, file) for file in files] == ["4\n", "4\n", "5\n"]
+    assert [unprivileged(*query, file) for file in files] == ["4\n", "4\n"]
     assert sorted(folder.iterdir()) == files
     assert files[0].read_bytes()[18] == files[1].read_bytes()[18] == 1  # not in WAL mode
     folder.chmod(0o755)

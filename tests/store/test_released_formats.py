@@ -3,16 +3,20 @@
 Each file format-N holds EDGES with three runs: Δ = 1m finished, Δ = 1m with γ = 1.5 finished, and
 Δ = 0 stopped after two cliques. Each file sightings-N holds SIGHTINGS, with a zone and an age. The
 files places-3, mail-3 and fixes-3 hold the rows of those names, and what their tests describe.
-The files kept-4 hold NOTES, less the vertex "gone".
+The files kept-4 hold NOTES, less the vertex "gone". The files stream-N followed STREAMS.
 """
 
 import gzip
 import random
+import shlex
 import signal
+import sqlite3
+from contextlib import closing
 from datetime import datetime
 from decimal import Decimal
 from pathlib import Path
 
+import duckdb
 import pytest
 from crashing import crash
 from oracle import triples
@@ -35,6 +39,18 @@ PLACES = [(0, "a", "oak"), (0, "b", "oak"), (0, "c", "oak"), (4, "a", "ash"), (4
 MAIL = [(0, "a", "b"), (3, "b", "a"), (8, "a", "c")]
 FIXES = [(0, "a", "179.99995", "0"), (0, "b", "-179.99995", "0"), (0, "c", "10", "0")]
 NOTES = [(0, "gone", "a", "x"), (1, "a", "b", "one"), (2, "b", "c", "two"), (2, "a", "c", "ü")]
+STREAMS = {
+    "duckdb": (
+        "t,u,v,weight\n5,b,a,1\n1,a,c,1\n6,b,c,2\n",
+        "7,a,c,1\n",
+        {"columns": "t,u,v,weight"},
+    ),
+    "sqlite": (
+        "t,u,place\n5,b,oak\n5,a,oak\n6,c,oak\n",
+        "7,d,oak\n",
+        {"columns": "t,u,place", "together": 1},
+    ),
+}
 KINDS = ("duckdb", "sqlite")
 
 
@@ -98,14 +114,16 @@ def everything(store):
 
 
 @pytest.mark.filterwarnings("ignore:Run 3 is unfinished")
-@pytest.mark.parametrize("name", [f"format-{n}.{kind}" for n in (1, 2, 3) for kind in KINDS])
+@pytest.mark.parametrize("name", [f"format-{n}.{kind}" for n in (1, 2, 3, 4) for kind in KINDS])
 def test_reading_writes_nothing_and_the_first_write_migrates_all_or_nothing(name, monkeypatch):
     store = unpacked(name)
 
     def format_of():
-        return store.sql("SELECT value FROM _meta WHERE key = 'format'")[0][0].as_py()
+        connect = sqlite3.connect if name.endswith("sqlite") else duckdb.connect
+        with closing(connect(name)) as raw:
+            return raw.execute("SELECT value FROM _meta WHERE key = 'format'").fetchone()[0]
 
-    content, released = store.path.read_bytes(), format_of()
+    released, content = format_of(), store.path.read_bytes()
     before = everything(store)
     assert store.path.read_bytes() == content
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
@@ -184,7 +202,7 @@ def test_it_can_forget_someone(store):
 
 @pytest.mark.thorough
 @pytest.mark.filterwarnings("ignore:Run 3 is unfinished")
-@pytest.mark.parametrize("name", [f"format-{n}.{kind}" for n in (1, 2, 3) for kind in KINDS])
+@pytest.mark.parametrize("name", [f"format-{n}.{kind}" for n in (1, 2, 3, 4) for kind in KINDS])
 def test_a_migration_that_is_killed_loses_nothing(name):
     before = everything(unpacked(name))
     arguments = ["find", "-d", "1m", "-q", "--db", name]
@@ -195,3 +213,23 @@ def test_a_migration_that_is_killed_loses_nothing(name):
     assert everything(store) == before
     run(*arguments)
     assert everything(store) == before
+
+
+def test_a_reader_names_the_command_that_makes_the_migration_last():
+    unpacked("format-4.sqlite").path.rename("my old.db")
+    query = "query", "--run", 1, "--count", "--db", "my old.db"
+    first = run(*query)
+    run(*shlex.split(first.stderr.partition("run: tcliques")[2]))
+    second = run(*query)
+    assert (first.stdout, second.stdout, second.stderr) == ("5\n", "5\n", "")
+
+
+@pytest.mark.filterwarnings("ignore:.*superseded", "ignore:.*came later")
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("release", [3, 4])
+def test_a_stream_carries_on(release, kind):
+    store, (old, new, reading) = unpacked(f"stream-{release}.{kind}"), STREAMS[kind]
+    Path("stream.csv").write_text(old + new)
+    list(store.follow("stream.csv", 2, **reading))
+    assert triples(store.query()) == triples(tcliques.find("stream.csv", 2, **reading))
+    assert len(store.sql("SELECT * FROM edges")) == 4

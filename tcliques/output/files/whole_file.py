@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import errno
 import os
-import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from tcliques.core.errors import Error
+from tcliques.core.permissions import copy_permissions
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -62,7 +62,7 @@ def _put_in_place(draft: Path, target: Path, overwrite: bool) -> None:
         except OSError:
             pass  # the file system has no hard links
     elif target.exists():
-        shutil.copymode(target, draft)
+        copy_permissions(target, draft)
     draft.replace(target)
     return None
 

@@ -20,7 +20,7 @@ from tcliques.core.timeaxis import TimeAxis
 from tcliques.options.filters import Filter
 from tcliques.search.criteria import ANY, Criteria
 from tcliques.search.ranking import Ranked, Ranker, sort_key
-from tcliques.store.cliques.tables import CliqueTables, clique_tables
+from tcliques.store.cliques.tables import CliqueTables
 from tcliques.store.runs import StoredRun, chosen_run
 from tcliques.store.stored_graph import StoredGraph
 
@@ -62,7 +62,7 @@ class Selection:
         run = chosen_run(graph.database, outline, wanted.run, wanted.delta)
         criteria = Criteria(wanted, graph, outline)
         ids = None if criteria.ids is None else np.array(criteria.ids, np.int64)
-        blocks = clique_tables(graph.database).blocks_with(run.id, criteria.sets)
+        blocks = graph.database.blocks_with(run.id, criteria.sets)
         selection = Selection(graph, run, criteria, wanted, ids, blocks)
         return selection if wanted.place is None else replace(selection, ids=selection._at_places())
 
@@ -136,12 +136,12 @@ class Selection:
 
     @cached_property
     def _tables(self) -> CliqueTables:
-        return clique_tables(self.graph.database)
+        return CliqueTables(self.graph.database)
 
     @cached_property
     def _candidates(self) -> str:
         """Return SQL for the cliques whose stored intervals do not rule them out."""
-        criteria, database, tables = self.criteria, self.graph.database, self._tables
+        criteria, database = self.criteria, self.graph.database
         conditions = [f"run_id = {self.run.id}"]
         conditions += (
             f"{_COLUMNS[what]} >= {least}" for what, least in criteria.outer_least.items()
@@ -152,18 +152,18 @@ class Selection:
             if len(self.ids) < _FEW_IDS:
                 listed = ",".join(map(str, [0, *self.ids.tolist()]))
             conditions.append(f"id IN ({listed})")
-        source = f"{tables.name} WHERE true"
+        source = "_masks WHERE true"
         if criteria.sets:
-            source = tables.cliques_with(self.run.id, criteria.sets, self.blocks)
+            source = database.cliques_with(self.run.id, criteria.sets, self.blocks)
         return " AND ".join([source, *conditions])
 
     @cached_property
     def _source(self) -> str:
         """Return SQL for the cliques, which can follow FROM and ends in its conditions."""
-        source, database, tables = self._candidates, self.graph.database, self._tables
+        source, database = self._candidates, self.graph.database
         if self.wanted.observed:
             source = f"""(SELECT id, first_step AS start_step, last_step AS end_step, size,
-                {tables.members} FROM (SELECT * FROM {source}) JOIN {self._span_table} USING (id))
+                block, mask FROM (SELECT * FROM {source}) JOIN {self._span_table} USING (id))
                 WHERE true"""
         if not self.wanted.clip:
             return source
@@ -172,7 +172,7 @@ class Selection:
             f"{database.least}({database.greatest}({column}, {first}), {last}) AS {column}"
             for column in ("start_step", "end_step")
         )
-        return f"(SELECT id, {times}, size, {tables.members} FROM {source}) WHERE true"
+        return f"(SELECT id, {times}, size, block, mask FROM {source}) WHERE true"
 
     def _spanned(self, source: str) -> Iterator[Ranked]:
         """Yield those of some candidates that pass by their observed spans, with those spans."""

@@ -1,4 +1,4 @@
-"""The tables of cliques, in either format. Both have run_id, id, start_step, end_step and size."""
+"""The tables of cliques."""
 
 from __future__ import annotations
 
@@ -9,9 +9,8 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.core.arrays import Ints, group_starts, take_lists
-from tcliques.core.batches import Batch
-from tcliques.core.packing import Masks, Packed, Packer
-from tcliques.store.databases.database import Database, VertexSets
+from tcliques.core.packing import Packed, Packer
+from tcliques.store.databases.database import Database
 
 _FEW_BLOCKS, _MOST_BLOCKS = 500, 1 << 20
 _IDS_AT_ONCE = 1 << 19
@@ -25,24 +24,16 @@ def out_of_order(run: int) -> str:
 class CliqueTables:
     """There is a row of `_masks` for each clique, and a row of `_blocks` for each palette."""
 
-    name, members = "_masks", "block, mask"
-
     def __init__(self, database: Database) -> None:
         self.database = database
         self._blocks: tuple[Ints, Ints, Ints] | None = None  # ids, bounds and palettes last read
-
-    def blocks_with(self, run: int, sets: VertexSets) -> Ints | None:
-        return self.database.blocks_with(run, sets)
-
-    def cliques_with(self, run: int, sets: VertexSets, blocks: Ints | None) -> str:
-        return self.database.cliques_with(run, sets, blocks)
 
     def read(self, source: str, at_once: bool = False) -> Iterator[Packed]:
         """Yield the cliques of `source`, SQL that can follow FROM.
 
         Inside a transaction, they must be read `at_once`.
         """
-        query = f"SELECT id, start_step, end_step, size, {self.members} FROM {source}"
+        query = f"SELECT id, start_step, end_step, size, block, mask FROM {source}"
         batches = (
             self.database.table(query).to_batches() if at_once else self.database.stream(query)
         )
@@ -175,45 +166,3 @@ class CliqueTables:
                 self.insert(run, packer.pack(packed.ids[rows], batch.take(rows)))
                 self.note_disorder(run)
         self._lower_count(run, lost)
-
-
-class FormatOneTables(CliqueTables):
-    """The tables of format 1, which are only read. A row of `_cliques` lists a clique's members."""
-
-    name, members = "_cliques", "members"
-
-    def blocks_with(self, run: int, sets: VertexSets) -> Ints | None:
-        return None
-
-    def cliques_with(self, run: int, sets: VertexSets, blocks: Ints | None) -> str:
-        conditions = (
-            self.database.format_1_has_any.format(run=run, vertices=", ".join(map(str, vertices)))
-            for vertices in sets
-        )
-        return f"_cliques WHERE {' AND '.join(conditions)}"
-
-    def _packed(self, rows: pa.RecordBatch) -> Packed:
-        ids, batch = self._listed(rows)
-        return Packed.of(ids, batch, Masks.singly(batch))
-
-    @staticmethod
-    def _listed(rows: pa.RecordBatch) -> tuple[Ints, Batch]:
-        ids, start, end = (column.to_numpy() for column in rows.columns[:3])
-        offsets, members = rows["members"].offsets.to_numpy(), rows["members"].flatten().to_numpy()
-        return ids, Batch(len(rows), 0, start, end, offsets - offsets[0], members)
-
-    def move_to(self, tables: CliqueTables, run: int) -> None:
-        """Copy a run in ranges of ids, since no result stays open while its connection writes."""
-        extremes = f"SELECT min(id), max(id) FROM _cliques WHERE run_id = {run}"
-        [(low, high)] = self.database.execute(extremes)
-        for first in range(low or 0, (high or -1) + 1, 1 << 19):
-            rows = self.database.table(
-                f"""SELECT id, start_step, end_step, members FROM _cliques WHERE run_id = {run}
-                AND id BETWEEN {first} AND {first + (1 << 19) - 1} {self.database.in_id_order}"""
-            )
-            for part in filter(len, rows.combine_chunks().to_batches()):
-                tables.insert(run, Packer().pack(*self._listed(part)))
-
-
-def clique_tables(database: Database) -> CliqueTables:
-    return FormatOneTables(database) if database.format == 1 else CliqueTables(database)

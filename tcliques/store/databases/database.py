@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from tcliques.core.timeaxis import TimeAxis
 
 APPLICATION = "tcliques"
-FORMAT = 4
+FORMAT = 5
 MOST_LISTED = 2000  # numbers in one condition of SQL
 T = TypeVar("T")
 VertexSets = Sequence[Sequence[int]]
@@ -38,7 +38,6 @@ class Database(ABC):
     divided_by: ClassVar[str]
     in_id_order: ClassVar[str]
     plain_text: ClassVar[str] = "TEXT"  # the type of a column that is not worth compressing
-    format_1_has_any: ClassVar[str]
     numbers_in: ClassVar[str]  # a query for the numbers in the text of a list
     blocks_having: ClassVar[str]  # a query for the blocks with one of the vertices of a query
     is_empty_block: ClassVar[str]  # a condition on blocks with ids from {low} to {high}
@@ -46,19 +45,16 @@ class Database(ABC):
     edge_indexes: ClassVar[tuple[str, ...]] = ()
     sighting_indexes: ClassVar[tuple[str, ...]] = ()
     kept_indexes: ClassVar[tuple[str, ...]] = ()
-    # For the view of cliques: its rows in either layout, and the names of a row's members.
+    # For the view of cliques: its rows, and the names of a row's members.
     clique_rows: ClassVar[str]
-    format_1_clique_rows: ClassVar[str]
     member_names: ClassVar[str]
     member_view: ClassVar[str]
     exact_weight: ClassVar[str]
 
     def __init__(self, path: Path, write: bool) -> None:
-        self.path = path
+        self.file = path
+        self.path = path  # by which the user knows it, if `file` is a copy
         self.write = write
-        self.format = FORMAT
-        # Called before an older format is written to.
-        self.upgrade: Callable[[], None] = lambda: None
         # Asked when the usual wait for a lock has run out.
         self.keep_waiting: Callable[[], bool] = lambda: False
         self._turn = threading.RLock()
@@ -87,27 +83,21 @@ class Database(ABC):
     @contextmanager
     def transaction(self) -> Iterator[None]:
         with self._turn:
-            if self.format < FORMAT:
-                with self._transaction():
-                    self.upgrade()
-                self.format = FORMAT
-            with self._transaction():
+            try:
+                self._begin()
+                self._writing_thread = threading.get_ident()
                 yield
+                self.execute("COMMIT")
+            except BaseException:
+                # A failure may have ended the transaction already.
+                with suppress(Exception):
+                    self._connection.execute("ROLLBACK")
+                raise
+            finally:
+                self._writing_thread = None
 
-    @contextmanager
-    def _transaction(self) -> Iterator[None]:
-        try:
-            self.execute("BEGIN")
-            self._writing_thread = threading.get_ident()
-            yield
-            self.execute("COMMIT")
-        except BaseException:
-            # A failure may have ended the transaction already.
-            with suppress(Exception):
-                self._connection.execute("ROLLBACK")
-            raise
-        finally:
-            self._writing_thread = None
+    def _begin(self) -> None:
+        self.execute("BEGIN")
 
     def close(self) -> None:
         with self._turn:
@@ -148,10 +138,6 @@ class Database(ABC):
         """Wrap the last thing that is read, for a caller who may take long over it."""
         return items
 
-    def stand_in(self, view: str, query: str) -> None:
-        """Hide a view behind another for as long as this connection lasts. Nothing is written."""
-        self.execute(f"CREATE TEMPORARY VIEW {view} AS {query}")
-
     @abstractmethod
     def passing_table(self, columns: Sequence[str], parts: Iterable[Sequence[Ints]]) -> str:
         """Put whole numbers in a table that lasts as long as this connection, and return its name.
@@ -172,6 +158,13 @@ class Database(ABC):
 
     @abstractmethod
     def delete_blocks(self, condition: str) -> None: ...
+
+    @abstractmethod
+    def copy_to(self, path: Path) -> None:
+        """Copy all that is committed to a new file."""
+
+    def check_rewrite(self) -> None:  # noqa: B027
+        """Raise whatever is sure to stop `rewrite`."""
 
     @abstractmethod
     def rewrite(self, forget: str) -> bool:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from tcliques.core import system
 from tcliques.core.errors import StoreError
+from tcliques.core.permissions import create_like
 from tcliques.store.databases.sidecars import in_the_way
 
 PATIENCE = 3.0
@@ -80,6 +81,8 @@ def writer_lock(store: Path, job: str) -> Iterator[None]:
 
 def _try_lock(store: Path, path: Path) -> int | None:
     try:
+        if store.exists():  # whoever may write the store must be able to take over the lock
+            create_like(store, path)
         descriptor = os.open(path, os.O_RDWR | os.O_CREAT | system.BINARY, 0o666)
     except OSError as failure:
         raise StoreError(

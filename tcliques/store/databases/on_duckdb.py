@@ -8,7 +8,7 @@ import shutil
 import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,10 +16,13 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
+from tcliques.core import observer, system
 from tcliques.core.errors import Error, StoreError
+from tcliques.core.permissions import copy_permissions, create_like
 from tcliques.core.scratch import Scratch
 from tcliques.store.databases import duckdb_members, locks, sidecars
 from tcliques.store.databases.database import Database, damaged, disk_trouble, drafting
+from tcliques.store.databases.duckdb_drafts import draft_for
 from tcliques.store.databases.duckdb_results import faithful_batches
 
 if TYPE_CHECKING:
@@ -55,7 +58,6 @@ class DuckDB(Database):
     blocks_having = """SELECT id FROM (SELECT id, unnest(palette) AS member FROM _blocks)
         WHERE member IN ({})"""
     is_empty_block = "id NOT IN (SELECT block FROM _masks WHERE block BETWEEN {low} AND {high})"
-    format_1_has_any = "list_has_any(members, [{vertices}])"
     clique_tables = (
         # Compressing is most of the cost of writing. Runs of equal values are the cheapest kind.
         """CREATE TABLE _masks (run_id INTEGER USING COMPRESSION rle, id BIGINT, start_step BIGINT,
@@ -70,7 +72,6 @@ class DuckDB(Database):
     clique_rows = f"""(SELECT run_id, id, start_step, end_step, size,
         list_filter(palette, lambda m, slot: (mask >> least(slot - 1, 62)) & 1 = 1) AS numbers
         FROM _masks JOIN (SELECT id AS block, palette FROM _blocks) USING (block)), {_ALL_NAMES}"""
-    format_1_clique_rows = f"(SELECT *, members AS numbers FROM _cliques), {_ALL_NAMES}"
     member_names = "list_sort(list_transform(numbers, lambda m: names[m + 1]))"
     member_view = """SELECT run_id, _masks.id AS clique_id, name AS vertex
         FROM _masks JOIN (
@@ -84,7 +85,6 @@ class DuckDB(Database):
         super().__init__(path, write)
         self._scratch = scratch
         self._new = new
-        self._folders = ExitStack()
         self._reading = threading.Lock()  # keeps the file attached under `committed_table`
         self._alias = f"store{next(_aliases) or ''}"
 
@@ -92,9 +92,7 @@ class DuckDB(Database):
         options = ["TYPE duckdb"]
         options += [] if self.write else ["READ_ONLY"]
         options += [f"STORAGE_VERSION '{_STORAGE_VERSION}'"] if self._new else []
-        literal = self._scratch.spelled(self.path).replace("'", "''")  # ATTACH binds nothing
-        if self.write:
-            self._folders.enter_context(sidecars.duckdb_log_folders(self.path))
+        literal = self._scratch.spelled(self.file).replace("'", "''")  # ATTACH binds nothing
         connection = self._scratch.duckdb.cursor()
         if self.write:  # it wins on our columns anyway, and trying the others takes time
             connection.execute("SET force_compression = 'bitpacking'")
@@ -128,10 +126,13 @@ class DuckDB(Database):
         with self._reading, suppress(duckdb.Error):
             connection.execute(f"USE memory; DETACH {self._alias}")
         connection.close()
+        if self.write:
+            sidecars.remove_if_empty(sidecars.duckdb_log(self.file))
 
-    def close(self) -> None:
-        with self._turn, self._folders:
-            super().close()
+    def _begin(self) -> None:
+        super()._begin()
+        # DuckDB would make its log with the usual mode, and removes it at each checkpoint.
+        create_like(self.file, sidecars.duckdb_log(self.file))
 
     def release(self) -> None:
         self.close()
@@ -203,25 +204,57 @@ class DuckDB(Database):
     def delete_blocks(self, condition: str) -> None:
         self.execute(f"DELETE FROM _blocks WHERE {condition}")
 
+    def copy_to(self, path: Path) -> None:
+        # The log comes first, since closing the file lets go of our lock on it.
+        with suppress(FileNotFoundError):
+            shutil.copyfile(sidecars.duckdb_log(self.file), sidecars.duckdb_log(path))
+        shutil.copyfile(self.file, path)
+
+    def check_rewrite(self) -> None:
+        circular = """SELECT table_name FROM duckdb_constraints() WHERE database_name = ?
+            AND constraint_type = 'FOREIGN KEY' AND referenced_table = table_name"""
+        if table := self.value(circular, [self._alias]):
+            raise StoreError(
+                f"This would write {self.path} anew, but DuckDB cannot copy your table {table!r}, "
+                "which has a foreign key to itself. Nothing was changed.",
+                "Move that table to another database, or make it again without the key.",
+            )
+        with draft_for(self.file):
+            pass
+
     def rewrite(self, forget: str) -> bool:
         """Copy what is live to a new file, and put that in this one's place."""
-        path, alias = self.path.resolve(), f"draft{next(_aliases)}"
-        draft = sidecars.draft_of(path)
-        with self._turn, drafting(self.path, draft), sidecars.duckdb_draft(draft):
+        path = self.file.resolve()
+        with self._turn, draft_for(path) as draft, drafting(self.path, draft):
             self.execute("CHECKPOINT")  # no log may be left, to be replayed into the new file
-            literal = self._scratch.spelled(draft).replace("'", "''")
-            options = f"TYPE duckdb, STORAGE_VERSION '{_STORAGE_VERSION}'"
-            self.execute(f"ATTACH '{literal}' AS {alias} ({options})")
-            try:
-                self.execute(f"COPY FROM DATABASE {self._alias} TO {alias}")
-                self.execute(f"USE {alias}; {forget}; CHECKPOINT")
-            finally:
-                with suppress(duckdb.Error):
-                    self.execute(f"USE {self._alias}; DETACH {alias}")
-            shutil.copymode(path, draft)
+            self._write_draft(draft, forget)
+            copy_permissions(path, draft)
+            links = path.stat().st_nlink
             self.close()
-            draft.replace(path)
-        return True
+            replaced = system.replace_when_free(draft, path, locks.PATIENCE)
+        if replaced and links > 1:
+            observer.current().warning(
+                f"{self.path} had another name, as a hard link. That is now a file of its own, "
+                "which may still hold what was dropped. Delete it, or link it again."
+            )
+        return replaced
+
+    def _write_draft(self, draft: Path, forget: str) -> None:
+        alias, literal = f"draft{next(_aliases)}", self._scratch.spelled(draft).replace("'", "''")
+        options = f"TYPE duckdb, STORAGE_VERSION '{_STORAGE_VERSION}'"
+        self.execute(f"ATTACH '{literal}' AS {alias} ({options})")
+        try:
+            self.execute(f"COPY FROM DATABASE {self._alias} TO {alias}")
+            self.execute(f"USE {alias}; {forget}; CHECKPOINT")
+        except (duckdb.IntegrityError, duckdb.ProgrammingError) as failure:
+            raise StoreError(
+                f"{self.path} still holds the bytes of what was dropped, since DuckDB cannot copy "
+                f"something that you added to it: {str(failure).splitlines()[0].rstrip('.')}.",
+                "Move that to another database, then run the same command again.",
+            ) from failure
+        finally:
+            with suppress(duckdb.Error):
+                self.execute(f"USE {self._alias}; DETACH {alias}")
 
     def blocks_with(self, run_id: int, sets: VertexSets) -> Ints | None:
         if not (condition := duckdb_members.palette_condition(sets)):

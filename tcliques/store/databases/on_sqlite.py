@@ -13,7 +13,7 @@ import sqlite3
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -55,8 +55,6 @@ class SQLite(Database):
     numbers_in = "SELECT value FROM json_each({})"
     blocks_having = "SELECT block FROM _slots WHERE vertex IN ({})"
     is_empty_block = f"NOT EXISTS (SELECT 1 FROM _masks WHERE {_IN_BLOCK})"
-    format_1_has_any = """id IN (SELECT clique_id FROM _members
-        WHERE vertex IN ({vertices}) AND run_id = {run})"""
     clique_tables = (
         f"PRAGMA application_id = {int.from_bytes(APPLICATION_ID)}",
         """CREATE TABLE _masks (run_id INTEGER, id INTEGER, start_step INTEGER, end_step INTEGER,
@@ -73,7 +71,6 @@ class SQLite(Database):
     sighting_indexes = ("CREATE INDEX _sightings_by_end ON _sightings (until)",)
     kept_indexes = ("CREATE INDEX _kept_by_time ON _kept (t)",)
     clique_rows = "_masks JOIN (SELECT id AS block, palette FROM _blocks) USING (block)"
-    format_1_clique_rows = "(SELECT *, members AS palette, -1 AS mask FROM _cliques)"
     member_names = """(SELECT json_group_array(name) FROM (SELECT name FROM json_each(palette)
         JOIN _vertices ON _vertices.id = value WHERE mask >> min(key, 62) & 1 ORDER BY name))"""
     member_view = f"""SELECT _masks.run_id, _masks.id AS clique_id, name AS vertex
@@ -85,7 +82,7 @@ class SQLite(Database):
 
     def _connect(self) -> sqlite3.Connection:
         connection = sqlite3.connect(
-            self.path.absolute().as_uri() + self._access(),
+            self.file.absolute().as_uri() + self._access(),
             uri=True,
             timeout=locks.PATIENCE,
             isolation_level=None,
@@ -111,7 +108,7 @@ class SQLite(Database):
 
         A file left in WAL mode with no log needs one made just to be read, unless it is immutable.
         """
-        path = self.path.resolve()
+        path = self.file.resolve()
         if self.write or (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)):
             return ""
         with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro&nolock=1", uri=True)) as probe:
@@ -165,23 +162,13 @@ class SQLite(Database):
             if len(rows) < _STREAM_ROWS:
                 return
 
-    @contextmanager
-    def _temporary_writes(self) -> Iterator[None]:
-        """Lift the guard of a reader, which forbids even what is temporary."""
-        self.execute("PRAGMA query_only = OFF")
-        yield
-        self.execute(f"PRAGMA query_only = {not self.write}")
-
-    def stand_in(self, view: str, query: str) -> None:
-        with self._temporary_writes():
-            super().stand_in(view, query)
-
     def passing_table(self, columns: Sequence[str], parts: Iterable[Sequence[Ints]]) -> str:
         name, (key, *others) = f"temp.passing{next(_table_numbers)}", columns
-        with self._temporary_writes():
-            self.execute(f"CREATE TABLE {name} ({key} INTEGER PRIMARY KEY, {', '.join(others)})")
-            for part in parts:
-                self.insert(name, dict(zip(columns, part, strict=True)))
+        self.execute("PRAGMA query_only = OFF")  # it forbids even what is temporary
+        self.execute(f"CREATE TABLE {name} ({key} INTEGER PRIMARY KEY, {', '.join(others)})")
+        for part in parts:
+            self.insert(name, dict(zip(columns, part, strict=True)))
+        self.execute(f"PRAGMA query_only = {not self.write}")
         return name
 
     def user_query(self, sql: str) -> Iterator[pa.RecordBatch]:
@@ -234,6 +221,10 @@ class SQLite(Database):
             SELECT value, block FROM ({doomed}), json_each(palette))"""
         )
         self.execute(f"DELETE FROM _blocks WHERE {condition}")
+
+    def copy_to(self, path: Path) -> None:
+        with closing(sqlite3.connect(path.absolute().as_uri(), uri=True)) as copy:
+            self.connection.backup(copy)
 
     def rewrite(self, forget: str) -> bool:
         self.execute("VACUUM")

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
@@ -32,25 +31,22 @@ def _beside(store: Path, kind: Kind, suffix: str) -> Path:
 def names(store: Path) -> list[Path]:
     """Return every name that a store at this path could use."""
     journals = (_beside(store, kind, suffix) for kind, its in _MAGIC.items() for suffix in its)
-    return [*journals, draft_of(store)]
+    return [*journals, draft_folder(store)]
 
 
-def draft_of(store: Path) -> Path:
-    """Return where a store is rewritten. It is one name, so what a crash left is found again."""
-    return Path(f"{store.resolve()}.tcliques-draft")
+def draft_folder(store: Path) -> Path:
+    store = store.resolve()
+    return store.with_name(f"{store.name.replace('?', '_')}.tcliques-draft")
 
 
-@contextmanager
-def duckdb_draft(draft: Path) -> Iterator[None]:
-    """Clear the way for a draft, and leave nothing of it behind."""
-    with duckdb_log_folders(draft):
-        try:
-            remove_journals(draft, "duckdb")
-            draft.unlink(missing_ok=True)
-            yield
-        finally:
-            remove_journals(draft, "duckdb")
-            draft.unlink(missing_ok=True)
+def duckdb_log(store: Path) -> Path:
+    return _beside(store, "duckdb", ".wal")
+
+
+def remove_if_empty(path: Path) -> None:
+    with suppress(OSError):
+        if not path.stat().st_size:
+            path.unlink()
 
 
 def journals(store: Path, kind: Kind) -> list[Path]:
@@ -91,27 +87,10 @@ def remove_journals(store: Path, kind: Kind) -> None:
         path.unlink(missing_ok=True)
 
 
-@contextmanager
-def duckdb_log_folders(store: Path) -> Iterator[None]:
-    """Make the folders of DuckDB's log. For a folder a?b it uses a.wal?b, but does not make it."""
-    folders = [
-        folder
-        for suffix in _MAGIC["duckdb"]
-        for folder in reversed(_beside(store, "duckdb", suffix).parents)
-        if "?" in str(folder)
-    ]
-    try:
-        try:
-            for folder in folders:
-                folder.mkdir(exist_ok=True)
-        except OSError as failure:
-            raise StoreError(
-                f"The path of {store} has a ?, so DuckDB must keep its log in {failure.filename}, "
-                f"which cannot be made: {failure.strerror}.",
-                "Give `--db` a path without a ?, or use an SQLite store, such as `--db` x.sqlite.",
-            ) from None
-        yield
-    finally:
-        for folder in reversed(folders):
-            with suppress(OSError):  # it stays while it has a log
-                folder.rmdir()
+def check_folder(store: Path, kind: Kind) -> None:
+    """Refuse a folder a?b, for which DuckDB would look for its log in a.wal?b."""
+    if kind == "duckdb" and "?" in str(store.resolve().parent):
+        raise StoreError(
+            f"DuckDB cannot write in {store.resolve().parent}, whose path has a question mark.",
+            "Move the store to another folder, or use an SQLite store, such as `--db` x.sqlite.",
+        )

@@ -2,11 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
-
-import pyarrow as pa
-
 from tcliques.core.digests import digest
 from tcliques.core.edges import Edges
 from tcliques.core.errors import StoreError
@@ -15,6 +10,7 @@ from tcliques.core.timed import Timed
 from tcliques.core.unpaired import Unpaired
 from tcliques.graph.names import Numbering
 from tcliques.store.ingest import other_data
+from tcliques.store.origins import row_by_name
 from tcliques.store.overlap import StreamOverlap
 from tcliques.store.stored_graph import StoredGraph
 
@@ -31,9 +27,8 @@ class Replay:
         self, graph: StoredGraph, first: Timed, names: Numbering, may_add: bool, observer: Observer
     ) -> None:
         self._graph, self._may_add = graph, may_add
-        self._start, self._none = _by_name(first[:1], names.names(0)), first[:0]
-        # Up to format 3, a store knew the first row by the numbers of its names.
-        self._again = graph.origins.stream_start in (self._start, self._digest(first[:1]))
+        self._start, self._none = row_by_name(first[:1], names.names(0)), first[:0]
+        self._again = graph.origins.stream_start == self._start
         self._expected = graph.origins.stream_edges if self._again else 0
         self._seen = self._fingerprint = 0
         graph.origins.remember(graph.origins.whole)
@@ -86,11 +81,3 @@ class Replay:
         if isinstance(rows, Unpaired):
             return self._graph.unpaired.digest(rows, onto)
         return digest(rows.columns, onto)
-
-
-def _by_name(row: Timed, names: pa.StringArray) -> int:
-    """Return a fingerprint of one row that stays the same when its names get other numbers."""
-    spelled = sorted(names[int(getattr(row, name)[0])].as_py() for name in row.NAMES)
-    amounts = [int(column[0]) for column in row.keys()[1 + len(row.NAMES) :]]
-    text = json.dumps([int(row.t[0]), spelled, amounts])
-    return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest())

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import re
 import shlex
 from dataclasses import replace
-
-import numpy as np
+from functools import partial
 
 from tcliques.core.arrays import Ints
 from tcliques.core.observer import Observer
@@ -16,6 +14,7 @@ from tcliques.search.advance import Advance
 from tcliques.search.checkpoint import gaps_around
 from tcliques.search.request import engine_for
 from tcliques.store import scrubbing
+from tcliques.store.blanking import blanked
 from tcliques.store.runs import StoredRun, all_runs
 from tcliques.store.stored_graph import StoredGraph
 from tcliques.store.upkeep.renumbering import drop_labels, drop_vertices
@@ -30,12 +29,14 @@ def remove(
     database, forgotten = graph.database, set(rows.choice.forgets)
     with database.transaction():
         changes: Ranges = []
-        lost_vertices = lost = np.empty(0, np.int64)
+        lost = rows.lost_names
+        lost_vertices = lost[:0] if graph.outline.pairing else lost
         if rows.extent.rows:
             observer.phase("Removing rows")
+            # An unweighted input is new again, so that it can bring its rows back.
+            graph.origins.inputs = rows.inputs_left() if graph.outline.weighted else []
             times, changes, touched = rows.delete()
             graph.origins.note_removal(times)
-            lost_vertices = lost = rows.lost_names
             if graph.outline.pairing:
                 lost_vertices = unused(graph, "_edges", touched)
             _shrink_outline(graph)
@@ -46,7 +47,7 @@ def remove(
                 drop_expired(run, graph)  # first, so that fewer cliques are renumbered
         if forgotten or len(lost_vertices):
             _drop_names(graph, lost_vertices, lost, forgotten)
-        _blank_out(graph, rows.choice.forgets)
+        _blank_out(graph, forgotten)
         if forgotten or rows.choice.vertices:
             scrubbing.make_due(database)
         graph.save()
@@ -96,11 +97,11 @@ def _drop_names(graph: StoredGraph, vertices: Ints, names: Ints, forgotten: set[
     graph.put_attribute_values(kept)
 
 
-def _blank_out(graph: StoredGraph, names: tuple[str, ...]) -> None:
+def _blank_out(graph: StoredGraph, names: set[str]) -> None:
     """Take the names out of the store's account of its sources, which has files and flags."""
-    for name in names:
-        word = re.compile(rf"(?<![^\W_]){re.escape(name)}(?![^\W_])")
-        graph.origins.sources = [word.sub("…", source) for source in graph.origins.sources]
+    graph.origins.blank_out(partial(blanked, names=names))
+    if graph.kept:
+        graph.kept.blank_out(partial(blanked, names=names))
 
 
 def _mend(

@@ -20,6 +20,8 @@ from tcliques.graph.names import look_up
 from tcliques.graph.pairing_rule import AtOnePlace, WithinRadius
 from tcliques.store import schema
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.store.upkeep.inputs import inputs_left
+from tcliques.store.upkeep.renumbering import closed_up
 
 _AT_ONCE = 1 << 20  # rows
 
@@ -61,10 +63,12 @@ class DoomedRows:
         is_placed = isinstance(outline.pairing, AtOnePlace | WithinRadius)
         self._vertex_columns = ("u",) if is_placed else ("u", "v")
 
-    def is_vertex(self, number: int) -> bool:
-        """Say whether some row has this name for a vertex, and not just for a place."""
-        named = " OR ".join(f"{column} = {number}" for column in self._vertex_columns)
-        return bool(self._database.execute(f"SELECT 1 FROM {self._table} WHERE {named} LIMIT 1"))
+    def is_only_a_place(self, number: int) -> bool:
+        def named(column: str) -> bool:
+            query = f"SELECT 1 FROM {self._table} WHERE {column} = {number} LIMIT 1"
+            return bool(self._database.execute(query))
+
+        return "v" not in self._vertex_columns and named("v") and not named("u")
 
     @cached_property
     def _condition(self) -> str:
@@ -92,9 +96,15 @@ class DoomedRows:
     @cached_property
     def lost_names(self) -> Ints:
         """Return the numbers of the names that no other row has."""
+        # Someone who only wrote to themselves has a name and no row.
+        asked = np.array([look_up(name, self.names) for name in self.choice.forgets], np.int64)
         theirs = f"SELECT u FROM {self._source} UNION SELECT v FROM {self._source}"
-        numbers = self._database.table(theirs)[0].to_numpy()
+        numbers = np.union1d(self._database.table(theirs)[0].to_numpy(), asked[asked >= 0])
         return unused(self._graph, self._table, numbers, f"NOT ({self._condition})")
+
+    def inputs_left(self) -> list[int]:
+        numbers = closed_up(len(self.names), self.lost_names)
+        return inputs_left(self._graph, self._condition, numbers)
 
     def delete(self) -> tuple[Ranges, Ranges, Ints]:
         """Delete them. Return their times, the times of changed contacts, and those vertices."""
