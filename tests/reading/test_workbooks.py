@@ -228,7 +228,14 @@ def test_a_huge_ods_sheet_before_the_data_does_no_harm(file):
     assert "the limit is 50,000,000 cells" in refusal(path, sheet=1)
 
 
-@pytest.mark.parametrize("new", [b'<c r="A"', b"<c <"])
-def test_damaged_cells_are_an_error(file, new):
-    book = changed(INPUTS / "workbook.xlsx", "xl/worksheets/sheet1.xml", b'<c r="A2"', new)
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (b'<c r="A2"', b'<c r="A"'),
+        (b"<c ", b"<c <"),
+        (b"^.*?<w", b'<?xml version="1.0" encoding="x"?><w'),
+    ],
+)
+def test_damaged_sheets_are_an_error(file, old, new):
+    book = changed(INPUTS / "workbook.xlsx", "xl/worksheets/sheet1.xml", old, new)
     assert "damaged workbook" in refusal(file(book))

@@ -41,7 +41,7 @@ class Worksheet:
         _check_size(archive, name)
         try:
             sheet = _chosen(Workbook(archive, file, name), name, wanted)
-        except (CalamineError, ExpatError, ParseError, KeyError, ValueError) as error:
+        except (CalamineError, ExpatError, ParseError, LookupError, ValueError) as error:
             raise InputError(
                 f"{name} is a damaged workbook: {quoted(str(error), 100)}.", _AS_CSV
             ) from None
