@@ -36,6 +36,9 @@ class KeptSpool:
         return list(dict.fromkeys(delivery for _, delivery in self._batches))
 
     def add(self, kept: KeptParts, axis: TimeAxis, endless: Mask | None) -> None:
+        # Pickle writes the whole of a buffer, of which a column may use very little.
+        columns = [pa.concat_arrays([column]) for column in kept.cells.columns]
+        kept = replace(kept, cells=replace(kept.cells, columns=columns))
         try:
             self._batches.append((self._file.tell(), kept.cells.delivery))
             pickle.dump((kept, axis, endless), self._file, pickle.HIGHEST_PROTOCOL)

@@ -11,6 +11,7 @@ import pytest
 from support import PAPER, ROOT
 
 import tcliques
+from tcliques.output.files.geojson import geometry
 
 DEGREES = {"columns": "t,u,lon,lat", "radius": 500}
 # Two cross the antimeridian together, and two others meet once.
@@ -109,3 +110,26 @@ def test_a_cell_can_hold_a_point():
         tcliques.stats([*rows, (0, "w", "LINESTRING (0 0, 1 1)")], columns="t,u,point", radius=2)
     with pytest.warns(UserWarning, match="give them the role lonlat"):
         tcliques.stats(file, columns="t=datetime,u=id,point=geometry", radius=10)
+
+
+def test_a_point_that_lacks_a_coordinate_is_a_missing_fix():
+    missing = ["POINT (NaN NaN)", "POINT Z (nan nan nan)", "POINT (1 -nan)", "POINT (NA NA)"]
+    cells = ["POINT (1 2)", "POINT Z (1 2 NaN)", *missing]
+    rows = [(0, f"v{n}", cell) for n, cell in enumerate(cells)]
+    [clique] = tcliques.find(rows, 0, columns="t,u,lonlat", radius=2)
+    assert clique.members == ("v0", "v1")
+
+
+@pytest.mark.parametrize(
+    ("longitudes", "kind", "coordinates"),
+    [
+        ([180, -179], "LineString", [[-180, 3], [-179, 3]]),
+        ([180, -180, -179], "LineString", [[-180, 3], [-179, 3]]),
+        ([179, -180], "LineString", [[179, 3], [180, 3]]),
+        ([180, -180], "Point", [180, 3]),
+        ([5, 5], "Point", [5, 3]),
+        ([179, 180, -179], "MultiLineString", [[[179, 3], [180, 3]], [[-180, 3], [-179, 3]]]),
+    ],
+)
+def test_no_part_of_a_line_is_of_no_length(longitudes, kind, coordinates):
+    assert geometry([[lon, 3] for lon in longitudes]) == {"type": kind, "coordinates": coordinates}

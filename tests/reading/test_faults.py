@@ -81,6 +81,26 @@ def test_zeek_s_escapes_are_undone_once_sets_are_split(file):
     assert read(path, columns="t=ts,u=u,v=v", where="u=jörg").edges == [("1", "jörg", "a,b")]
 
 
+@pytest.mark.parametrize("reader", [read, follow])
+def test_zeek_s_markers_in_a_set_are_no_names(file, reader):
+    sets = ["(empty),b", "c,-,d-e", r"\x2d,-", r"\x28empty),f", "-,(empty)", "g"]
+    path = file(ZEEK + "".join(f"x\t1\ta\t{cell}\n" for cell in sets))
+    result = reader(path, columns="t=ts,u=u,v=v", skip_bad=True)
+    assert [v for _, _, v in result.edges] == ["b", "c", "d-e", "-", "(empty)", "f", "g"]
+    assert result.report.skipped == 1  # as for a cell that is empty as a whole
+
+
+def test_keeping_many_columns_takes_the_room_of_their_cells(file):
+    cells = [[f'{row} "{n}"' for n in range(200)] for row in range(5)]
+    lines = [",".join('"' + cell.replace('"', '""') + '"' for cell in row) for row in cells]
+    header = ",".join(f"c{n}" for n in range(200))
+    path = file(f"t,u,v,{header}\n" + "".join(f"1,a,b,{line}\n" for line in lines))
+    [rows] = read(path, columns="t=t,u=u,v=v", keep="all").batches
+    columns = rows.kept.columns[3:]
+    assert [tuple(column.to_pylist()) for column in columns] == list(zip(*cells, strict=True))
+    assert sum(column.get_total_buffer_size() for column in columns) < 4 * len("".join(lines))
+
+
 def test_mail_with_comments_and_a_local_address():
     assert read(FAULTS / "mail_comments.csv").edges == [
         ("2024-02-01T09:33:00Z", "ida@x.test", "Olu <olu>"),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Iterable
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import BinaryIO
 
 import pyarrow as pa
@@ -43,8 +43,19 @@ def geometry(line: list[Position]) -> dict[str, object] | None:
     >>> geometry([[179.0, 10.0], [-179.0, 20.0]])["coordinates"]
     [[[179.0, 10.0], [180.0, 15.0]], [[-180.0, 15.0], [-179.0, 20.0]]]
     """
-    if len(line) < 2:
-        return {"type": "Point", "coordinates": line[0]} if line else None
+    if not line:
+        return None
+    # A part of no length is not valid. One arises where a line only touches the antimeridian.
+    moves = ([position for position, _ in groupby(part)] for part in _cut_at_antimeridian(line))
+    parts = [part for part in moves if len(part) > 1]
+    if not parts:
+        return {"type": "Point", "coordinates": line[0]}
+    if len(parts) == 1:
+        return {"type": "LineString", "coordinates": parts[0]}
+    return {"type": "MultiLineString", "coordinates": parts}
+
+
+def _cut_at_antimeridian(line: list[Position]) -> list[list[Position]]:
     parts = [[line[0]]]
     for (lon, lat), (next_lon, next_lat) in pairwise(line):
         if abs(next_lon - lon) > 180:
@@ -55,6 +66,4 @@ def geometry(line: list[Position]) -> dict[str, object] | None:
             parts[-1].append([edge, crossing])
             parts.append([[-edge, crossing]])
         parts[-1].append([next_lon, next_lat])
-    if len(parts) == 1:
-        return {"type": "LineString", "coordinates": line}
-    return {"type": "MultiLineString", "coordinates": parts}
+    return parts

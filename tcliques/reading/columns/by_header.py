@@ -127,13 +127,14 @@ class Header:
 
     def _counterparts(self, pairs: Iterable[str]) -> list[tuple[int, int]]:
         """Finds columns whose names differ in one word only, as from_id and to_id do."""
-        swaps = [pair.split("/") for pair in pairs]
+        swaps: dict[str, list[str]] = {}
+        for first, second in (pair.split("/") for pair in pairs):
+            swaps.setdefault(first, []).append(second)
         others = (
             (n, "".join([*parts[:k], second, *parts[k + 1 :]]))
             for n, parts in enumerate(self._words)
             for k, word in enumerate(parts)
-            for first, second in swaps
-            if word == first
+            for second in swaps.get(word, ())
         )
         return sorted({(n, self._places[key]) for n, key in others if key in self._places})
 

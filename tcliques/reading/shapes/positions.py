@@ -23,7 +23,11 @@ from tcliques.reading.sources.typed_values import as_text
 _MISSING = r"(?i)^\s*(na|n/a|#n/a|nan|null|none)?\s*$"
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 _OPENING = r"(?i)^\s*(?:srid=\d+;)?\s*point\s*(?:z|m|zm)?\s*"
-_POINT = rf"{_OPENING}\(\s*(?P<x>{_NUMBER})\s+(?P<y>{_NUMBER})(?:\s+{_NUMBER}){{0,2}}\s*\)\s*$"
+_NAN = r"(?:[-+]?nan|na)"
+_ANY = rf"(?:{_NUMBER}|{_NAN})"
+_CLOSING = rf"(?:\s+{_ANY}){{0,2}}\s*\)\s*$"
+_POINT = rf"{_OPENING}\(\s*(?P<x>{_NUMBER})\s+(?P<y>{_NUMBER}){_CLOSING}"
+_NO_POINT = rf"{_OPENING}(?:empty\s*$|\(\s*(?:{_NAN}\s+{_ANY}|{_ANY}\s+{_NAN}){_CLOSING})"
 _MANY_ZEROS = 0.01
 
 
@@ -57,10 +61,11 @@ def is_missing(column: pa.Array) -> Mask:
 def split_points(text: pa.StringArray) -> tuple[list[pa.Array], Mask]:
     """Return the coordinates of points in well-known text, and the cells that are something else.
 
-    A height or a measure is passed over. A missing or empty point has null coordinates.
+    A height or a measure is passed over. A point that is missing or empty, or lacks a coordinate,
+    has null coordinates.
     """
     found = pc.extract_regex(text, _POINT)
-    absent = buffers.matches(text, _MISSING) | buffers.matches(text, rf"{_OPENING}empty\s*$")
+    absent = buffers.matches(text, _MISSING) | buffers.matches(text, _NO_POINT)
     malformed = buffers.to_mask(found.is_null()) & ~absent
     return [column.cast(pa.float64()) for column in found.flatten()], malformed
 

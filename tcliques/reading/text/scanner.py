@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from enum import IntFlag
 
 import numpy as np
@@ -19,6 +20,9 @@ from tcliques.reading.text.dialects import Dialect, is_idle
 from tcliques.reading.text.jsonlines import JsonLines
 
 _MARK = regex(r"[ \t]*[#%](-?[0-9])?")
+# The kernel needs room for the whole block in each column. So more than these are scanned in
+# turns, and copied out of that room.
+_COLUMNS_AT_ONCE = 64
 
 
 class Flag(IntFlag):
@@ -63,7 +67,15 @@ def scan(
     loops = kernel("reading.text.scanner")
     if not (loops and isinstance(dialect, Dialect)):
         return scan_plainly(block, dialect, width, wanted, final)
-    return _scan_compiled(loops, dialect.joined(block), dialect, width, wanted, final)
+    block = dialect.joined(block)
+    if len(wanted) <= _COLUMNS_AT_ONCE:
+        return _scan_compiled(loops, block, dialect, width, wanted, final)
+    columns: dict[int, pa.StringArray] = {}
+    for first in range(0, len(wanted), _COLUMNS_AT_ONCE):
+        some = wanted[first : first + _COLUMNS_AT_ONCE]
+        records, used, lines = _scan_compiled(loops, block, dialect, width, some, final)
+        columns |= {n: pa.concat_arrays([cells]) for n, cells in records.columns.items()}
+    return replace(records, columns=columns), used, lines
 
 
 def _scan_compiled(

@@ -34,9 +34,21 @@ class ZeekHeader:
         cells = buffers.blanked(cells, unset)
         if column not in self.sets:
             return unescaped_cells(cells)
+        cells = self._without_markers(cells)
         # An escaped separator is part of its item, even in a list of one.
         cells = pc.replace_substring_regex(cells, r"^(.*\\x)", rf"{buffers.ITEM}\1")
         return unescaped_cells(pc.replace_substring(cells, self.set_separator, buffers.ITEM))
+
+    def _without_markers(self, cells: pa.StringArray) -> pa.StringArray:
+        """Drop the items that have no value. Zeek escapes a real one that looks like those."""
+        comma = self.set_separator
+        items = pc.split_pattern(cells, comma).flatten()
+        if not buffers.to_mask(pc.is_in(items, buffers.texts(self.nothing))).any():
+            return cells
+        spelled, places = buffers.distinct(cells)
+        lists = (cell.split(comma) for cell in spelled.to_pylist())
+        kept = [comma.join(item for item in each if item not in self.nothing) for each in lists]
+        return buffers.pick(buffers.texts(kept), places)
 
 
 def unescaped(cell: str) -> str:
