@@ -22,6 +22,7 @@ from tcliques.options.commands import Saving
 from tcliques.options.filters import Filter, SearchFilter
 from tcliques.options.reading import ReadOptions, Resources, Writing
 from tcliques.options.searching import ModelOptions, SearchOptions
+from tcliques.reading.sources.snapshots import snapshot
 
 PREVIEW_SECONDS = 2
 
@@ -80,7 +81,8 @@ def find(
         from tcliques.jobs.stored_search import ingested
 
         job = ingested(job, writing.mode)
-    return FoundCliques(job)
+    sources = list(map(snapshot, job.given.sources))
+    return FoundCliques(replace(job, given=replace(job.given, sources=sources)))
 
 
 class FoundCliques(Cliques):

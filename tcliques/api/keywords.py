@@ -34,6 +34,9 @@ def with_options(function: Callable[..., T]) -> Callable[..., T]:
     @wraps(function)
     def spelled_out(*arguments: Any, **keywords: Any) -> T:
         given = signature.bind(*arguments, **keywords).arguments
+        for option in options:  # a lazy result must not see later edits
+            if isinstance(given.get(option.name), list | dict | set):
+                given[option.name] = given[option.name].copy()
         made = {
             name: group.of({o.name: given.pop(o.name) for o in offered[name] if o.name in given})
             for name, group in groups.items()

@@ -5,11 +5,15 @@ from pathlib import Path
 
 import duckdb
 import networkx as nx
+import numpy as np
+import pandas as pd
+import polars as pl
 import pytest
 from oracle import triples
 from support import PAPER, PAPER_CLIQUES
 
 import tcliques
+from tcliques.reading.sources import tables
 
 
 @pytest.mark.parametrize("kind", [nx.MultiGraph, nx.MultiDiGraph])
@@ -28,6 +32,60 @@ def test_a_networkx_graph_keeps_whole_names_and_needs_times():
     graph.add_edge(2, 3)
     with pytest.raises(tcliques.InputError, match="the graph, row 2"):
         tcliques.find(graph, 1).count()
+
+
+@pytest.mark.parametrize(
+    ("time", "complaint"),
+    [
+        ("'x' || i", "time"),
+        ("if(i = 5, NULL, i)", "row 6: the time is missing"),
+        ("if(i = 5, error('boom'), i)", "query.*failed.*boom"),
+        ("if(i = 900000, error('boom'), i)", "query.*failed.*boom"),
+    ],
+)
+def test_a_failure_leaves_a_duckdb_connection_free(monkeypatch, time, complaint):
+    monkeypatch.setattr(tables, "BATCH_ROWS", 100_000)
+    with duckdb.connect() as connection:
+        edges = connection.sql(f"SELECT {time} t, i % 7 u, i % 5 v FROM range(1000000) r(i)")
+        with pytest.raises(tcliques.InputError) as held:  # its traceback keeps the frames alive
+            tcliques.find(edges, 1).count()
+        assert connection.sql("SELECT 42").fetchall() == [(42,)]
+        held.match(complaint)
+
+
+def test_ctrl_c_leaves_a_duckdb_connection_free(monkeypatch):
+    def interrupted(batches):
+        yield next(batches)[:0]
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(tables, "_batches_of", interrupted)
+    with duckdb.connect() as connection:
+        edges = connection.sql("SELECT i t, i % 7 u, i % 5 v FROM range(1000000) r(i)")
+        with pytest.raises(KeyboardInterrupt) as held:
+            tcliques.stats(edges)
+        assert held.traceback and connection.sql("SELECT 42").fetchall() == [(42,)]
+
+
+def test_a_lazy_frame_that_fails_is_bad_input():
+    edges = pl.LazyFrame({"t": ["x"], "u": [1], "v": [2]}).cast({"t": pl.Int64})
+    with pytest.raises(tcliques.InputError, match=r"query.*failed"):
+        tcliques.stats(edges)
+
+
+def test_a_result_does_not_see_later_edits():
+    rows = [(1, 1, 2), (1, 2, 3), (1, 1, 3)]
+    frame = pd.DataFrame(rows, columns=list("tuv"))
+    polar = pl.DataFrame(rows, list("tuv"), orient="row")
+    lists, dicts, array = list(map(list, rows)), frame.to_dict("records"), np.array(rows)
+    graph = nx.Graph([(u, v, {"t": t}) for t, u, v in rows])
+    results = [tcliques.find(each, 0) for each in (rows, frame, polar, lists, dicts, array, graph)]
+    roles = ["t", "u", "v"]
+    results.append(tcliques.find(tuple(rows), 0, columns=roles))
+    rows.pop()
+    roles.reverse()
+    frame.loc[0, "t"] = polar[0, "t"] = lists[0][0] = dicts[0]["t"] = array[0, 0] = 9
+    graph.edges[1, 2]["t"] = 9
+    assert [[clique.size for clique in result] for result in results] == [[3]] * 8
 
 
 def test_a_duckdb_relation_can_be_read_again():

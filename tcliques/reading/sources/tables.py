@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
@@ -15,9 +15,9 @@ import pyarrow as pa
 
 from tcliques.core import buffers
 from tcliques.core.deferred import pc
-from tcliques.core.errors import UsageError
+from tcliques.core.errors import InputError, UsageError
 from tcliques.core.records import record
-from tcliques.reading.bad_rows import Fault
+from tcliques.reading.bad_rows import Fault, quoted
 from tcliques.reading.columns.roles import parse_columns
 from tcliques.reading.columns.sample import Sample, check_width
 from tcliques.reading.rows import BATCH_ROWS, Rows
@@ -31,7 +31,10 @@ _BATCH_BYTES = 32 * 2**20
 
 @record
 class Table:
-    """`batches` reads the given columns. Unless `repeatable`, it can be called only once."""
+    """`batches` reads the given columns. Unless `repeatable`, it can be called only once.
+
+    `close` lets go of a query that has not been read to its end.
+    """
 
     name: str
     form: str
@@ -40,10 +43,16 @@ class Table:
     batches: Callable[[list[int]], Iterable[Sequence[pa.Array]]]
     length: int | None
     repeatable: bool = True
+    close: Callable[[], None] = lambda: None
 
 
 def read_table(table: Table, session: Session) -> Iterator[tuple[Rows, float | None]]:
     """Yields each batch of rows, with the share of the table that is done."""
+    with closing(table):
+        yield from _read_table(table, session)
+
+
+def _read_table(table: Table, session: Session) -> Iterator[tuple[Rows, float | None]]:
     if not table.sample or not len(table.sample[0]):
         return
     check_width(table.name, len(table.sample))
@@ -54,7 +63,8 @@ def read_table(table: Table, session: Session) -> Iterator[tuple[Rows, float | N
         return (batch[0] for batch in table.batches([column]))
 
     columns = [_sampled(column) for column in table.sample]
-    plan = session.plan(Sample(table.name, table.header, columns, scan), table.form)
+    sample = Sample(table.name, table.header, columns, scan)
+    plan = session.plan(sample, table.form)
     done = 0
     wanted = list(dict.fromkeys(plan.columns.values()))
     for batch in table.batches(wanted):
@@ -100,9 +110,12 @@ def as_table(source: Any) -> Table | None:
     if hasattr(source, "is_multigraph") and hasattr(source, "edges"):  # NetworkX
         return _graph_table(source)
     if hasattr(source, "sql_query") and hasattr(source, "to_arrow_reader"):  # a DuckDB relation
-        return _stream_table(source.to_arrow_reader(BATCH_ROWS))
+        with _failures_of_a_query():
+            reader = source.to_arrow_reader(BATCH_ROWS)
+        return _stream_table(reader)
     if hasattr(source, "collect_schema") and hasattr(source, "collect"):  # a Polars LazyFrame
-        source = source.collect()
+        with _failures_of_a_query():
+            source = source.collect()
     if hasattr(source, "iloc") and hasattr(source, "columns"):
         return _pandas_table(source)
     if isinstance(source, pa.RecordBatch):
@@ -137,7 +150,8 @@ def _graph_table(graph: Any) -> Table:
         "target",
         *(f"edge {key}" if key in ("source", "target") else str(key) for key in keys),
     ]
-    return replace(_arrow_table(pa.table(list(map(text_column, cells)), header)), name="the graph")
+    table = _arrow_table(pa.table(list(map(text_column, cells)), header))
+    return replace(table, name="the graph")
 
 
 def _from_polars(series: Any) -> pa.Array:
@@ -177,17 +191,44 @@ def _gathered(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         yield pa.concat_batches(parts)
 
 
+@contextmanager
+def _failures_of_a_query() -> Iterator[None]:
+    """Blame the input for what its own library raises. Each has its own kinds of exception."""
+    try:
+        yield
+    except MemoryError:
+        raise
+    except Exception as failure:
+        if str(failure) == "Query interrupted":  # as DuckDB reports Ctrl-C
+            raise KeyboardInterrupt from None
+        reason = str(failure).strip().partition("\n")[0].rstrip(".") or type(failure).__name__
+        raise InputError(
+            f"The query or stream behind the table failed: {quoted(reason, 300)}.",
+            "Correct it, so that it can be read to its end.",
+        ) from failure
+
+
+def _batches_of(reader: pa.RecordBatchReader) -> Iterator[pa.RecordBatch]:
+    with _failures_of_a_query():
+        yield from reader
+
+
 def _stream_table(reader: pa.RecordBatchReader) -> Table:
-    rest = _gathered(reader)
-    first = list(islice(rest, 1))
+    """The reader is closed however the reading ends, since it blocks a DuckDB connection."""
+    rest = _gathered(_batches_of(reader))
+    try:
+        header, first = reader.schema.names, list(islice(rest, 1))
+        sample = declared_columns(first[0]) if first else []
+    except BaseException:
+        reader.close()
+        raise
 
     def batches(wanted: list[int]) -> Iterator[Sequence[pa.Array]]:
         for batch in chain(first, rest):
             for start in range(0, len(batch), BATCH_ROWS):
                 yield declared_columns(batch.select(wanted).slice(start, BATCH_ROWS))
 
-    sample = declared_columns(first[0]) if first else []
-    return Table("the table", "a table", reader.schema.names, sample, batches, None, False)
+    return Table("the table", "a table", header, sample, batches, None, False, close=reader.close)
 
 
 def _pandas_table(frame: Any) -> Table:
