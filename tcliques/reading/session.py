@@ -171,8 +171,10 @@ class Session:
             return
         row = ", ".join(f"{role}={quoted(sample.columns[n][0])}" for role, n in plan.roles.items())
         self.observer.notice(f"Reading {sample.source} as {how}. First row: {row}.")
-        if self.timeline.zone and plan.style.kind == "date" and plan.style.offset is not None:
-            clock = f"UTC{iso_offset(plan.style.offset)}".removesuffix("Z")
+        declared = dict.fromkeys(offset.seconds for offset in plan.style.offsets.values())
+        offsets = [seconds for seconds in declared if seconds is not None]
+        if self.timeline.zone and plan.style.kind == "date" and offsets:
+            clock = " and ".join(f"UTC{iso_offset(each)}".removesuffix("Z") for each in offsets)
             self.observer.notice(
                 f"The header of {sample.source} shows that its times are in {clock}. They are "
                 f"read in that way, and shown in {self.timeline.zone}."

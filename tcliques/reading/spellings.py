@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import pyarrow as pa
@@ -18,7 +18,7 @@ from tcliques.reading.columns.value_profile import thinned
 from tcliques.reading.shapes import timesets
 from tcliques.reading.shapes.contacts import Style
 from tcliques.reading.times import patterns
-from tcliques.reading.times.declared_offsets import declared_offset
+from tcliques.reading.times.declared_offsets import DeclaredOffset, declared_offset
 from tcliques.reading.times.format_detection import Evidence, decimal_mark, time_style
 from tcliques.reading.times.steps import StepAxis
 from tcliques.reading.times.thousands import Thousands
@@ -33,6 +33,7 @@ class Spellings:
         self.given, self.timeline, self._live = given, timeline, live
         self.follow_precedent = False
         self._thousands: dict[str, Thousands] = defaultdict(Thousands)
+        self._clocks: dict[int, str] = {}  # each declared offset, with the first header to give it
 
     def evidence(self, sample: Sample, columns: list[int]) -> Evidence:
         return Evidence(
@@ -71,7 +72,22 @@ class Spellings:
             mark = decimal_mark(replace(self.evidence(sample, amounts), precedent=mark)) or mark
         lengths = sum(bool(patterns.LENGTH.match(cell)) for cell in evidence.sample)
         are_lengths = 2 * lengths > sum(map(bool, evidence.sample))
-        return Style(kind, spelling, mark, are_lengths, _offset_of_times(sample, roles))
+        offsets = _offsets_of_times(sample, roles)
+        if kind == "date" and not self.timeline.zone:
+            self._check_one_clock(offsets.values())
+        return Style(kind, spelling, mark, are_lengths, offsets)
+
+    def _check_one_clock(self, offsets: Iterable[DeclaredOffset]) -> None:
+        """With no zone, times are taken as they are written, so they must all be on one clock."""
+        for offset in offsets:
+            if offset.seconds is not None:
+                self._clocks.setdefault(offset.seconds, f"{offset.label} in {offset.source}")
+        if len(self._clocks) > 1:
+            first, second, *_ = self._clocks.values()
+            raise InputError(
+                f"The headers {first} and {second} give different offsets from UTC.",
+                "Add `--zone UTC`, or another zone, to put all the times on its clocks.",
+            )
 
     def watch_points(
         self, source: str, delimiter: str | None, style: Style, cells: Mapping[str, pa.Array]
@@ -93,13 +109,16 @@ class Spellings:
             watch.check()
 
 
-def _offset_of_times(sample: Sample, roles: Roles) -> int | None:
+def _offsets_of_times(sample: Sample, roles: Roles) -> dict[str, DeclaredOffset]:
+    """Return the offsets of t and end. If the header of only one declares any, both have it."""
+    found: dict[str, DeclaredOffset] = {}
     for role, column in roles.items():
-        if role.partition("+")[0] in ("t", "clock", "end"):
-            offset = declared_offset(sample, column)
-            if offset is not None:
-                return offset
-    return None
+        whole = role.partition("+")[0].replace("clock", "t")
+        if whole in ("t", "end") and (offset := declared_offset(sample, column)):
+            found.setdefault(whole, offset)
+    if len(found) == 1:
+        return dict.fromkeys(("t", "end"), *found.values())
+    return found
 
 
 def _joined_spelling(evidence: Evidence) -> str | None:

@@ -45,6 +45,51 @@ def test_a_header_can_say_which_clock_its_times_are_on(file, header, clock):
     assert result.times == [f"2024-07-01T{clock}:00+02:00"]
 
 
+@pytest.mark.parametrize(
+    ("clock", "headers"),
+    [
+        ("15:00", ["time Etc/GMT+5", "time (UTC\u22125)", "time UTC\u20135", "time_utc_minus_5"]),
+        ("15:00", ["time (-05:00)", "time -0500", "timeUTCminus5", "time (GMT - 05:00:00)"]),
+        ("08:00", ["time (UTC + 2)", "time Etc/GMT-2", "time UTC\uff0b2", "time UTC+2h"]),
+        ("04:30", ["time (UTC+5.5)", "time UTC+5,5", "time UTC+5.30", "time UTC+530"]),
+        ("04:30", ["time UTC+0530", "time UTC+5h30", "time_utc+05_30", "time UTC+5 30"]),
+        ("04:15", ["time UTC+5.75", "time UTC+5.45"]),
+        ("10:00", ["time UTC±0", "time Etc/GMT0", "time_utc_ms", "time 2024-01", "time+1"]),
+    ],
+)
+def test_spellings_of_an_offset_in_a_header(file, clock, headers):
+    for header in headers:
+        path = file(f'"{header}",u,v\n2025-01-01 10:00,a,b\n')
+        options = {"zone": "UTC", "where": f"1=2025-01-01 {clock}"}
+        assert read(path, columns="t,u,v", **options).times[0][11:16] == clock, header
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Time..GMT.05.00", "time_utc_5", "time UTC+25", "time UTC+5.3", "time UTC+1/+2", "t GMT/BST"],
+)
+def test_an_unclear_offset_stops_only_the_reading_that_needs_it(file, header):
+    path = file(f"{header},u,v\n2025-01-01 10:00,a,b\n")
+    assert f"{header!r} does not give one plain" in refusal(path, columns="t,u,v", zone="UTC")
+    assert read(path, columns="t,u,v").times == ["2025-01-01T10:00:00"]
+    path = file(f"{header},u,v\n2025-01-01 10:00+01:00,a,b\n")
+    assert read(path, columns="t,u,v", zone="UTC").times[0][11:16] == "09:00"
+
+
+def test_each_header_has_its_own_offset():
+    def row(*headers):
+        cells = ["2025-01-01 10:00", "2025-01-01 11:00"][: len(headers)]
+        return [dict(zip([*headers, "u", "v"], [*cells, "a", "b"], strict=True))]
+
+    for end, clock in [("end UTC-1", "12:00"), ("end", "09:00")]:
+        [edge] = read(row("start UTC+2", end), columns="t,end,u,v", zone="UTC").edges
+        assert (edge[0][11:16], edge[3][11:16]) == ("08:00", clock)
+    assert "--zone UTC" in refusal(row("start UTC+2", "end UTC-1"), columns="t,end,u,v")
+    winter, summer = row("time GMT-05:00"), row("time GMT-04:00")
+    assert "different offsets" in refusal(winter, summer)
+    assert [time[11:16] for time in read(winter, summer, zone="UTC").times] == ["15:00", "14:00"]
+
+
 def test_a_bare_date_stays_a_local_day_under_a_header_in_utc(file):
     result = read(file("date_utc,u,v\n2024-07-01,a,b\n"), zone="America/New_York")
     assert result.times == ["2024-07-01T00:00:00-04:00"]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -21,6 +21,7 @@ from tcliques.reading.rows import RowKind, Rows
 from tcliques.reading.sources.typed_values import ERROR_MARK, as_names, as_text, name_type_of
 from tcliques.reading.times import patterns
 from tcliques.reading.times.dates import from_temporal, parse_dates
+from tcliques.reading.times.declared_offsets import DeclaredOffset
 from tcliques.reading.times.lengths import in_unit, parse_lengths, seconds_in
 from tcliques.reading.times.local_steps import LocalSteps
 from tcliques.reading.times.numbers import SCALE, Exact, Flaw, parse_numbers
@@ -46,7 +47,7 @@ class Style:
     spelling: str | None = None
     amounts: str | None = None
     lengths: bool = False  # whether the times are typed lengths that became text
-    offset: int | None = None  # from UTC, in seconds, if the header declares one
+    offsets: Mapping[str, DeclaredOffset] = field(default_factory=dict)  # for t and end
 
 
 @record
@@ -254,7 +255,7 @@ class _CellsToRead:
         return values
 
     def _in_zone(self, role: str, values: Exact, zone: str) -> Exact:
-        values, moved = in_zone(values, zone, self.style.offset)
+        values, moved = in_zone(values, zone, self.style.offsets.get(role))
         time = f"the {_NOUNS[role]} {{}}"
         cause = f"{time} was skipped when the clocks of {zone} went forward"
         self._flag(moved > 0, role, cause, "Check `--zone`.")

@@ -18,6 +18,7 @@ from tcliques.reading.columns.value_profile import Profile
 from tcliques.reading.sources.typed_values import as_text
 from tcliques.reading.times import patterns
 from tcliques.reading.times.dates import parse_dates
+from tcliques.reading.times.declared_offsets import DeclaredOffset
 from tcliques.reading.times.format_detection import Evidence, decimal_mark, time_style
 from tcliques.reading.times.numbers import SCALE, Exact, parse_numbers
 from tcliques.reading.times.typed_instants import is_bare_date, parse_instant, placed
@@ -108,7 +109,7 @@ def _compact_spelling(evidence: Evidence, column: Profile, options: ReadOptions)
     return pattern if count > 0.9 * len(column.numbers) else None
 
 
-def _spelled(spelling: str | None, zone: str | None, offset: int | None) -> Dates:
+def _spelled(spelling: str | None, zone: str | None, offset: DeclaredOffset | None) -> Dates:
     def parse(text: pa.StringArray) -> Exact:
         times = parse_dates(text, spelling)
         return in_zone(times, zone, offset)[0] if zone else times

@@ -18,6 +18,7 @@ from tcliques.reading.columns.roles import Undecided
 from tcliques.reading.sources.typed_values import as_text
 from tcliques.reading.times import patterns
 from tcliques.reading.times.date_order import order_shown
+from tcliques.reading.times.declared_offsets import DeclaredOffset
 from tcliques.reading.times.patterns import COMMA, DAY_FIRST, MONTH_FIRST, POINT
 
 _SERIAL_DAYS = (20000, 80000)  # 1954 to 2119
@@ -40,7 +41,7 @@ class Evidence:
     semicolons: bool = False
     typed: bool = False  # numbers that came as numbers are not dates in disguise
     growing: bool = False
-    offset: int | None = None  # from UTC, in seconds, if the header declares one
+    offset: DeclaredOffset | None = None
 
 
 def time_style(evidence: Evidence, given: str | None) -> tuple[Kind, str | None]:

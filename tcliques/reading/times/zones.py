@@ -9,10 +9,11 @@ import numpy as np
 
 from tcliques.core.arrays import Ints
 from tcliques.core.zones import facts_of_readings, offsets_of_readings
+from tcliques.reading.times.declared_offsets import DeclaredOffset
 from tcliques.reading.times.numbers import Exact, Flaw, abbreviation_code
 
 
-def in_zone(times: Exact, name: str, declared: int | None = None) -> tuple[Exact, Ints]:
+def in_zone(times: Exact, name: str, declared: DeclaredOffset | None = None) -> tuple[Exact, Ints]:
     """Puts the times that have no offset in a zone, and says how far its clocks moved at each.
 
     That is above 0 for a time that was skipped. It is below 0 for one that came twice, of which the
@@ -21,9 +22,9 @@ def in_zone(times: Exact, name: str, declared: int | None = None) -> tuple[Exact
 
     If their column has `declared` an offset, the times of day are at that offset instead.
     """
-    if declared is not None:
-        bare = times.timed & ~times.zoned
-        times = replace(times, whole=times.whole - declared * bare, zoned=times.zoned | bare)
+    if declared and (bare := times.timed & ~times.zoned).any():
+        whole = times.whole - declared.plain_seconds() * bare
+        times = replace(times, whole=whole, zoned=times.zoned | bare)
     offset = offsets_of_readings(times.whole, name)
     later_offset = offsets_of_readings(times.whole, name, later=True)
     local = ~times.zoned | (times.abbreviation > 0)
