@@ -30,6 +30,7 @@ from tcliques.reading.columns.roles import (
     parse_columns,
 )
 from tcliques.reading.columns.sample import Sample
+from tcliques.reading.columns.undirected import check_symmetry
 from tcliques.reading.keeping import kept_columns, parse_keep, plain_text
 from tcliques.reading.rows import ReadReport, Rows
 from tcliques.reading.shapes import timesets
@@ -109,6 +110,8 @@ class Session:
             self._first[1].roles if self._first and self.spellings.follow_precedent else None
         )
         roles = self._choice.roles(whole, sample, request or self.request, precedent)
+        if sample.undirected:
+            check_symmetry(roles, [column for _, column, _ in conditions], self.options)
         names = {r: sample.columns[n] for r, n in roles.items() if r == "u" or is_list_role(r)}
         shape = Shape(
             ListMarker(sample.source, names, self.split, self._lists, sheet),

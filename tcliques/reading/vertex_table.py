@@ -50,6 +50,11 @@ def read_vertex_table(
     elif sheet is not None:
         raise UsageError("Only a workbook has sheets.", "Drop `--sheet`.")
     if table := as_table(source):
+        if table.undirected:
+            raise UsageError(
+                "A graph is read as a table of its edges, so it gives no attributes of vertices.",
+                'Give those as rows, as in G.nodes(data="role") with `--columns vertex,role`.',
+            )
         width = len(table.header or table.sample)
         rows = [
             list(row)

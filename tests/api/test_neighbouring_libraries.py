@@ -35,6 +35,39 @@ def test_a_networkx_graph_keeps_whole_names_and_needs_times():
 
 
 @pytest.mark.parametrize(
+    "options",
+    [
+        {"columns": "t=time,u=source,place=target", "together": 1},
+        {"columns": "t=time,u=source,place=room", "together": 1},
+        {"columns": "t=time,u=source,v=host"},
+        {"columns": "t=time,u.role=room"},
+        {"columns": "t=time,cc=room"},
+        {"columns": "t=time,u=source+room,v=target"},
+        {"mutual": 2},
+        {"split": ";"},
+        {"where": "source=a"},
+    ],
+)
+def test_only_a_directed_graph_has_sides(options):
+    edges = [(u, v, {"time": 1, "room": "r", "host": "a"}) for u, v in ["ab", "ba", "cb"]]
+    with pytest.raises(tcliques.UsageError, match=r"undirected.*MultiDiGraph"):
+        tcliques.stats(nx.MultiGraph(edges), **options)
+    assert tcliques.stats(nx.MultiDiGraph(edges), **options)["edges"][0].as_py() > 0
+
+
+def test_the_attributes_of_an_undirected_graph_have_sides(store):
+    calls = [(u, v, {"time": 1, "caller": u, "callee": v}) for u, v in ["ab", "ba", "cb"]]
+    graph = nx.MultiGraph(calls)
+    [clique] = tcliques.find(graph, 0, columns="t=time,u=caller,v=callee", mutual=1)
+    assert clique.members == ("a", "b")
+    with pytest.raises(tcliques.UsageError, match="no attributes of vertices"):
+        store.annotate(graph)
+    graph.nodes["a"]["role"] = "nurse"
+    store.annotate(graph.nodes(data="role"), columns="vertex,role")
+    assert store.query().to_networkx().nodes["a"] == {"role": "nurse"}
+
+
+@pytest.mark.parametrize(
     ("time", "complaint"),
     [
         ("'x' || i", "time"),

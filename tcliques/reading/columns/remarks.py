@@ -36,7 +36,7 @@ def notices(columns: SampledColumns, roles: Roles) -> Iterator[str]:
             f"{_UNUSED[role.rstrip('0123456789')]} and is not used. "
             f"To use it, add {columns_flag(roles | copies | {role: n}, sample.header)}."
         )
-    if more := _attribute_roles(columns, roles):
+    if not sample.undirected and (more := _attribute_roles(columns, roles)):
         yield (
             f"{sample.source} seems to describe its vertices in columns "
             f"{' and '.join(map(sample.label, more.values()))}. To keep that as attributes, add "
@@ -56,6 +56,8 @@ def _further_roles(columns: SampledColumns, roles: Roles) -> Roles:
                 found.setdefault(role, n)
     if "v" not in roles:
         return {role: n for role, n in found.items() if role != "weight" or "members" in roles}
+    if columns.sample.undirected:
+        return found
     copies = [n for n in header.called("cc", "bcc") if n not in roles.values()]
     taken = sum(role.startswith("cc") for role in roles)
     for count, n in enumerate((n for n in copies if profiles[n].values), taken + 1):

@@ -40,6 +40,7 @@ class Sample:
     typed: bool = False
     growing: bool = False
     sections: bool = False  # whether the source seems to hold several tables
+    undirected: bool = False  # whether its first two columns are the ends of edges, in any order
 
     def is_whole(self) -> bool:
         counts = accumulate(map(len, self.scan(0)))

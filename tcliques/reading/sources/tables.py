@@ -43,6 +43,7 @@ class Table:
     batches: Callable[[list[int]], Iterable[Sequence[pa.Array]]]
     length: int | None
     repeatable: bool = True
+    undirected: bool = False  # as in `Sample`
     close: Callable[[], None] = lambda: None
 
 
@@ -63,7 +64,7 @@ def _read_table(table: Table, session: Session) -> Iterator[tuple[Rows, float | 
         return (batch[0] for batch in table.batches([column]))
 
     columns = [_sampled(column) for column in table.sample]
-    sample = Sample(table.name, table.header, columns, scan)
+    sample = Sample(table.name, table.header, columns, scan, undirected=table.undirected)
     plan = session.plan(sample, table.form)
     done = 0
     wanted = list(dict.fromkeys(plan.columns.values()))
@@ -151,7 +152,7 @@ def _graph_table(graph: Any) -> Table:
         *(f"edge {key}" if key in ("source", "target") else str(key) for key in keys),
     ]
     table = _arrow_table(pa.table(list(map(text_column, cells)), header))
-    return replace(table, name="the graph")
+    return replace(table, name="the graph", undirected=not graph.is_directed())
 
 
 def _from_polars(series: Any) -> pa.Array:
