@@ -31,10 +31,13 @@ def width_of(text: str) -> int:
     return len(text) if text.isascii() else cell_len(text.replace(BREAK, " "))
 
 
-def plan(needs: Sequence[int], wraps: Sequence[bool], width: int, name: int = 0) -> RowLayout:
+def plan(
+    needs: Sequence[int], wraps: Sequence[bool], width: int, name: int = 0, lone: bool = False
+) -> RowLayout:
     """Return the best layout for columns that need `needs` cells, some of which can wrap.
 
     `name` is the width of the longest member in the last column, which should not be broken.
+    A `lone` row is not folded, since it is easier to read as a record.
 
     >>> plan([2, 100], [False, True], 40).bands, plan([30, 30, 2], [False] * 3, 40).bands
     (((2, 36),), ((30,), (30, 2)))
@@ -44,7 +47,7 @@ def plan(needs: Sequence[int], wraps: Sequence[bool], width: int, name: int = 0)
         return RowLayout((beside,))
     if len(needs) > 1 and wraps[-1] and (widths := _share(needs[:-1], wraps[:-1], width)):
         return RowLayout((widths, (beneath,)))
-    return RowLayout(_folded(needs, wraps, width))
+    return RowLayout() if lone else RowLayout(_folded(needs, wraps, width))
 
 
 def _folded(needs: Sequence[int], wraps: Sequence[bool], width: int) -> tuple[tuple[int, ...], ...]:

@@ -111,6 +111,7 @@ class TableWriter(Writer):
         self._columns = [_Column(field) for field in schema]
         self._width = terminal_width(stream)
         self._layout: RowLayout | None = None
+        self._most_rows = 0  # of any batch
         plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
         self._styled = self._terminal and not plain
 
@@ -121,6 +122,7 @@ class TableWriter(Writer):
         cells = [
             column.measure(data) for column, data in zip(self._columns, batch.columns, strict=True)
         ]
+        self._most_rows = max(self._most_rows, len(batch))
         layout = self._plan()
         lines = []
         if layout != self._layout:
@@ -143,7 +145,7 @@ class TableWriter(Writer):
     def _plan(self) -> RowLayout:
         columns = self._columns
         needs, wraps = [column.need for column in columns], [column.wraps for column in columns]
-        return plan(needs, wraps, self._width, columns[-1].name)
+        return plan(needs, wraps, self._width, columns[-1].name, lone=self._most_rows == 1)
 
     def _style(self, text: str, code: str) -> str:
         return f"\x1b[{code}m{text}\x1b[0m" if self._styled else text

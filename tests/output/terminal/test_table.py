@@ -83,6 +83,7 @@ def test_a_wide_row_is_folded_under_one_header(monkeypatch):
         "b             1             2",
         "       4",
     ]
+    assert written("table", batch[:1]).splitlines()[-1] == "recorded  50"
 
 
 def test_too_many_columns_become_records():
