@@ -11,6 +11,7 @@ from tcliques.options.commands import Streaming
 from tcliques.options.filters import StreamFilter
 from tcliques.options.reading import ReadOptions, Resources
 from tcliques.options.searching import ModelOptions, StreamSearch
+from tcliques.reading.sources.snapshots import snapshot
 
 
 @with_options
@@ -36,5 +37,5 @@ def follow(
     >>> next(follow(rows, delta=2))
     Clique(id=1, start_time=0, end_time=5, members=('a', 'b'))
     """
-    job = Job(Input.of(rows, reading, resources), model, search, wanted)
+    job = Job(Input.of(snapshot(rows), reading, resources), model, search, wanted)
     return Following(followed(job, streaming, "replace", lambda: False), streaming.changes)

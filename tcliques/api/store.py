@@ -30,6 +30,7 @@ from tcliques.options.commands import (
 from tcliques.options.filters import Filter, OneRun, StreamFilter
 from tcliques.options.reading import ReadOptions, Resources, TableReading, Writing
 from tcliques.options.searching import ModelOptions, SearchOptions, StreamSearch
+from tcliques.reading.sources.snapshots import snapshot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -113,7 +114,7 @@ class Store(StoreFile):
         """
         from tcliques.jobs.follower import followed
 
-        job = Job(Input.of(rows, reading, resources, self.path), model, search, wanted)
+        job = Job(Input.of(snapshot(rows), reading, resources, self.path), model, search, wanted)
         return Following(followed(job, streaming, writing.mode, stop), streaming.changes)
 
     @with_options

@@ -173,3 +173,10 @@ def test_hif_of_cliques_and_of_groups(db):
     assert json.loads(Path("none.hif").read_text())["incidences"] == []
     with pytest.raises(tcliques.UsageError, match="no other rows"):
         store.export("sums.hif", by="vertex")
+
+
+def test_nor_does_a_stream():
+    frame = pd.DataFrame([(1, "a", "b"), (1, "b", "c")], columns=list("tuv"))
+    streams = tcliques.follow(frame, 0), tcliques.Store().follow(frame, 0)
+    frame.loc[0, "t"] = 9
+    assert [{clique.end_time for clique in stream} for stream in streams] == [{1}, {1}]

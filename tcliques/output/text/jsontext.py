@@ -33,13 +33,13 @@ def object_keys(names: Sequence[str]) -> list[str]:
     >>> object_keys(["a", "a", "a_2"])
     ['"a"', '"a_3"', '"a_2"']
     """
-    keys: list[str] = []
+    keys: dict[str, None] = {}
     for name in names:
         key, number = name, 1
         while key in keys or (number > 1 and key in names):
             number += 1
             key = f"{name}_{number}"
-        keys.append(key)
+        keys[key] = None
     return [_escape_controls(json.dumps(key, ensure_ascii=False)) for key in keys]
 
 
