@@ -8,12 +8,13 @@ from pathlib import Path
 import pyarrow as pa
 
 from tcliques.core import observer
-from tcliques.core.buffers import UNKNOWN
+from tcliques.core.buffers import UNDECODED, UNKNOWN
 from tcliques.core.errors import InputError, UsageError
 from tcliques.core.number_text import counted
 from tcliques.core.scratch import Scratch, is_utf8
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.bad_rows import quoted
+from tcliques.reading.text.undecoded import unknown_encoding
 from tcliques.reading.vertex_table import VertexTable, read_vertex_table
 from tcliques.store import opening
 from tcliques.store.attributes import write_attributes
@@ -53,8 +54,6 @@ def annotate(
         with graph.database.transaction():
             write_attributes(graph.database, values)
     listener = observer.current()
-    if table.western:
-        warnings.append(f"{table.name} is read as Windows-1252: {quoted(table.western)}.")
     for text in warnings:
         listener.warning(text)
     for name, each in values.items():
@@ -79,6 +78,7 @@ def _header_and_rows(
             "If it has, give the separator with `--delimiter`.",
         )
     (place, first), rows = table.rows[0], table.rows
+    _check_decoded(table, place, first if columns is None else first[:1])
     headed = table.headed or first[0] not in numbers
     if columns is None and not headed:
         example = ",".join(["vertex", *(f"name{n}" for n in range(1, len(first)))])
@@ -103,7 +103,16 @@ def _header_and_rows(
                 f"{table.name}, {place}: the row has more cells than the header.",
                 "Put quotes around a cell that holds the separator.",
             )
+    for place, row in rows:
+        cells = zip(["vertex", *names], row, strict=False)
+        _check_decoded(table, place, [cell for name, cell in cells if name != "_"])
     return names, rows
+
+
+def _check_decoded(table: VertexTable, place: str, cells: Sequence[str]) -> None:
+    for cell in cells:
+        if UNDECODED in cell:
+            raise unknown_encoding(f"{table.name}, {place}", cell)
 
 
 def _values(

@@ -65,7 +65,7 @@ class ReadOptions(Calendar):
         None, "Whether the first row names the columns.", flag="--header/--no-header"
     )
     encoding: str | None = READING.option(
-        None, "The text encoding, such as utf-16 or cp1252.", "NAME"
+        None, "The encoding, if it is not UTF-8, such as cp1252 or cp932.", "NAME"
     )
     sheet: str | int | None = READING.option(
         None, "The sheet of a workbook, by name or number.", "NAME"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -30,7 +31,8 @@ def quoted(text: str, room: int = 60) -> str:
     if UNKNOWN in text:
         kind = text.partition(UNKNOWN)[2].partition(ITEM)[0]
         return "a nested value" if NESTED in text else f"a value of the type {kind[:room]!r}"
-    text = text.replace(UNDECODED, "\ufffd").strip(ITEM).replace(ITEM, ", ")
+    text = re.sub(UNDECODED + "[\u0100-\u01ff]?", "\ufffd", text)  # the mark, and its byte
+    text = text.strip(ITEM).replace(ITEM, ", ")
     return repr(text if len(text) <= room else text[:room] + "…")
 
 

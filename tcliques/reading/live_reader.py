@@ -16,11 +16,11 @@ from tcliques.reading.columns.value_profile import thinned
 from tcliques.reading.rows import ReadReport, Rows
 from tcliques.reading.session import Session
 from tcliques.reading.sources.byte_stream import ByteStream
-from tcliques.reading.sources.encodings import MAX_LINE, LineBuffer
+from tcliques.reading.sources.encodings import MAX_LINE, LineBuffer, text_lines
 from tcliques.reading.text.dialects import whole_records
 from tcliques.reading.text.layout import Layout, is_content, sniff
 from tcliques.reading.text.line_parser import LineParser, Splitter, plan_text
-from tcliques.reading.text.textfile import HEAD_ROWS, text_lines
+from tcliques.reading.text.textfile import HEAD_ROWS
 from tcliques.reading.text.zeek import zeek_header
 
 _MOST_LINES = 200_000
@@ -117,8 +117,8 @@ class LiveReader:
         return rows
 
     def _settle(self, final: bool) -> LineParser | None:
-        name, known = self._stream.name, self._stream.encoding is not None
-        lines = [line if len(line) <= MAX_LINE else "" for line in text_lines(self._held, known)]
+        name = self._stream.name
+        lines = [line if len(line) <= MAX_LINE else "" for line in text_lines(self._held)]
         quotes = b'"' in self._held and not zeek_header(lines)
         records = list(whole_records(lines, final) if quotes else zip(lines))
         found = (n for n, record in enumerate(records) if is_content(record[0]))
@@ -146,7 +146,9 @@ class LiveReader:
                 )
                 self._check_patience(len(lines))
                 return None
-            plan = plan_text(name, layout, self._session, scan, not self.ended, self._stream.form)
+            plan = plan_text(
+                name, lines, layout, self._session, scan, not self.ended, self._stream.form
+            )
         except Undecided as doubt:
             if final or len(lines) >= _MOST_LINES or len(self._held) >= _MOST_BYTES:
                 raise

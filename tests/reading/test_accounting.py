@@ -41,7 +41,7 @@ def test_late_lines_that_are_no_rows(long_file, extra):
 
 @pytest.mark.parametrize(
     ("extra", "name"),
-    [(b"7,Zo\xeb,b\n", "Zoë"), (b'7,"x\r\ny",b\n', "x\ny"), (b'7,  "x ""y""",b\n', 'x "y"')],
+    [("7,Zoë,b\n".encode(), "Zoë"), (b'7,"x\r\ny",b\n', "x\ny"), (b'7,  "x ""y""",b\n', 'x "y"')],
 )
 def test_late_rows_that_need_care(long_file, extra, name):
     edges = read(long_file(extra)).edges

@@ -13,7 +13,7 @@ SAME = """
     blank-rows.csv trailing-separators.csv spaces-around-cells.csv joined-files.csv
     header-any-order.csv unknown-header.csv pandas-index.csv pandas-numbered-header.csv
     r-row-names.txt note-with-line-break.csv code-fence.csv whole-with-point.csv objects.jsonl
-    arrays.jsonl utf16.tsv utf16-no-bom.csv gzip.dat bzip2.dat xz.dat zstd.dat parquet.dat
+    arrays.jsonl utf16.tsv gzip.dat bzip2.dat xz.dat zstd.dat parquet.dat
     workbook.xlsx workbook.ods zip.dat
 """
 TIMES = {
@@ -55,7 +55,6 @@ READABLE = (
             ("6", "2024-01-05", "=1+1"),
         ],
         "decomposed-accents.csv": [("1", "Zo\u00eb", "Zo\u00eb")],
-        "semicolons-windows-1252.csv": [("1", "Zoë", "Œuvre d’art")],
         "hashtags.txt": [("1", "#python", "ann"), ("3", "ann", "#rust"), ("4", "%50", "ann")],
         "sociopatterns.tsv": [("140", "11", "12"), ("160", "12", "13"), ("500", "11", "13")],
         "snap-unsorted.txt": NUMBERED,
@@ -99,6 +98,29 @@ NEEDS_A_FLAG = {
         ],
     ),
     "windows-1251.csv": ("--encoding cp1251", [("1", "Анна", "Борис")]),
+    "semicolons-windows-1252.csv": ("--encoding cp1252", [("1", "Zoë", "Œuvre d’art")]),
+    "utf16-no-bom.csv": ("--encoding utf-16-be", PLAIN),
+    "cp1250.csv": ("--encoding cp1250", [("1", "Dvořák", "Łoś"), ("2", "Dvořák", "Čech")]),
+    "cp1252.csv": (
+        "--encoding cp1252",
+        [("1", "Hämäläinen", "Pääkkönen"), ("2", "Hämäläinen", "Åå"), ("3", "Pääkkönen", "Åå")],
+    ),
+    "cp1251_header.csv": (
+        "--encoding cp1251",
+        [
+            ("2025-03-13T09:00:00", "Иван", "Олег"),
+            ("2025-03-13T09:01:00", "Олег", "Анна"),
+            ("2025-03-13T09:02:00", "Анна", "Иван"),
+        ],
+    ),
+    "cp932.csv": (
+        "--encoding cp932",
+        [
+            ("2025-03-03T09:00:00", "髙橋", "山本"),
+            ("2025-03-03T09:01:00", "山本", "中村"),
+            ("2025-03-03T09:02:00", "髙橋", "中村"),
+        ],
+    ),
 }
 REFUSED = {
     "unquoted-comma.csv": "line 3: the row '2,Doe, Jane,b' has more than 3 cells",
@@ -127,8 +149,9 @@ def test_read_with_no_flags(name, without_kernels):
 def test_the_refusal_names_a_flag_that_works(name):
     flag, edges = NEEDS_A_FLAG[name]
     message = refusal(INPUTS / name)
-    assert name in message and ("u=COLUMN,v=COLUMN" if "--columns" in flag else flag) in message
     option, value = flag.removeprefix("--").split()
+    hints = {"columns": ["u=COLUMN,v=COLUMN"], "encoding": ["--encoding", value]}
+    assert all(hint in message for hint in [name, *hints.get(option, [flag])])
     assert read(INPUTS / name, **{option.replace("-", "_"): value.strip("'")}).edges == edges
 
 
@@ -151,4 +174,3 @@ def test_guesses_are_announced():
     )
     assert "Contacts in the ward" in read(INPUTS / "title.csv").notices[1]
     assert "line 3: '#15,ann,cy'" in read(INPUTS / "commented-out-row.csv").notices[1]
-    assert "Windows-1252" in read(INPUTS / "semicolons-windows-1252.csv").warnings[0]

@@ -77,6 +77,20 @@ def test_bad_rows_are_skipped_with_their_line(pipe):
     assert ["line 2" in stream.warnings[0], "line 4" in stream.warnings[1]] == [True, True]
 
 
+def test_a_stream_that_has_begun_skips_a_row_that_does_not_decode(pipe):
+    stream = pipe()
+    assert stream.send(b"1,a,b\n") == [("1", "a", "b")]
+    assert stream.send(b"2,Zo\xeb,J\xf6rg\n3,b,c\n") == [("3", "b", "c")]
+    assert stream.report.skipped == len(stream.warnings) == 1
+    assert "line 2: 'Zo\ufffd' is in an unknown encoding" in stream.warnings[0]
+
+
+def test_rows_wait_out_a_doubt_whatever_their_unused_cells_hold(pipe):
+    stream = pipe()
+    assert stream.send(b"date,from,to,note\n01/02/2024,a,b,caf\xe9\n") is None
+    assert [t for t, _, _ in stream.send(b"13/02/2024,a,b,x\n")] == ["2024-02-01", "2024-02-13"]
+
+
 def test_an_endless_line_is_one_bad_row(file):
     result = follow(file("1,a,b\n2,a," + "x" * 5_000_000 + "\n3,a,b\nx,a,b"))
     assert result.times == ["1", "3"]

@@ -15,7 +15,7 @@ from typing import IO, TYPE_CHECKING
 
 from tcliques.core.errors import InputError
 from tcliques.reading.sources import compression, descriptors
-from tcliques.reading.sources.encodings import Recoder, encoding_of
+from tcliques.reading.sources.encodings import encoding_of, recoded
 from tcliques.reading.sources.signatures import is_parquet, is_zip, refuse_foreign
 
 if TYPE_CHECKING:
@@ -56,13 +56,13 @@ class ByteStream:
     ) -> None:
         source, self._member_name = archive_and_member(source)
         self._sheet_name, self._member, self._one_of_many = sheet, member, one_of_many
+        self._encoding = encoding
         self._sheet: Worksheet | None = None
         self._opened = ExitStack()
         self.form: str | None = None  # what the text was made from, if it was a workbook
         self.delimiter: str | None = None
         self.name = descriptors.display_name(source)
         self.descriptor = descriptors.open_descriptor(source)
-        self.encoding = encoding  # None if the text is only presumed to be UTF-8
         self.parquet = False
         self.patience = 0.1
         status = os.fstat(self.descriptor)
@@ -128,14 +128,11 @@ class ByteStream:
             )
         self.parquet = is_parquet(head)
         if not self.parquet:
-            self.encoding = encoding_of(head, self.encoding)
-            refuse_foreign(self.name, head, self.encoding)
-        if self.parquet or self.encoding in (None, "utf-8"):
-            yield from chunks
-            return
-        self.in_place, recoder = False, Recoder(str(self.encoding))
-        yield from map(recoder.feed, chunks)
-        yield recoder.feed(b"", final=True)
+            encoding = "utf-8" if self._sheet else encoding_of(head, self._encoding)
+            refuse_foreign(self.name, head, encoding)
+            if encoding != "utf-8":
+                self.in_place, chunks = False, recoded(chunks, encoding)
+        yield from chunks
 
     def _unzipped(self, chunks: Iterator[bytes]) -> Generator[bytes, None, Iterator[bytes]]:
         import zipfile
@@ -149,7 +146,7 @@ class ByteStream:
             archive = self._opened.enter_context(zipfile.ZipFile(file))
         if workbooks.is_workbook(archive):
             self._sheet = sheet = workbooks.Worksheet(archive, file, self.name, self._sheet_name)
-            self.form, self.delimiter, self.encoding = f"the sheet {sheet.name!r}", ",", "utf-8"
+            self.form, self.delimiter = f"the sheet {sheet.name!r}", ","
             self.in_place, self.size = False, None
             return sheet.text()
         found = archives.members(archive, self.name, self._member_name)

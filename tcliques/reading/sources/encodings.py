@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import codecs
 import re
+from collections.abc import Iterator
 
 from tcliques.core.buffers import UNDECODED
-from tcliques.core.deferred import regex
 from tcliques.core.errors import UsageError
 
 MAX_LINE = 2**20
 _ERRORS = "tcliques.undecoded"
-codecs.register_error(_ERRORS, lambda error: (UNDECODED, getattr(error, "end", 0)))
-
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,13 +18,18 @@ _BOMS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-# Western text has accents among plain letters. Other code pages, and damaged UTF-8, make runs of
-# high bytes, words of nothing else, or bytes that Windows-1252 lacks or has only for rare signs.
-_NOT_WESTERN = regex(
-    rb"[\x81\x83\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]|[\x80-\xff]{4}|[\xe0-\xef][\x80-\xbf]{2}"
-    rb"|(?<![A-Za-z\x80-\xff])[\x80-\xff]{2,3}(?![A-Za-z\x80-\xff])"
-    rb"|[A-Za-z][\xa1-\xa9\xac\xaf\xb1\xb3\xb6\xb9\xbc-\xbf][A-Za-z]"
-)
+
+
+def _mark(error: UnicodeError) -> tuple[str, int]:
+    """Stands in for a bad byte, which is a fault only in a header or a cell that is used.
+
+    The letter after the mark keeps different names apart while the columns are chosen.
+    """
+    assert isinstance(error, UnicodeDecodeError)
+    return UNDECODED + chr(0x100 + error.object[error.start]), error.end
+
+
+codecs.register_error(_ERRORS, _mark)
 
 
 def checked_encoding(name: str | None) -> str | None:
@@ -38,58 +41,37 @@ def checked_encoding(name: str | None) -> str | None:
     except (LookupError, ValueError):
         raise UsageError(
             f"`--encoding {name!r}` is not a text encoding.",
-            "Give one such as utf-8, utf-16, cp1252, cp1251, gbk or shift_jis.",
+            "Give one such as utf-8, utf-16, cp1252, cp1251, cp932 or gbk.",
         ) from None
 
 
-def encoding_of(head: bytes, given: str | None) -> str | None:
-    """Returns the encoding that a byte-order mark, the user or the pattern of NULs gives."""
+def encoding_of(head: bytes, given: str | None) -> str:
+    """Returns what a byte-order mark says, or else the user, or else UTF-8."""
     for mark, encoding in _BOMS:
         if head.startswith(mark):
             return encoding
-    even, odd = head[0:400:2], head[1:400:2]
-    if given in (None, "utf-16") and len(odd) >= 2:
-        if odd.count(0) > len(odd) / 2 and even.count(0) <= len(even) / 10:
-            return "utf-16-le"
-        if even.count(0) > len(even) / 2 and odd.count(0) <= len(odd) / 10:
-            return "utf-16-be"
-    return f"{given}-le" if given in ("utf-16", "utf-32") else given
+    # Python's decoders of these two insist on a mark.
+    return f"{given}-le" if given in ("utf-16", "utf-32") else given or "utf-8"
 
 
-class Recoder:
-    """Turns a stream in some encoding into UTF-8, piece by piece."""
-
-    def __init__(self, encoding: str) -> None:
-        self._decoder = codecs.getincrementaldecoder(encoding)(_ERRORS)
-
-    def feed(self, data: bytes, final: bool = False) -> bytes:
-        return self._decoder.decode(data, final).encode(errors="replace")
+def recoded(chunks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
+    """Yields each chunk as UTF-8. Unlike `codecs.iterdecode`, it passes on an empty one."""
+    decode = codecs.getincrementaldecoder(encoding)(_ERRORS).decode
+    for data in chunks:
+        yield decode(data).encode(errors="replace")
+    yield decode(b"", True).encode(errors="replace")
 
 
-def as_utf8(lines: bytes, guess: bool) -> tuple[bytes, str]:
-    """Returns valid UTF-8, and the first line taken for Windows-1252, if `guess` allows that.
-
-    Lines are judged one by one, since files in different encodings get joined. Bytes that fit
-    neither become `UNDECODED`, which makes a bad row only if it is in a column that is read.
-    """
-    if lines.isascii() or _is_utf8(lines):
-        return lines, ""
-    decoded, western = [], ""
-    for line in lines.split(b"\n"):
-        if not guess or line.isascii() or _is_utf8(line) or _NOT_WESTERN.search(line):
-            decoded.append(line.decode(errors=_ERRORS))
-        else:
-            decoded.append(line.decode("cp1252"))
-            western = western or decoded[-1]
-    return "\n".join(decoded).encode(), western
+def valid_utf8(lines: bytes) -> bytes:
+    """Returns the lines with their bad bytes marked. Good lines are not copied."""
+    if lines.isascii():
+        return lines
+    text = lines.decode(errors=_ERRORS)
+    return text.encode() if UNDECODED in text else lines
 
 
-def _is_utf8(data: bytes) -> bool:
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
+def text_lines(lines: bytes) -> list[str]:
+    return lines.decode(errors=_ERRORS).split("\n")[:-1]
 
 
 class LineBuffer:

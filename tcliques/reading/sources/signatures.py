@@ -37,15 +37,16 @@ def is_zip(head: bytes) -> bool:
     return head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
-def refuse_foreign(name: str, head: bytes, encoding: str | None) -> None:
+def refuse_foreign(name: str, head: bytes, encoding: str) -> None:
     for magic, what, remedy in _FOREIGN:
         if re.match(magic, head, re.DOTALL):
             raise InputError(f"{name} is {what}, not a list of edges.", remedy)
     controls = len(re.findall(rb"[\x00-\x08\x0e-\x19]", head))
-    if controls > 4 + len(head) / 20 and not (encoding or "").startswith(("utf-16", "utf-32")):
+    if controls > 4 + len(head) / 20 and not encoding.startswith(("utf-16", "utf-32")):
         raise InputError(
             f"{name} is a binary file, not a list of edges.",
-            "Give delimited text, JSON Lines or Parquet. If it is text, add `--encoding`.",
+            "Give delimited text, JSON Lines or Parquet. If it is text, name its encoding, as in "
+            "`--encoding utf-16-le` or utf-16-be.",
         )
 
 

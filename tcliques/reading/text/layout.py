@@ -375,6 +375,7 @@ class _Sniffer:
             raise Undecided(
                 f"{self.name}: rows such as {quoted(line)} have only one column, but an edge "
                 "needs a time and two vertices.",
-                "If the file has them all, give the separator with `--delimiter`.",
+                "If the file has them all, give the separator with `--delimiter`."
+                + (" If it looks garbled, check `--encoding`." if self.session.encoding else ""),
             )
         return width

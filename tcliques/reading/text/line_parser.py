@@ -22,11 +22,12 @@ from tcliques.reading.columns.sample import SECTIONS, Sample
 from tcliques.reading.rows import Rows
 from tcliques.reading.session import Plan, Session
 from tcliques.reading.sources.byte_stream import ByteStream
-from tcliques.reading.sources.encodings import as_utf8
+from tcliques.reading.sources.encodings import valid_utf8
 from tcliques.reading.sources.signatures import line_too_long
 from tcliques.reading.text.dialects import SPACES, SURE_COMMENT, Dialect, whole_records
 from tcliques.reading.text.layout import Layout
 from tcliques.reading.text.scanner import Flag, Records, scan
+from tcliques.reading.text.undecoded import check_header, doubting_the_encoding, undecoded_cells
 from tcliques.reading.text.zeek import FIELDS, ZeekHeader, unescaped_cells
 from tcliques.reading.times import patterns
 
@@ -36,12 +37,14 @@ _SHEET_ERROR = r"^#(?:N/A|[A-Z/0]+[!?])$"
 
 def plan_text(
     name: str,
+    head: Sequence[str],
     layout: Layout,
     session: Session,
     whole_column: Callable[[int], Iterable[pa.Array]],
     growing: bool = False,
     form: str | None = None,
 ) -> Plan:
+    check_header(name, layout.header, head)
     delimiter = layout.dialect.delimiter if isinstance(layout.dialect, Dialect) else None
     columns = list(zip(*layout.rows, strict=True))
     sample = Sample(
@@ -53,7 +56,8 @@ def plan_text(
         growing=growing,
         sections=layout.sections,
     )
-    plan = session.plan(sample, form or layout.dialect.form, sheet=form is not None)
+    with doubting_the_encoding(head):
+        plan = session.plan(sample, form or layout.dialect.form, sheet=form is not None)
     if layout.title:
         session.observer.notice(f"Passing over the title of {name}: {quoted(layout.title)}.")
     names = [columns[plan.roles[role]] for role in ("u", "v") if role in plan.roles]
@@ -74,7 +78,7 @@ class Splitter:
 
     def __init__(self, stream: ByteStream, layout: Layout, session: Session) -> None:
         self.name, self.layout, self.session = stream.name, layout, session
-        self._guess_encoding, self._row_of = stream.encoding is None, stream.row_of
+        self._row_of = stream.row_of
         self._of_a_sheet = stream.form is not None
         self._block = self._held = b""
         self._first_line = self._next_line = 1
@@ -83,6 +87,12 @@ class Splitter:
     def holding(self) -> bool:
         """Says whether a quoted cell awaits its end."""
         return bool(self._held)
+
+    @property
+    def undecoded(self) -> bool:
+        """Says whether some bytes of the last block did not decode."""
+        mark = buffers.UNDECODED.encode()
+        return mark[:1] in self._block and mark in self._block  # one byte is found much faster
 
     def place(self, line: int) -> str:
         return f"{self.name}, line {self._row_of(self._first_line + line)}"
@@ -114,13 +124,7 @@ class Splitter:
         return buffers.pick(pc.split_pattern(whole, "\n").values, records.lines)
 
     def split(self, block: bytes, wanted: Sequence[int], final: bool) -> Records:
-        block, western = as_utf8(block, self._guess_encoding)
-        if western and self.session.ledger.first_time(("encoding", self.name)):
-            self.session.observer.warning(
-                f"{self.name} is not UTF-8, so it is read as Windows-1252: {quoted(western)}. "
-                "If that looks wrong, name the encoding, as in `--encoding cp1250`."
-            )
-        block, layout = self._held + block, self.layout
+        block, layout = self._held + valid_utf8(block), self.layout
         if (preamble := layout.skip - layout.comments + 1 - self._next_line) > 0:
             *passed, block = block.split(b"\n", preamble)
             self._next_line += len(passed)
@@ -158,6 +162,8 @@ class LineParser:
         if self._numbered and (comments := records.having(Flag.MARKED_NUMBER)).any():
             self._remark(comments, records, self._on_comment, self.session.observer.notice)
             records = records.only(~comments)
+        if self.splitter.undecoded:
+            records = self._decoded(records)
         if not len(records):
             return None
         usual = not records.flags.any() and (records.counts == self.layout.width).all()
@@ -182,6 +188,14 @@ class LineParser:
             self._remark(uneven, records, self._on_uneven, self.session.observer.warning)
         rows = self.session.accept(rows, faults, lambda n: self.splitter.place(records.lines[n]))
         return rows if len(rows) else None
+
+    def _decoded(self, records: Records) -> Records:
+        """Stops at a used cell that did not decode. A stream that has begun skips its row."""
+        used = [records.columns[n] for n in sorted(set(self.plan.columns.values()))]
+        comments = records.having(Flag.MARKED) & ~self._shaped_as_rows(records)
+        faults = undecoded_cells(used, ~comments)
+        self.session.ledger.settle(0, faults, lambda n: self.splitter.place(records.lines[n]))
+        return records.only(~faulty(faults, len(records))) if faults else records
 
     def _look_at_comments(self, records: Records) -> None:
         """Warns of a comment that has the shape of a row, as a subject `# of guests` gives it."""
@@ -257,17 +271,21 @@ class LineParser:
     ) -> list[Fault]:
         """What looked like bad rows may be comments, or the header of a file that was joined on."""
         same, reordered = self._headers(records, bad)
-        shaped = records.counts == self.layout.width
-        if self._spaced and not self._hashtags:
-            shaped &= buffers.matches(records.columns[0], _SHEET_ERROR)
-        else:
-            shaped &= ~buffers.matches(records.columns[0], r"\S\s+\S")
-        excused = same | (marked & ~shaped)
+        excused = same | (marked & ~self._shaped_as_rows(records))
         if reordered.any():
             cause = "the header recurs with its columns in another order"
             faults = [Fault(reordered, cause, _SEPARATELY, fatal=True, ends_stream=True), *faults]
         faults = [f if f.ends_stream else replace(f, rows=f.rows & ~excused) for f in faults]
         return [fault for fault in faults if fault.rows.any()]
+
+    def _shaped_as_rows(self, records: Records) -> Mask:
+        """Says which records are no comments, even if they start as one does."""
+        shaped: Mask = records.counts == self.layout.width
+        if self._spaced and not self._hashtags:
+            shaped &= buffers.matches(records.columns[0], _SHEET_ERROR)
+        else:
+            shaped &= ~buffers.matches(records.columns[0], r"\S\s+\S")
+        return shaped
 
     def _remark(
         self, rows: Mask, records: Records, word: Callable[[str], str], say: Callable[[str], None]

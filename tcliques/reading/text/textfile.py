@@ -14,7 +14,7 @@ from tcliques.reading.columns.roles import Undecided
 from tcliques.reading.rows import Rows
 from tcliques.reading.session import Session
 from tcliques.reading.sources import lookahead
-from tcliques.reading.sources.encodings import MAX_LINE, LineBuffer, as_utf8
+from tcliques.reading.sources.encodings import MAX_LINE, LineBuffer, text_lines
 from tcliques.reading.sources.lookahead import Lookahead
 from tcliques.reading.sources.signatures import line_too_long
 from tcliques.reading.text.dialects import whole_records
@@ -48,9 +48,9 @@ def _settled(text: Lookahead, session: Session) -> LineParser | None:
 
 
 def _parser(text: Lookahead, session: Session) -> LineParser | None:
-    name, known = text.stream.name, text.stream.encoding is not None
-    head, complete = _head(text, known)
-    others = [] if complete else _spots(text, sum(len(n.encode()) + 1 for n in head), known)
+    name = text.stream.name
+    head, complete = _head(text)
+    others = [] if complete else _spots(text, sum(len(n.encode()) + 1 for n in head))
     layout = sniff(name, head, others, session, text.stream.delimiter)
     if layout is None:
         if not complete:
@@ -59,9 +59,8 @@ def _parser(text: Lookahead, session: Session) -> LineParser | None:
                 "Remove what stands above them, or give `--delimiter` and `--columns`.",
             )
         return None
-    plan = plan_text(
-        name, layout, session, partial(_column, text, layout, session), form=text.stream.form
-    )
+    whole_column = partial(_column, text, layout, session)
+    plan = plan_text(name, head, layout, session, whole_column, form=text.stream.form)
     return LineParser(Splitter(text.stream, layout, session), plan)
 
 
@@ -80,15 +79,11 @@ def _blocks(text: Lookahead, size: int, keep: bool) -> Iterator[tuple[bytes, boo
     yield buffer.feed(b"", final=True), True, 1.0
 
 
-def text_lines(block: bytes, known_encoding: bool) -> list[str]:
-    return as_utf8(block, not known_encoding)[0].decode().split("\n")[:-1]
-
-
-def _head(text: Lookahead, known_encoding: bool) -> tuple[list[str], bool]:
+def _head(text: Lookahead) -> tuple[list[str], bool]:
     """Gives the lines of up to `HEAD_ROWS` rows, with any comments, and whether that is all."""
     lines: list[str] = []
     rows = size = 0
-    for record in whole_records(_lines(text, known_encoding)):
+    for record in whole_records(_lines(text)):
         if rows >= HEAD_ROWS or (size > _HEAD_BYTES and rows >= 10):
             return lines, False
         lines += record
@@ -97,19 +92,19 @@ def _head(text: Lookahead, known_encoding: bool) -> tuple[list[str], bool]:
     return lines, True
 
 
-def _lines(text: Lookahead, known_encoding: bool) -> Iterator[str]:
-    blocks = (text_lines(block, known_encoding) for block, _, _ in _blocks(text, 2**16, keep=True))
+def _lines(text: Lookahead) -> Iterator[str]:
+    blocks = (text_lines(block) for block, _, _ in _blocks(text, 2**16, keep=True))
     for number, line in enumerate(chain.from_iterable(blocks), 1):
         if len(line) > MAX_LINE:
             raise line_too_long(f"{text.stream.name}, line {number}")
         yield line
 
 
-def _spots(text: Lookahead, start: int, known_encoding: bool) -> list[str]:
+def _spots(text: Lookahead, start: int) -> list[str]:
     """Takes lines from all over what is at hand, as a sorted file's head is no fair sample."""
     lines: list[bytes] = []
     stride = max(256, (text.size - start) // _SPOTS)
     for position in range(start, text.size, stride):
         data = text.read_at(position, min(stride, _SPOT_BYTES))
         lines += re.split(rb"[\r\n]+", data, maxsplit=_SPOT_LINES)[1:-1]
-    return text_lines(b"".join(line + b"\n" for line in lines), known_encoding)
+    return text_lines(b"".join(line + b"\n" for line in lines))
