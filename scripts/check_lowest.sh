@@ -29,4 +29,5 @@ CXX=$work/compiler TCLIQUES_STRICT=1 ../env/bin/pip install --quiet --no-build-i
 python3 -m venv ../old
 ../old/bin/pip install --quiet duckdb==1.3.0  # the oldest that can read our files
 export TCLIQUES_OLD_DUCKDB=$work/old/bin/python
-env -u TCLIQUES_DATA PYTHONHASHSEED=0 ../env/bin/pytest -q --quick
+# Old libraries make deprecated calls to the newest of their own dependencies.
+env -u TCLIQUES_DATA PYTHONHASHSEED=0 ../env/bin/pytest -q --quick -W default::DeprecationWarning

@@ -150,6 +150,7 @@ def test_cases_that_are_refused(name):
         ("space_lists_in_csv.csv", "--columns t=created_at,members=hashtags --split space", 53, 5),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*have no name in common")
 def test_what_a_user_would_then_give(name, flags, edges, vertices):
     [row] = tcliques.stats(CASES / name, **keywords_of(flags)).to_pylist()
     assert (row["edges"], row["vertices"]) == (edges, vertices)
