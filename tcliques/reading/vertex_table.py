@@ -9,15 +9,15 @@ from typing import Any
 
 import pyarrow as pa
 
-from tcliques.core import buffers
 from tcliques.core.errors import InputError, UsageError
 from tcliques.core.records import record
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.sources.byte_stream import ByteStream
-from tcliques.reading.sources.encodings import LineBuffer, as_utf8, checked_encoding
+from tcliques.reading.sources.encodings import LineBuffer, checked_encoding, text_lines
 from tcliques.reading.sources.tables import as_table
 from tcliques.reading.sources.typed_values import ERROR_MARK, as_names, value_text
 from tcliques.reading.text.dialects import NAMES, Dialect, checked_delimiter, is_idle
+from tcliques.reading.text.undecoded import unknown_encoding
 
 
 @record
@@ -27,7 +27,6 @@ class VertexTable:
     name: str
     rows: list[tuple[str, list[str]]]
     headed: bool = False  # whether it surely is
-    western: str = ""  # a line that was taken for Windows-1252
 
 
 def read_vertex_table(
@@ -84,8 +83,7 @@ def _numbered(rows: list[list[str]]) -> list[tuple[str, list[str]]]:
 
 
 def _from_text(stream: ByteStream, data: bytes, delimiter: str | None) -> VertexTable:
-    text, western = as_utf8(LineBuffer().feed(data, final=True), stream.encoding is None)
-    lines = text.decode().split("\n")[:-1]
+    lines = text_lines(LineBuffer().feed(data, final=True))
     some = [line for line in lines if not is_idle(line)][:50]
 
     def merit(mark: str) -> tuple[bool, int]:
@@ -95,15 +93,14 @@ def _from_text(stream: ByteStream, data: bytes, delimiter: str | None) -> Vertex
     rows = []
     for cells, line, _ in Dialect(delimiter or max(NAMES, key=merit)).records(lines, True):
         place = f"line {stream.row_of(line + 1)}"
-        if not cells or buffers.UNDECODED in lines[line] or "\0" in lines[line]:
-            fault = "is in an unknown encoding" if cells else "has a quote that is not closed"
-            raise InputError(
-                f"{stream.name}, {place}: {quoted(lines[line])} {fault}.",
-                "Name the encoding, as in `--encoding cp1251`." if cells else "Close it.",
-            )
+        if not cells:
+            cause = f"{stream.name}, {place}: {quoted(lines[line])} has a quote that is not closed."
+            raise InputError(cause, "Close it.")
+        if "\0" in lines[line]:
+            raise unknown_encoding(f"{stream.name}, {place}", lines[line])
         if not is_idle(lines[line]):
             rows.append((place, list(map(_sheet_cell if stream.form else _clean, cells))))
-    return VertexTable(stream.name, rows, western=western)
+    return VertexTable(stream.name, rows)
 
 
 def _sheet_cell(cell: str) -> str:
