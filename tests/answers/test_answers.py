@@ -191,7 +191,11 @@ def test_a_workbook_keeps_fractional_times_and_odd_names():
     store = tcliques.Store("store.sqlite")
     store.find([(Decimal(t), "~", name) for t, name in zip(times, names, strict=True)], delta=0)
     store.export("out.xlsx", per_member=True)
-    _, *rows = CalamineWorkbook.from_path("out.xlsx").get_sheet_by_index(0).to_python()
+    _, *rows = (
+        CalamineWorkbook.from_path("out.xlsx")
+        .get_sheet_by_index(0, load_merged_cells=False)
+        .to_python()
+    )
     found = {row[-1]: row[1] for row in rows if row[-1] != "~"}
     assert found == dict(zip(names, map(float, times), strict=True))
 

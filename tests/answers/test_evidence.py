@@ -185,11 +185,11 @@ def test_a_workbook_has_the_evidence_and_says_what_it_rests_on(tmp_path):
     for flags, count in (([], 2), (["--per-member"], 6)):
         run("export", "-o", "out.xlsx", "--min-size", 3, "--force", *flags)
         book = CalamineWorkbook.from_path("out.xlsx")
-        header, *rows = book.get_sheet_by_index(0).to_python()
+        header, *rows = book.get_sheet_by_index(0, load_merged_cells=False).to_python()
         first = dict(zip(header, rows[0], strict=True))
         assert len(rows) == count
         assert first == first | {"first_contact": 1, "contacts": 3, "places": "post 0"}
-    about = dict(book.get_sheet_by_name("about").to_python())
+    about = dict(book.get_sheet_by_name("about", load_merged_cells=False).to_python())
     assert about["Source"].startswith("posts.csv with --where '2!=z'")
     assert about["Δ"].startswith("1 day") and "seconds" in about["Units"]
     assert "at most 1 min apart" in about["Contacts"] and "3 or more members" in about["Model"]

@@ -228,7 +228,11 @@ def test_a_workbook_has_the_rows_with_the_ids_of_their_cliques(db, monkeypatch):
     made = list(contacts("replies", rows))
     store.find(saved("in.csv", rows), delta=15, keep="note", **reading("replies"))
     store.export("out.xlsx")
-    header, *found = CalamineWorkbook.from_path("out.xlsx").get_sheet_by_name("rows").to_python()
+    header, *found = (
+        CalamineWorkbook.from_path("out.xlsx")
+        .get_sheet_by_name("rows", load_merged_cells=False)
+        .to_python()
+    )
     assert header == ["cliques", "source", "line", "t", "note"]
     cliques = list(store.query())
     ids = {row["note"]: [c.id for c in cliques if row["note"] in behind(c, made)] for row in rows}
@@ -237,7 +241,9 @@ def test_a_workbook_has_the_rows_with_the_ids_of_their_cliques(db, monkeypatch):
     }
     store.export("groups.xlsx", groups=True, per=20)
     assert (
-        CalamineWorkbook.from_path("groups.xlsx").get_sheet_by_name("rows").to_python()[0][0]
+        CalamineWorkbook.from_path("groups.xlsx")
+        .get_sheet_by_name("rows", load_merged_cells=False)
+        .to_python()[0][0]
         == "groups"
     )
     monkeypatch.setattr("tcliques.output.files.xlsx.MOST_ROWS", len(found) - 1)

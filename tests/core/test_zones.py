@@ -28,7 +28,11 @@ def test_far_years_come_back_as_they_were_read(far):
     far.export("out.csv", sort="start")
     assert [row.split(",")[1] for row in Path("out.csv").read_text().splitlines()[1:]] == FAR
     far.export("out.xlsx", sort="start")
-    rows = CalamineWorkbook.from_path("out.xlsx").get_sheet_by_index(0).to_python()
+    rows = (
+        CalamineWorkbook.from_path("out.xlsx")
+        .get_sheet_by_index(0, load_merged_cells=False)
+        .to_python()
+    )
     assert [row[1].hour for row in rows[2:]] == [12, 12]
 
 

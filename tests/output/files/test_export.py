@@ -40,7 +40,11 @@ AXES = [
 def read(path, format):
     if format == "xlsx":
         with path.open("rb") as file:
-            header, *rows = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0).to_python()
+            header, *rows = (
+                CalamineWorkbook.from_filelike(file)
+                .get_sheet_by_index(0, load_merged_cells=False)
+                .to_python()
+            )
         return [dict(zip(header, row, strict=True)) for row in rows]
     if format == "hif":
         return json.loads(path.read_text())["edges"]
