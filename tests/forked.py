@@ -37,14 +37,15 @@ class Server:
             raise
 
     def _start(self):
-        self._carrier, far = socket.socketpair()
+        near, far = socket.socketpair()
         script, package = Path(__file__).with_name("fork_server.py"), Path(tcliques.__file__).parent
-        with far:
+        with near, far:
             self.process = subprocess.Popen(
                 [sys.executable, script, str(far.fileno()), package.parent],
                 stdin=subprocess.DEVNULL,
                 pass_fds=[far.fileno()],
             )
+            self._carrier = near.dup()
         self._requests = Connection(os.dup(self._carrier.fileno()))
 
     def stop(self):
@@ -91,7 +92,11 @@ class Forked:
             self.stderr, stderr = connect("stderr", "r")
             self._alive, alive = connect("alive", "r")
             assert not files, f"no such option: {files}"
-            self.pid = SERVER.ask("fork", job, [stdin, stdout, stderr, alive])
+            try:
+                self.pid = SERVER.ask("fork", job, [stdin, stdout, stderr, alive])
+            except BaseException:  # such as the skip of --quick
+                self._ours.close()
+                raise
         self._server = SERVER.process
         self.running.append(self)
 
