@@ -14,6 +14,7 @@ from tcliques.options.declaring import Heading, listed, options_of
 from tcliques.options.filters import OF_SUMS, Filter
 from tcliques.output.figures.clock import Clock
 from tcliques.search.criteria import Criteria
+from tcliques.store.runs import StoredRun
 from tcliques.store.stored_graph import StoredGraph
 
 _MOST_SOURCES = 5
@@ -144,13 +145,35 @@ def _lifetime_in_words(model: Model, axis: TimeAxis) -> str:
 
 
 def choice_in_words(criteria: Criteria, clock: Clock, min_size: int) -> str:
-    """Say which filters were applied. One that has no phrase of its own is given as its flag."""
+    """Say which filters were applied."""
+    text = "; ".join(_applied(criteria, clock, min_size).values())
+    return f" Chosen: {text}." if text else ""
+
+
+def choice_of_page(criteria: Criteria, clock: Clock, run: StoredRun) -> str:
+    """Say all that keeps cliques off a page, be it a filter of its own or of the run."""
+    phrases = _applied(criteria, clock, run.parameters.min_size)
+    phrases.pop("clip", None)
+    if criteria.wanted.on is not None and clock.axis.shown_as_dates:
+        phrases["start"] = f"on {clock.day(criteria.range[0])}"
+        del phrases["end"]
+    if run.parameters.min_size < 2:  # one member has no contact
+        phrases.setdefault("min_size", "2 or more members")
+    if run.checkpoint.excerpt:
+        filters = run.parameters.filters
+        phrases["run"] = f"found with {filters}" if filters else "exported from another store"
+    elif run.status != "finished":
+        phrases["run"] = "found so far, by a search that is not complete"
+    return f"Only some cliques: {'; '.join(phrases.values())}." if phrases else ""
+
+
+def _applied(criteria: Criteria, clock: Clock, min_size: int) -> dict[str, str]:
+    """Return a phrase for each filter. One that has none of its own is given as its flag."""
     wanted, phrases = criteria.wanted, _phrases(criteria, clock, min_size)
     for option in options_of(Filter):
         if option.heading is Heading.CHOOSING and option.name in wanted.given():
             phrases.setdefault(option.name, f"{option.flag} {getattr(wanted, option.name)}")
-    text = "; ".join(filter(None, phrases.values()))
-    return f" Chosen: {text}." if text else ""
+    return {name: phrase for name, phrase in phrases.items() if phrase}
 
 
 def _phrases(criteria: Criteria, clock: Clock, min_size: int) -> dict[str, str]:

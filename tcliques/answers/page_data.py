@@ -23,25 +23,50 @@ from tcliques.output.figures.page.contents import FirstRows, Held, Setting
 from tcliques.output.figures.page.html_page import MOST_CLIQUES
 from tcliques.output.figures.subjects import Attribute
 from tcliques.output.terminal.readable import without_folders
+from tcliques.search.criteria import ANY
 from tcliques.search.ranking import Ranked
 from tcliques.store.cliques.selection import Selection
 
 FIRST_ROWS = 10
 _MOST_MEMBERS = 3_000_000
 _MOST_PAIRS_WITH_ROWS = 200_000
+_OF_THE_RANGE = "start", "end", "on", "within", "covering"
+_NOT_REPEATED = *_OF_THE_RANGE, "clip", "observed", "run", "delta"
+
+
+def as_observed(wanted: Filter) -> Filter:
+    """Return the filter of a page. Its readers do not know of padding, so it goes by contacts."""
+    ranged = any(time is not None for time in (wanted.start, wanted.end, wanted.on))
+    return replace(wanted, observed=True, clip=ranged)
 
 
 class PageData:
+    """It takes a selection whose filter comes from `as_observed`. `total` counts its cliques."""
+
     def __init__(self, selection: Selection) -> None:
         self._asked, self._graph = selection.wanted, selection.graph
         self._selection = selection.settled()
         by_volume = self._selection.ranked(sort="volume", reverse=False, limit=MOST_CLIQUES)
-        parts, members = [], 0
+        parts, members, read = [], 0, 0
         for page in by_volume.pages():
+            read += page.batch.count
             if members < _MOST_MEMBERS:
                 parts.append(Ranked(page.ids, page.batch))
                 members += len(page.batch.members)
         self._ranked = Ranked.join(parts)
+        self.total = read if read < MOST_CLIQUES else self._count()
+
+    def _count(self) -> int:
+        """Count the cliques. Looking up millions of spans is slow, and needed only to test them."""
+        criteria = self._selection.criteria
+        if {"start", "end", "duration"} & {*criteria.least, *criteria.most}:
+            return self._selection.count()
+        sizes, counts = self._selection.ranked(observed=False).tally("size").columns
+        return int(counts.to_numpy()[sizes.to_numpy() > 1].sum())  # one member has no contact
+
+    def leading(self, count: int) -> Selection:
+        """Return so many of the cliques of the largest volume, to be asked further."""
+        return self._selection.among(self._ranked.ids[:count])
 
     def _first(self, count: int, costs: Ints, most: int) -> Ranked:
         """Return up to `count` cliques, as far as the running sum of their costs allows."""
@@ -73,10 +98,12 @@ class PageData:
         firsts = [places[low:high].tolist() for low, high in pairwise(bounds)]
         return FirstRows(without_folders(behind.table.take(used)), counts.tolist(), firsts)
 
-    def setting(self, total: int, clock: Clock) -> Setting:
+    def setting(self, clock: Clock) -> Setting:
         graph, names = self._graph, self._graph.names
+        first, last = (end if abs(end) < ANY else None for end in self._selection.criteria.range)
         return Setting(
-            total,
+            self.total,
+            (first, last),
             self._selection.axis,
             clock,
             names,
@@ -92,11 +119,10 @@ class PageData:
         """Return the starts of commands that give what the page lacks, and its flags of time."""
         asked, run = self._asked, str(self._selection.run.id)
         store = ["--db", self._graph.database.path.name, "--run", run]
-        timeless = replace(asked, start=None, end=None, on=None, run=None, delta=None)
-        timeless = replace(timeless, within=False, covering=False, clip=False)
-        times = Filter(start=asked.start, end=asked.end, on=asked.on)
+        times = {name: getattr(asked, name) for name in _OF_THE_RANGE}
+        timeless = replace(asked, **{name: getattr(Filter(), name) for name in _NOT_REPEATED})
         return {
-            "plot": f"tcliques plot -o more.html {shlex.join(store)} {timeless.flags()}".strip(),
-            "range": times.flags(),
+            "plot": f"tcliques plot {shlex.join(store)} {timeless.flags()}".strip(),
+            "range": Filter(**times).flags(),
             "show": shlex.join(["tcliques", "show", "--rows", *store]),
         }

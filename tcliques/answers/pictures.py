@@ -10,13 +10,14 @@ from matplotlib.figure import Figure
 
 from tcliques.answers.captions import (
     choice_in_words,
+    choice_of_page,
     groups_in_words,
     padding_in_words,
     provenance,
     rule_in_words,
 )
 from tcliques.answers.choosing import selected
-from tcliques.answers.page_data import PageData
+from tcliques.answers.page_data import PageData, as_observed
 from tcliques.answers.percolation import stored_communities
 from tcliques.answers.picture_data import PictureData
 from tcliques.answers.recurring import stored_groups
@@ -72,8 +73,6 @@ def of_cliques(
     with selected(store, wanted) as selection:
         observer.current().phase("Drawing")
         artist = _Artist(selection, paper, title)
-        if paper.format == "html":
-            return artist.page()
         if kind == "auto":
             return artist.fitting()
         return {
@@ -83,6 +82,40 @@ def of_cliques(
             "mix": artist.mix,
             "map": artist.map,
         }[kind]()
+
+
+def of_page(store: Path, wanted: Filter, paper: Paper, title: str | None) -> Drawn:
+    """Write the page. The figure that goes with it is the timeline of its first rows."""
+    assert paper.path
+    with selected(store, as_observed(wanted)) as selection:
+        observer.current().phase("Drawing")
+        if not (data := PageData(selection)).total:
+            raise Error(
+                "No clique matches, so there is nothing to draw.",
+                "Loosen the filters. A page goes by each clique's first and last contact.",
+            )
+        graph, criteria, run = selection.graph, selection.criteria, selection.run
+        model, min_size = run.parameters.model, run.parameters.min_size
+        clock = Clock.of(selection.axis, criteria.outline.first, criteria.outline.last, model.delta)
+        if title is None:
+            title = f"Who was in touch, and when, Δ = {clock.length(model.delta, parts=5)}"
+        choice = choice_of_page(criteria, clock, run)
+        count = write_page(
+            paper.path,
+            title,
+            choice,
+            provenance(graph, criteria, model, min_size, clock),
+            data.setting(clock),
+            data.largest,
+            data.rows_of_largest if graph.kept else None,
+        )
+        rows = PictureData(data.leading(count)).main_groups(_MAIN_GROUPS)
+        attribute = attribute_of(criteria)
+    note = f"In a clique, {rule_in_words(model, clock)}.{padding_in_words(model, criteria.wanted)}"
+    with drawing(replace(paper, path=None, format="png"), title, f"{note} {choice}") as sheet:
+        timeline.draw(sheet, clock, rows, attribute)
+    noun = counted(data.total, "maximal Δ-clique")
+    return sheet.figure, noun if count == data.total else f"the {count:,} largest of {noun}"
 
 
 def of_group_sums(store: Path, wanted: Filter, paper: Paper, title: str | None) -> Drawn:
@@ -308,29 +341,6 @@ class _Artist:
         ) as sheet:
             track_map.draw(sheet, lines, members, tracks, degrees)
         return sheet.figure, f"a map of {self._noun}"
-
-    def page(self) -> Drawn:
-        """Write the page. The figure that goes with it is the timeline of its first rows."""
-        assert self._paper.path
-        selection, total = self._selection, self._chosen.count
-        data, run = PageData(selection), selection.run.parameters
-        title, note = self._words("Who was in touch, and when")
-        count = write_page(
-            self._paper.path,
-            title,
-            provenance(self._graph, selection.criteria, run.model, run.min_size, self._clock),
-            data.setting(total, self._clock),
-            data.largest,
-            data.rows_of_largest if self._graph.kept else None,
-        )
-        with drawing(replace(self._paper, path=None, format="png"), title, note) as sheet:
-            timeline.draw(
-                sheet, self._clock, self._chosen.main_groups(_MAIN_GROUPS), self._attribute
-            )
-        return (
-            sheet.figure,
-            self._noun if count == total else f"the {count:,} largest of {self._noun}",
-        )
 
 
 def attribute_of(criteria: Criteria) -> Attribute | None:

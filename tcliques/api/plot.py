@@ -78,7 +78,9 @@ def plot(
         from tcliques.answers import pictures
 
         paper = Paper(draft, format, *inches(size), dpi=Paper.dpi if dpi is None else dpi)
-        if kind == "communities":
+        if format == "html":
+            figure, drawn = pictures.of_page(store, wanted, paper, title)
+        elif kind == "communities":
             figure, drawn = pictures.of_communities(store, wanted, k, paper, title)
         elif kind == "groups":
             options = replace(recurring, size=k)

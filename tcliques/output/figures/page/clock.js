@@ -79,6 +79,15 @@ class Clock {
     return Number((this.firstStamp + time * this.stampStep).toPrecision(15));
   }
 
+  // The time that a box's number stands for. `rounded` settles one that lies between two steps, but
+  // not one that misses a step only by the error of floats.
+  stepOf(value, rounded) {
+    const dated = this.kind === "dates";
+    const time = dated ? this.timeOf(value / 1000) : (value - this.firstStamp) / this.stampStep;
+    const size = Math.abs(time) + Math.abs(dated ? this.zero / this.step : this.firstStamp / this.stampStep);
+    return Math.abs(time - Math.round(time)) <= 4 * Number.EPSILON * size ? Math.round(time) : rounded(time);
+  }
+
   // A time as `--from` and `--to` take it.
   typed(time) {
     return this.typedAsDates ? this.iso(time) : String(this.stamp(time));

@@ -15,6 +15,7 @@ import pyarrow as pa
 from tcliques.core.arrays import Ints, group_starts, order_by
 from tcliques.core.batches import Batch
 from tcliques.core.bins import bin_bounds
+from tcliques.core.deferred import pc
 from tcliques.core.edges import Edges
 from tcliques.core.errors import UsageError
 from tcliques.core.records import record
@@ -34,7 +35,7 @@ _NAME_LETTERS, _CELL_LETTERS = 26, 400
 
 @record
 class Held:
-    """Cliques in order of volume, and their `contacts` in order of pair and time.
+    """Cliques in order of volume, with their observed spans, and `contacts` by pair and time.
 
     A contact that has places comes once for each.
     """
@@ -58,9 +59,11 @@ class Setting:
     """All that does not depend on which cliques fit. `total` counts those that were chosen.
 
     `axis` is that of the store, on which times are typed. The `clock` may assume more.
+    `bounds` are the ends of the range that was asked for, where it has them.
     """
 
     total: int
+    bounds: tuple[int | None, int | None]
     axis: TimeAxis
     clock: Clock
     names: pa.StringArray
@@ -78,7 +81,9 @@ def of_cliques(held: Held, setting: Setting) -> dict[str, object]:
     sizes, members = np.diff(cliques.offsets), numbers[cliques.members]
     members = members[order_by(np.arange(len(sizes)).repeat(sizes), members)]
     contacts, places = _of_contacts(held.contacts, numbers, setting.places, scale.first)
-    short = short_names(names, _NAME_LETTERS)
+    # An address must differ from its namesakes at other domains, even if they are on another page.
+    addresses = setting.names.filter(pc.match_substring(setting.names, "@")).to_pylist()
+    short = short_names([*names, *addresses], _NAME_LETTERS)
     return {
         "names": list(map(printable, names)),
         "short": [printable(short[name]) for name in names],
@@ -89,6 +94,7 @@ def of_cliques(held: Held, setting: Setting) -> dict[str, object]:
         "coloured": setting.coloured and printable(setting.coloured),
         "commands": {name: printable(text) for name, text in setting.commands.items()},
         "lacking": setting.total - cliques.count,
+        "bounds": [None if end is None else end - scale.first for end in setting.bounds],
         "clock": _of_clock(scale, setting.axis),
         "stretches": scale.stretches,
         "days": _busy_days(scale, cliques),

@@ -26,11 +26,13 @@ MOST_CLIQUES = 300_000  # that a browser searches without a long wait
 MOST_BYTES = 9_900_000
 _SHARE_OF_ROWS = 0.4
 _ROOM_FOR_WORDS = 1000
+_SCRIPTS = "clock", "terms", "search", "period", "command", "page"
 
 
 def write_page(
     path: Path,
     title: str,
+    choice: str,
     about: Mapping[str, str],
     setting: Setting,
     largest: Callable[[int], Held],
@@ -38,15 +40,18 @@ def write_page(
 ) -> int:
     """Write the page with as many cliques as fit, and say how many.
 
-    `about` has what the page rests on, by topic. The two functions give up to so many cliques of
-    the largest volume, and the kept rows of those.
+    `choice` says how the cliques were chosen, unless they are all there are. `about` has what the
+    page rests on, by topic. The two functions give up to so many cliques of the largest volume, and
+    the kept rows of those.
     """
     folder = files(__package__)
     template = Template(folder.joinpath("page.html").read_text("utf-8"))
-    scripts = (folder.joinpath(f"{name}.js") for name in ("clock", "search", "page"))
+    scripts = (folder.joinpath(f"{name}.js") for name in _SCRIPTS)
     rows = _fitting_rows(rows_of_largest) if rows_of_largest else None
     parts = {
         "title": _markup(title),
+        "choice": _markup(choice),
+        "tab": _markup(" · ".join(filter(None, (title, choice)))),
         "about": "".join(
             f"<dt>{name}</dt><dd>{_markup(text)}</dd>" for name, text in about.items()
         ),
@@ -59,7 +64,7 @@ def write_page(
     while count:
         held = largest(count)
         if len(text := _packed(of_cliques(held, setting))) <= room:
-            words = _markup(_holding(held, setting.total, rows))
+            words = _markup(_holding(held, setting.total, bool(choice), rows))
             path.write_bytes(template.substitute(parts, cliques=text, held=words).encode())
             return len(held.ids)
         count = int(0.9 * len(held.ids) * room / len(text))
@@ -73,11 +78,13 @@ def _fitting_rows(rows_of_largest: Callable[[int], FirstRows]) -> FirstRows:
     return rows
 
 
-def _holding(held: Held, total: int, rows: FirstRows | None) -> str:
+def _holding(held: Held, total: int, is_choice: bool, rows: FirstRows | None) -> str:
     count = len(held.ids)
-    text = f"This page holds all of its {counted(total, 'clique')}."
+    which = "such clique" if is_choice else "clique that was found"
+    text = f"This page holds every {which}, {total:,} in all."
     if count < total:
-        text = f"This page holds the {count:,} largest and longest of {total:,} cliques."
+        cliques = counted(total, "such clique" if is_choice else "clique")
+        text = f"This page holds the {count:,} largest and longest of {cliques}."
     if rows and rows.counts:
         whose = "each" if len(rows.counts) >= count else f"the {len(rows.counts):,} largest"
         headers = ", ".join(rows.table.column_names[3:])

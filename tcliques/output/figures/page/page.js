@@ -6,10 +6,14 @@ const BLUE = "#0072b2";
 const MOST_LABELLED = 8; // members in a row's label
 const MOST_SUGGESTED = 500; // values of attributes
 const LEAST_DRAG = 6; // pixels
+const MOST_SEARCHED_AT_ONCE = 20_000; // cliques, beyond which a search waits for a pause in typing
+const PAUSE = 350; // milliseconds
+const ENDS = ["from", "to"];
 
 const element = (id) => document.getElementById(id);
-let data, kept, clock, scale, cliques, catalogues;
-const view = { range: null, first: 0, rows: [], listed: [], searched: new Set() };
+let data, kept, clock, scale, period, cliques, catalogues, waiting;
+// `found` has the terms of each box, and `chosen` the clique whose evidence is open.
+const view = { found: null, listing: null, share: null, searched: null, first: 0, rows: [], chosen: null };
 
 function make(tag, className, ...children) {
   const made = document.createElement(tag);
@@ -23,30 +27,11 @@ function button(text, action) {
 }
 
 const withCommas = (parts) => parts.flatMap((part, n) => (n ? [", ", part] : [part]));
-const quoted = (text) => (/[,"]|^ | $/.test(text) ? JSON.stringify(text) : text);
 const colouring = () => data.attributes[element("attribute").value];
-const whole = () => [0, scale.times.at(-1)];
-const isZoomed = () => view.range.join() !== whole().join();
-
-// Double quotes serve in every shell, unless the text has something that one would expand in them.
-function forShell(text) {
-  if (/^[\w.:=+-]+$/.test(text)) return text;
-  return /[$`"\\!%]/.test(text) ? `'${text.replaceAll("'", `'"'"'`)}'` : `"${text}"`;
-}
-
-// Where a time lies across a track, from 0 to 1, with a little room at both ends.
-function share(time) {
-  const [left, right] = view.range.map((end) => scale.place(end));
-  return right > left ? 0.01 + (0.98 * (scale.place(time) - left)) / (right - left) : 0.5;
-}
-
-function timeAt(across) {
-  const [left, right] = view.range.map((end) => scale.place(end));
-  return scale.time(left + ((across - 0.01) / 0.98) * (right - left));
-}
+const isBackwards = () => element("from").valueAsNumber > element("to").valueAsNumber;
 
 function placed(box, from, to) {
-  const [left, right] = [from, to].map((time) => 100 * Math.max(-1, Math.min(2, share(time))));
+  const [left, right] = [from, to].map((time) => 100 * Math.max(-1, Math.min(2, view.share(time))));
   Object.assign(box.style, { left: `${left}%`, width: `${right - left}%` });
   return box;
 }
@@ -64,6 +49,7 @@ function folds() {
 function named(text, vertex, attributes) {
   const values = attributes.map((attribute) => attribute.values[vertex]).filter((value) => value !== null);
   const name = make("bdi", "", view.searched.has(vertex) ? make("b", "", text) : text);
+  name.title = data.names[vertex];
   const after = values.length ? [make("small", "", " (", ...withCommas(values.map((v) => make("bdi", "", v))), ")")] : [];
   return make("bdi", "", Object.assign(make("span", "", name, ...after), { dir: "ltr" }));
 }
@@ -73,7 +59,7 @@ function label(members, uses) {
   const rank = (vertex) => (view.searched.has(vertex) ? 0 : members.length > MOST_LABELLED ? uses.get(vertex) : 1);
   const first = [...members].sort((a, b) => rank(a) - rank(b)).slice(0, MOST_LABELLED);
   const attributes = data.attributes.length ? [colouring() ?? data.attributes[0]] : [];
-  const parts = first.map((vertex) => named(data.short[vertex], vertex, attributes));
+  const parts = first.map((vertex) => named(quoted(data.short[vertex]), vertex, attributes));
   const more = members.length - first.length;
   return [...withCommas(parts), more ? ` and ${number(more)} more` : ""];
 }
@@ -87,45 +73,53 @@ function stripes(members) {
 }
 
 function figures({ contacts, time, places }) {
+  if (!contacts) return "no contact, only before and after";
   const where = data.places.length ? [counted(places.length, "place")] : [];
   return [`observed ${clock.length(time)}`, counted(contacts, "contact"), ...where].join(", ");
 }
 
-function drawRow(members, ofSet, uses) {
-  const observed = cliques.observed(ofSet);
+function drawRow(leader, uses) {
+  const [members, ofSet, { range }] = [cliques.members(leader), view.listing.ofSet(leader), view.listing];
+  const observed = cliques.observed(ofSet, range);
+  const paint = stripes(members);
+  const bars = ofSet.map((clique, n) => {
+    const span = cliques.span(clique, range);
+    const bar = placed(make("span", "bar"), ...span);
+    bar.style.background = paint;
+    bar.title = `Clique ${cliques.ids[clique]}, observed ${clock.between(...span)}`;
+    bar.onclick = () => choose(row, n);
+    return bar;
+  });
   const track = make("div", "track", ...folds());
+  bars.forEach((bar) => track.append(bar));
   const name = make("button", "members", ...label(members, uses));
   const item = make("li", "", make("div", "row", name, track, make("span", "figures", figures(observed))));
-  const row = { members, ofSet, observed, item, name, solids: [] };
-  const paint = stripes(members);
-  ofSet.forEach((clique, n) => {
-    const span = observed.spans[n];
-    const bar = placed(make("span", "bar"), cliques.start[clique], cliques.end[clique]);
-    row.solids.push(span && placed(make("span", "solid"), ...span));
-    for (const box of [bar, row.solids[n]].filter(Boolean)) {
-      box.style.background = paint;
-      box.title = `Clique ${cliques.ids[clique]}${span ? `, observed ${clock.between(...span)}` : ""}`;
-      box.onclick = () => choose(row, n);
-      track.append(box);
-    }
-  });
+  const row = { members, ofSet, observed, item, name, bars };
   name.ariaExpanded = "false";
-  name.onclick = () => (item.classList.contains("chosen") ? clearChoice() : choose(row, ofSet.indexOf(Math.min(...ofSet))));
+  name.onclick = () => (item.classList.contains("chosen") ? clearChoice() : choose(row, ofSet.indexOf(leader)));
   return row;
 }
 
 function clearChoice() {
+  view.chosen = null;
   element("details")?.remove();
   document.querySelectorAll(".chosen").forEach((each) => each.classList.remove("chosen"));
   view.rows.forEach((row) => (row.name.ariaExpanded = "false"));
 }
 
+function seenInWords({ contacts, first, last }) {
+  return contacts ? `${counted(contacts, "contact")} ${clock.between(first, last)}` : "no contact";
+}
+
 // Opens the evidence for a row's n-th clique, right beneath that row.
 function choose(row, n, focusOn) {
   clearChoice();
-  const clique = row.ofSet[n];
-  const { contacts, spans, places } = cliques.observed([clique]);
-  const seen = spans[0] ? `${counted(contacts, "contact")} ${clock.between(...spans[0])}` : "no contact";
+  const clique = (view.chosen = row.ofSet[n]);
+  const [all, inTime] = [ALWAYS, view.listing.range].map((range) => cliques.observed([clique], range));
+  const { places } = all;
+  let seen = seenInWords(all);
+  if (data.bounds.some((bound) => bound !== null)) seen += ", within the time of this page";
+  if (seenInWords(inTime) !== seenInWords(all)) seen += `. In this time it has ${seenInWords(inTime)}`;
   const members = [...row.members].map((vertex) => named(quoted(data.names[vertex]), vertex, data.attributes));
   const details = make(
     "div",
@@ -143,7 +137,7 @@ function choose(row, n, focusOn) {
   if (row.ofSet.length > 1) details.append(make("p", "buttons", ...steps, `${n + 1} of ${row.ofSet.length}`));
   if (kept) details.append(...keptRows(clique));
   row.item.append(details);
-  [row.item, row.solids[n]].forEach((each) => each?.classList.add("chosen"));
+  [row.item, row.bars[n]].forEach((each) => each.classList.add("chosen"));
   row.name.ariaExpanded = "true";
   steps.find((each) => each.textContent === focusOn)?.focus();
   details.scrollIntoView({ block: "nearest" });
@@ -159,16 +153,17 @@ function keptRows(clique) {
   return [make("p", "", `It rests on ${counted(count, "kept row")} of the input.`, ...rest), make("div", "rows", table)];
 }
 
-function drawAxis(matching) {
-  const width = element("axis").clientWidth;
-  const ticks = scale.ticks(clock, view.range, (time) => width * share(time), width).map(([pixel, text]) => {
+// Only this depends on the width of the window.
+function drawAxis() {
+  const [width, { share, listing }] = [element("axis").clientWidth, view];
+  const ticks = scale.ticks(clock, period.drawn, (time) => width * share(time), width).map(([pixel, text]) => {
     const tick = make("span", "tick", text);
     tick.style.left = `${pixel}px`;
     return tick;
   });
   element("axis").replaceChildren(...folds(), ...ticks);
   const columns = Math.max(1, width >> 1);
-  const peaks = cliques.peaks(matching, (time) => Math.floor(columns * share(time)), columns);
+  const peaks = cliques.peaks(listing.matching, (time) => Math.floor(columns * share(time)), columns);
   const most = Math.max(1, ...peaks);
   const outline = peaks.map((peak, n) => `V${peak ? -Math.max(peak / most, 0.03) : 0}H${n + 1}`);
   element("activity").setAttribute("viewBox", `0 -1 ${columns} 1`);
@@ -186,57 +181,37 @@ function drawLegend() {
   element("legend").replaceChildren(...entries);
 }
 
-// Says which terms matched nothing or several texts, since that may not be what was meant.
-function remarks(found) {
-  return Object.entries(found).flatMap(([box, terms]) =>
+// Says what may not be as it was meant: a term that fits no text or several, or half of a time.
+function remarks() {
+  const ofTerms = Object.entries(view.found).flatMap(([box, terms]) =>
     terms.flatMap(({ term, numbers }) => {
-      if (!numbers.length) return [` No clique on this page has “${term}”.`];
+      if (!numbers.length) return [`No clique on this page has “${term}”.`];
       const text = catalogues[box].texts[numbers[0]];
-      if (numbers.length > 1) return [` “${term}” stands for any of ${number(numbers.length)} that hold it.`];
-      return folded(text) === folded(term) ? [] : [` “${term}” stands for “${text}”.`];
+      if (numbers.length > 1) return [`“${term}” stands for any of ${number(numbers.length)} that hold it.`];
+      return folded(text) === folded(term) ? [] : [`“${term}” stands for “${text}”.`];
     }),
   );
+  const meant = view.found.search.flatMap(({ numbers }) => numbers);
+  const shared = view.searched.size < meant.length ? ["Each name must be that of a different member."] : [];
+  const partial = ENDS.filter((id) => element(id).validity.badInput);
+  const names = { from: "From", to: "To" };
+  return [...ofTerms, ...shared, ...partial.map((id) => `${names[id]} is not a whole time, so it sets no limit.`)];
 }
 
-// The command that makes a page of just this search. A term that stands for several is left out.
-function plotCommand(found) {
-  const flags = { search: "--vertex", place: "--place", value: "--has" };
-  const words = Object.entries(found).flatMap(([box, terms]) =>
-    terms.flatMap(({ term, numbers }) =>
-      numbers.length > 1 ? [] : [flags[box], forShell(catalogues[box].texts[numbers[0]] ?? term)],
-    ),
-  );
-  const [from, to] = view.range.map((time) => clock.typed(time));
-  const range = isZoomed() ? ["--from", from, "--to", to] : [data.commands.range];
-  return words.length || isZoomed() ? [data.commands.plot, ...words, ...range].join(" ").trim() : "";
+function status() {
+  const { matching, listed, sets, distinct, isWhole } = view.listing;
+  if (isBackwards()) return "From is after To, so there is no time to show. Change one of them.";
+  if (!matching.length) return "No clique matches.";
+  let text = `${counted(matching.length, "clique")} ${matching.length === 1 ? "matches" : "match"}`;
+  if (distinct && isWhole && listed.length < matching.length) text += `, or ${number(listed.length)} without near repeats`;
+  text += `. Rows ${number(view.first + 1)} to ${number(view.first + view.rows.length)} of `;
+  text += isWhole ? number(sets.length) : `over ${number(sets.length - 1)}`;
+  return `${text}, with the largest and longest first.`;
 }
 
-function show(first) {
-  const found = {};
-  for (const box of ["search", "place", "value"]) found[box] = catalogues[box].search(element(box).value);
-  const asSets = (terms) => terms.map(({ numbers }) => new Set(numbers));
-  const having = found.value.map(({ numbers }) => new Set(numbers.flatMap((n) => catalogues.value.vertices[n])));
-  const range = isZoomed() ? view.range : [-Infinity, Infinity];
-  const matching = cliques.matching(range, [...asSets(found.search), ...having], asSets(found.place));
-  const distinct = element("distinct").checked;
-  const { sets, listed, more } = cliques.sets(distinct ? cliques.distinct(matching) : matching, first + ROWS);
-  const shown = sets.slice(first, first + ROWS);
-  const uses = new Map();
-  shown.forEach((members) => members.forEach((vertex) => uses.set(vertex, (uses.get(vertex) ?? 0) + 1)));
-  Object.assign(view, { first, listed, searched: new Set(found.search.flatMap(({ numbers }) => numbers)) });
-  view.rows = cliques.ofSets(shown, matching).map((ofSet, n) => drawRow(shown[n], ofSet, uses));
-  element("rows").replaceChildren(...view.rows.map((row) => row.item));
-  drawAxis(matching);
-  drawLegend();
-  element("previous").disabled = !first;
-  element("next").disabled = first + ROWS >= sets.length;
-  let status = `${counted(matching.length, "clique")} ${matching.length === 1 ? "matches" : "match"}`;
-  if (distinct && !more && listed.length < matching.length) status += `, or ${number(listed.length)} without near repeats`;
-  status += `. Rows ${number(first + 1)} to ${number(first + shown.length)} of ${more ? "over " : ""}`;
-  status += `${number(sets.length - more)}, with the largest and longest first.`;
-  element("status").textContent = [shown.length ? status : "No clique matches.", ...remarks(found)].join("");
-  element("missed").hidden = !data.lacking;
-  const command = plotCommand(found);
+function drawMissed() {
+  element("missed").hidden = !data.lacking || isBackwards();
+  const command = plotCommand(data, clock, period, catalogues, view.found);
   const remedy = command
     ? ["For a page of just this search, run ", make("code", "", command)]
     : ["Give a whole name or a time, and the command for a page of just those will stand here."];
@@ -244,32 +219,81 @@ function show(first) {
   element("missed").replaceChildren(missed, ...remedy);
 }
 
-function zoomTo(from, to, day = "") {
-  const [first, last] = whole();
-  const within = (time) => Math.max(first, Math.min(last, Math.round(time)));
-  view.range = [within(Math.min(from, to)), within(Math.max(from, to))];
-  const isOutside = Math.max(from, to) < first || Math.min(from, to) > last;
-  if (isOutside) view.range = [Math.min(from, to), Math.max(from, to)];
+// Shows the rows of the last search from the first on.
+function drawRows(first) {
+  const shown = view.listing.read(first, ROWS);
+  const uses = new Map();
+  for (const leader of shown) cliques.members(leader).forEach((vertex) => uses.set(vertex, (uses.get(vertex) ?? 0) + 1));
+  Object.assign(view, { first, chosen: null, rows: shown.map((leader) => drawRow(leader, uses)) });
+  element("rows").replaceChildren(...view.rows.map((row) => row.item));
+  element("previous").disabled = !first;
+  element("next").disabled = first + ROWS >= view.listing.sets.length;
+  element("status").textContent = [status(), ...remarks()].join(" ");
+}
+
+// What a clique must pass. Each term needs a member, a member's value or a place of its own.
+function testsOf(found) {
+  const valuesOf = (clique) => [...cliques.members(clique)].flatMap((vertex) => catalogues.value.ofVertex[vertex]);
+  const tests = {
+    search: (clique, sets) => eachHasItsOwn(sets, cliques.members(clique)),
+    value: (clique, sets) => eachHasItsOwn(sets, valuesOf(clique)),
+    place: (clique, sets) => cliques.hasContactsAt(clique, sets),
+  };
+  return Object.entries(tests).flatMap(([box, test]) => {
+    const sets = found[box].map(({ numbers }) => new Set(numbers));
+    return sets.length ? [(clique) => test(clique, sets)] : [];
+  });
+}
+
+function search() {
+  clearTimeout(waiting);
+  const found = {};
+  for (const box of ["search", "place", "value"]) found[box] = catalogues[box].search(element(box).value);
+  const range = isBackwards() ? [Infinity, -Infinity] : [...period.limits];
+  const listing = new Listing(cliques, range, testsOf(found), element("distinct").checked);
+  const searched = new Set(found.search.flatMap(({ numbers }) => numbers));
+  Object.assign(view, { found, listing, searched, share: period.sharing() });
+  drawRows(0);
+  drawAxis();
+  drawMissed();
+  for (const id of ENDS) element(id).ariaInvalid = isBackwards() || element(id).validity.badInput;
+  element("earlier").disabled = !period.moved(-1);
+  element("later").disabled = !period.moved(1);
+}
+
+function searchAfterTyping() {
+  if (cliques.ids.length <= MOST_SEARCHED_AT_ONCE) return search();
+  clearTimeout(waiting);
+  waiting = setTimeout(search, PAUSE);
+  element("status").textContent = "Searching…";
+}
+
+function recolour() {
+  const { chosen } = view;
+  drawLegend();
+  drawRows(view.first);
+  const row = view.rows.find(({ ofSet }) => ofSet.includes(chosen));
+  if (row) choose(row, row.ofSet.indexOf(chosen));
+}
+
+function zoomTo(limits, day = "") {
+  period.limits = [...limits];
   element("day").value = day;
-  ["from", "to"].forEach((id, n) => {
-    if (element(id) === document.activeElement) return;
-    element(id).value = clock.kind === "dates" ? clock.iso(view.range[n]) : clock.stamp(view.range[n]);
-  });
-  show(0);
+  period.ends.forEach((end, n) => (element(ENDS[n]).value = clock.kind === "dates" ? clock.iso(end) : clock.stamp(end)));
+  search();
 }
 
-function zoomToTyped() {
-  const times = ["from", "to"].map((id) => {
-    const value = element(id).valueAsNumber;
-    return clock.kind === "dates" ? clock.timeOf(value / 1000) : (value - clock.firstStamp) / clock.stampStep;
-  });
-  if (times[0] <= times[1]) zoomTo(...times);
+// Takes a limit from its box, and leaves both boxes as they were typed. An empty one sets none.
+function takeLimit(n) {
+  const value = element(ENDS[n]).valueAsNumber;
+  period.limits[n] = Number.isNaN(value) ? ALWAYS[n] : clock.stepOf(value, [Math.ceil, Math.floor][n]);
+  element("day").value = "";
+  searchAfterTyping();
 }
 
-// Shows what now lies between two shares of the track, and at least a step more if it widens.
-function zoomAcross(left, right) {
-  const more = right - left > 1 ? 1 : 0;
-  zoomTo(timeAt(left) - more, timeAt(right) + more);
+function move(direction) {
+  const limits = period.moved(direction);
+  if (limits) zoomTo(limits);
 }
 
 function drag(down) {
@@ -286,7 +310,7 @@ function drag(down) {
     element("band").hidden = true;
     const [left, right] = sides(event);
     if (event.type === "pointerup" && right - left >= LEAST_DRAG) {
-      zoomAcross((left - track.left) / track.width, (right - track.left) / track.width);
+      zoomTo(period.across((left - track.left) / track.width, (right - track.left) / track.width));
     }
   };
 }
@@ -297,18 +321,6 @@ function moveAmongRows(event) {
   if (at < 0 || !by) return;
   event.preventDefault();
   view.rows[at + by]?.name.focus();
-}
-
-function valueCatalogue() {
-  const vertices = new Map();
-  for (const { name, values } of data.attributes) {
-    values.forEach((value, vertex) => {
-      if (value === null) return;
-      if (!vertices.has(`${name}=${value}`)) vertices.set(`${name}=${value}`, []);
-      vertices.get(`${name}=${value}`).push(vertex);
-    });
-  }
-  return Object.assign(new Catalogue([...vertices.keys()]), { vertices: [...vertices.values()] });
 }
 
 function setUpControls() {
@@ -323,32 +335,31 @@ function setUpControls() {
   const values = catalogues.value.texts.slice(0, MOST_SUGGESTED).sort();
   element("values").append(...values.map((text) => new Option(text)));
   element("value").placeholder = values[0] ?? "";
-  for (const id of ["from", "to"]) {
-    Object.assign(element(id), { type: clock.kind === "dates" ? "datetime-local" : "number", onchange: zoomToTyped });
-    element(id).step = clock.kind === "dates" ? 1 : "any";
-  }
-  for (const id of ["search", "place", "value", "distinct"]) element(id).oninput = () => show(0);
+  ENDS.forEach((id, n) => {
+    const [type, step] = clock.kind === "dates" ? ["datetime-local", 1] : ["number", "any"];
+    Object.assign(element(id), { type, step, oninput: () => takeLimit(n) });
+    // Emptying the rest of a half-empty date changes no value, and so is no input.
+    element(id).onkeyup = () => element(id).ariaInvalid === "true" && !element(id).value && takeLimit(n);
+  });
+  for (const id of ["search", "place", "value"]) element(id).oninput = searchAfterTyping;
+  element("distinct").oninput = search;
   element("filters").onsubmit = (event) => event.preventDefault();
-  element("attribute").onchange = () => show(view.first);
-  element("day").onchange = ({ target: { value } }) => zoomTo(...(data.days[value] ?? whole()), value);
+  element("attribute").onchange = recolour;
+  element("day").onchange = ({ target: { value } }) => zoomTo(data.days[value] ?? ALWAYS, value);
   element("previous").onclick = () => turnTo(view.first - ROWS);
   element("next").onclick = () => turnTo(view.first + ROWS);
-  element("closer").onclick = () => zoomAcross(0.25, 0.75);
-  element("wider").onclick = () => zoomAcross(-0.5, 1.5);
-  element("earlier").onclick = () => zoomAcross(-0.49, 0.49);
-  element("later").onclick = () => zoomAcross(0.51, 1.49);
-  element("reset").onclick = () => zoomTo(...whole());
+  element("closer").onclick = () => zoomTo(period.across(0.25, 0.75));
+  element("wider").onclick = () => zoomTo(period.across(-0.5, 1.5));
+  element("earlier").onclick = () => move(-1);
+  element("later").onclick = () => move(1);
+  element("reset").onclick = () => zoomTo(ALWAYS);
   element("chart").onpointerdown = drag;
   element("rows").onkeydown = moveAmongRows;
-  let width = innerWidth; // a phone's keyboard changes the height, which must not close the details
-  onresize = () => {
-    if (width !== innerWidth) show(view.first);
-    width = innerWidth;
-  };
+  onresize = drawAxis;
 }
 
 function turnTo(first) {
-  show(first);
+  drawRows(first);
   view.rows[0].name.focus();
 }
 
@@ -360,9 +371,11 @@ async function unpacked(id) {
 async function start() {
   [data, kept] = await Promise.all([unpacked("cliques"), unpacked("kept")]);
   [clock, scale, cliques] = [new Clock(data.clock), new Scale(data.stretches), new Cliques(data)];
-  catalogues = { search: new Catalogue(data.names), place: new Catalogue(data.places), value: valueCatalogue() };
+  period = new Period(scale);
+  catalogues = { search: new Catalogue(data.names, data.short), place: new Catalogue(data.places), value: valueCatalogue(data) };
   setUpControls();
-  zoomTo(...whole());
+  drawLegend();
+  zoomTo(ALWAYS);
 }
 
 start().catch((failure) => {
