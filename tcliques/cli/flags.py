@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from tcliques.cli.help import REPEATED, Command, examples
+from tcliques.cli.help import Command, examples
 from tcliques.cli.options import Quiet
 from tcliques.cli.shell import exit_codes
 from tcliques.core.cliques import Run
@@ -39,9 +39,7 @@ def register(app: typer.Typer, module: ModuleType, heading: str) -> None:
         for flag in (map(_flag, offered[p.name]) if p.name in groups else [p])
     ]
 
-    parameters.append(Parameter("context", Parameter.KEYWORD_ONLY, annotation=typer.Context))
-
-    def command(context: typer.Context, **values: Any) -> None:
+    def command(**values: Any) -> None:
         from tcliques.output.terminal.progress import Display
 
         with exit_codes():
@@ -50,8 +48,6 @@ def register(app: typer.Typer, module: ModuleType, heading: str) -> None:
                 for name, group in groups.items()
             }
             with Display(made.pop("quiet") != Quiet()) as display, observing(display):
-                for flag in context.meta[REPEATED]:
-                    display.warning(f"`{flag}` takes one value, so only the last one counts.")
                 if "display" in written:
                     values["display"] = display
                 function(**values, **made)

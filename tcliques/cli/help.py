@@ -4,6 +4,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterator
+from copy import copy
 from typing import Any, ClassVar
 
 import typer
@@ -14,7 +15,6 @@ from tcliques.options.declaring import Heading
 from tcliques.output.text.escapes import printable
 
 Entry = tuple[str, str]
-REPEATED = "tcliques.repeated"
 _NO_DELTA = """Missing option '--delta' / '-d'.
 It is the longest time that two members may go without a contact, such as 5m.
 To compare several values on your data, run: tcliques scan FILE"""
@@ -44,13 +44,10 @@ class Command(TyperCommand):
         self.params.append(brief)
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        """Note in the context the flags that take one value and were given several."""
         _, _, given = self.make_parser(ctx).parse_args(list(args))
-        ctx.meta[REPEATED] = [
-            parameter.opts[0]
-            for parameter, times in Counter(given).items()
-            if times > 1 and not parameter.multiple and not getattr(parameter, "is_flag", False)
-        ]
+        for parameter, times in Counter(given).items():
+            if times > 1 and not parameter.multiple:
+                self._refuse_two_values(ctx, parameter, args)
         names = {parameter.name for parameter in given}
         needed = {parameter.name for parameter in self.params if parameter.required}
         try:
@@ -60,6 +57,21 @@ class Command(TyperCommand):
                 raise
             ctx.fail(_NO_DELTA)
             raise
+
+    def _refuse_two_values(self, ctx: Any, parameter: Any, args: list[str]) -> None:
+        """Stop if a flag's values differ. The parser would keep just the last, so it lists them."""
+        parser, listing = self.make_parser(ctx), copy(parameter)
+        listing.multiple = True
+        listing.add_to_parser(parser, ctx)
+        first, *others = dict.fromkeys(parser.parse_args(list(args))[0][parameter.name])
+        if others and parameter.is_flag:
+            names = parameter.opts[0], parameter.secondary_opts[0]
+            ctx.fail(f"{' and '.join(names)} are opposites.\nGive one of them.")
+        if others:
+            ctx.fail(
+                f"{parameter.opts[0]} takes one value, and was given both {first!r} and "
+                f"{others[0]!r}.\nGive it once."
+            )
 
     def get_help_option_names(self, ctx: Any) -> list[str]:
         return ["--help"]

@@ -210,8 +210,11 @@ def test_long_names_are_short_only_in_a_table():
     assert records("query")[0]["members"] == names
 
 
-def test_a_flag_that_takes_one_value_warns_of_a_second():
+def test_a_flag_that_takes_one_value_refuses_another():
     path = write_csv("edges.csv", PAPER)
-    result = run("find", path, "-d", 9, "--delta", 2, "-v", "a", "-v", "b", "--count", "-q", "-q")
-    assert result.stdout == "2\n"
-    assert result.stderr == "Warning: --delta takes one value, so only the last one counts.\n"
+    stop = run("find", path, "-d9", "--delta=2", "-d", 2, status=2)
+    assert "--delta takes one value, and was given both '9' and '2'." in stop.stderr
+    stop = run("find", path, "-d", 2, "--header", "--no-header", status=2)
+    assert "--header and --no-header are opposites." in stop.stderr
+    result = run("find", path, "-d", 2, "--delta", 2, "-v", "a", "-v", "b", "--count", "-q", "-q")
+    assert (result.stdout, result.stderr) == ("2\n", "")
