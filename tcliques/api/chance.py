@@ -14,7 +14,7 @@ from tcliques.analysis.chance.verdict import Unlikely, Verdict
 from tcliques.answers.chance_words import OF_GROUPS, remarks_on_measures, shuffle_in_words
 from tcliques.api.keywords import with_options
 from tcliques.core.batches import with_plain_names, with_typed_names
-from tcliques.core.column_names import with_centre_last, with_column
+from tcliques.core.column_names import with_column
 from tcliques.core.errors import UsageError
 from tcliques.core.mentions import for_shell
 from tcliques.graph.outline import Graph
@@ -93,9 +93,7 @@ def chance(
     settings = {"shuffle": shuffling.method, "block": str(shuffling.block), "rounds": rounds}
     for name, value in (settings | {"seed": int(shuffling.seed)}).items():
         table = with_column(table, name, pa.repeat(value, len(table)))
-    return with_centre_last(table).replace_schema_metadata(
-        {**(axis.metadata or {}), "about": about}
-    )
+    return table.replace_schema_metadata({**(axis.metadata or {}), "about": about})
 
 
 def _check(job: Job, shuffling: Shuffling, recurring: Recurring) -> None:

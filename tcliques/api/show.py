@@ -33,7 +33,4 @@ def show(path: Path, number: int, wanted: Filter, tracing: Tracing, naming: Nami
         for end in "uv" if name is not None else ():
             values = attribute_values(graph, str(name)).take(pc.index_in(pairs[end], graph.names))
             pairs = pairs.append_column(f"{end}.{name}", values)
-        if "contact_places" in pairs.column_names:  # programs may count on the others' positions
-            places = pairs["contact_places"]
-            pairs = pairs.drop_columns("contact_places").append_column("contact_places", places)
         return with_typed_names(pairs, naming.typed_names and graph.outline.name_type, "u", "v")

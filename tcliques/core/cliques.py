@@ -53,13 +53,13 @@ class Run:
     lifetime: str
     min_size: int
     gamma: str | None
+    once_per: str | None = field(default=None, kw_only=True)
     engine: str
     pivot: str | None
     status: Status
     cliques: int
     calls: int
     seconds: float
-    once_per: str | None = None
     options: str = field(default="", compare=False)
     writer: int | None = field(default=None, compare=False)
 

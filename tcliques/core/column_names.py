@@ -35,16 +35,6 @@ def with_cells(ours: dict[str, pa.Array], cells: dict[str, pa.Array]) -> dict[st
     return ours | {_free_name(name, taken) if name in ours else name: cells[name] for name in cells}
 
 
-def with_centre_last(rows: Rows) -> Rows:
-    """Move the coordinates of --contacts to the end, to leave the others their places."""
-    names: list[str] = rows.schema.names
-    at: int = names.index("fewest_contacts") + 1 if "fewest_contacts" in names else len(names)
-    centre: list[str] = names[at : at + 2]
-    if centre not in (["x", "y"], ["lon", "lat"]) or not pa.types.is_floating(rows[at].type):
-        return rows
-    return rows.select([*names[:at], *names[at + 2 :], *centre])
-
-
 def with_column(rows: Rows, name: str, values: pa.Array, at: int | None = None) -> Rows:
     """Add a column of our own at a position, or at the end.
 

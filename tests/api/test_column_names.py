@@ -1,6 +1,6 @@
 """No output has a column twice, whatever an attribute is called."""
 
-from itertools import combinations
+from itertools import combinations, product
 from pathlib import Path
 
 import pyarrow as pa
@@ -51,3 +51,18 @@ def test_an_attribute_can_have_the_name_of_any_column():
             assert table.num_columns == like.num_columns, name
             for own in (own for own in like.column_names if "role" not in own):
                 assert table[own].to_pylist() == like[own].to_pylist(), (name, own)
+
+
+def test_columns_stand_with_their_kin():
+    store = tcliques.Store("store.sqlite")
+    store.find(ROWS, delta=0, columns="t,u,place")
+    store.annotate([("a", VALUE)], columns="vertex,role")
+    shown = store.show(1, attribute="role").column_names
+    assert shown[-4:] == ["places", "contact_places", "u.role", "v.role"]
+    store, fixes = tcliques.Store("fixes.sqlite"), product(range(3), "ab", [1], [2])
+    store.find(list(fixes), delta=0, columns="t,u,x,y", radius=5)
+    members = exported(store, per_member=True, contacts=True).column_names
+    assert members[-4:] == ["fewest_contacts", "x", "y", "vertex"]
+    tested = tcliques.chance(store, 0, cliques=True, rounds=1, block="all", contacts=True)
+    assert " fewest_contacts x y p " in " ".join(tested.column_names)
+    assert " gamma once_per engine " in " ".join(vars(store.runs()[0]))

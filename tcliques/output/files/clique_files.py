@@ -9,7 +9,6 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.core.batches import places_column
-from tcliques.core.column_names import with_centre_last
 from tcliques.core.deferred import pc
 from tcliques.core.errors import UsageError
 from tcliques.core.observer import SILENT, Observer
@@ -94,7 +93,7 @@ def member_rows(cliques: pa.RecordBatch) -> pa.RecordBatch:
     rows = cliques.drop_columns(lists).take(owners)
     for name in lists:  # an attribute has a value for each member
         rows = rows.append_column("vertex" if name == "members" else name, cliques[name].flatten())
-    return with_centre_last(rows)
+    return rows
 
 
 def plain_parts(batch: pa.RecordBatch) -> list[pa.RecordBatch]:
