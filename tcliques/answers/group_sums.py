@@ -111,6 +111,7 @@ def distinct_groups(selection: Selection, groups: GroupSums, limit: int | None) 
         instant = np.zeros(len(places), np.int64)  # at which they all overlap
         ranker.offer(Ranked(places, replace(batch, start=instant, end=instant)))
         parts.append(groups[ranker.take().ids])
+    selection.remark_on(ranker)
     return GroupSums.join(parts)
 
 

@@ -49,7 +49,7 @@ class ChosenCommunities:
         for hint in criteria.hints(model, 0):
             observer.notice(hint)
         found = find_communities(criteria.graph, model, int(k), scratch, observer, seconds)
-        found = found.take(criteria.chosen(found.ids, found.batch))
+        found = found.take(criteria.chosen(found.ids, found.batch, observer))
         found = found.clipped(*criteria.range) if criteria.wanted.clip else found
         return ChosenCommunities(found, int(k), model, criteria)
 

@@ -15,6 +15,7 @@ from tcliques.core.arrays import Ints, Mask
 from tcliques.core.batches import Batch
 from tcliques.core.deferred import pc
 from tcliques.core.errors import Error, UsageError
+from tcliques.core.observer import Observer
 from tcliques.core.timeaxis import LIMIT, Instant, TimeAxis
 from tcliques.graph.contact_index import Indexer
 from tcliques.graph.model import Model
@@ -184,14 +185,17 @@ class Criteria:
             return batch
         return replace(batch, start=batch.start.clip(*self.range), end=batch.end.clip(*self.range))
 
-    def chosen(self, ids: Ints, batch: Batch) -> Ints:
+    def chosen(self, ids: Ints, batch: Batch, observer: Observer) -> Ints:
         """Return the rows that are wanted, in order, of rows that come in order of id."""
         ranker = Ranker(self.wanted)
         passing = self.passes(batch) & (ids >= self.least.get("id", 0))
         if self.ids is not None:
             passing &= np.isin(ids, self.ids)
         ranker.offer(Ranked(np.arange(batch.count), self.clipped(batch)), passing)
-        return ranker.take().ids
+        rows = ranker.take().ids
+        for text in ranker.remarks(self.graph.names):
+            observer.notice(text)
+        return rows
 
     def hints(self, model: Model, min_size: int, owner: str = "") -> Iterator[str]:
         """Say why a result must be empty, or may be smaller than was meant.

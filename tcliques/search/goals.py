@@ -52,6 +52,12 @@ class Goal:
         """Yield the rows that are wanted, in order."""
         wanted = self._wanted
         ranker = Ranker(wanted, by_members=wanted.order in ("size", "duration"))
+        yield from self._ranked(ranker)
+        for text in ranker.remarks(self._criteria.graph.names):
+            self._advance.observer.notice(text)
+
+    def _ranked(self, ranker: Ranker) -> Iterator[Batch]:
+        wanted = self._wanted
         if ranker.full:
             return
         if wanted.order == "id" and not wanted.reverse:

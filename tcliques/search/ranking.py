@@ -5,10 +5,11 @@ Every listing is ranked here, whether its cliques come from a search, a store or
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from tcliques.core.arrays import Ints, Mask, order_by
 from tcliques.core.batches import Batch
@@ -155,6 +156,10 @@ class Ranker:
         self._taken += len(rows.ids)
         self.begin()
         return rows
+
+    def remarks(self, names: pa.Array) -> Iterable[str]:
+        """After the last round, say which members --distinct has hidden."""
+        return self._kept.remarks(names) if self._kept else ()
 
     @property
     def _capacity(self) -> int | None:

@@ -1,6 +1,7 @@
 """--distinct and the summary's main groups, against the rule in plain Python."""
 
 import random
+import re
 from itertools import combinations
 
 import pytest
@@ -170,3 +171,56 @@ HIDDEN = "2 members appear only in rows that `--distinct` dropped: 'p', 'q'."
 def test_groups_name_the_members_that_were_dropped(limit, notices):
     options = {"per": 1000, "distinct": True, "limit": limit, "sort": "size"}
     assert said(lambda: tcliques.groups(WARD, 0, **options)) == notices
+
+
+def test_every_listing_names_the_members_that_were_dropped(db):
+    store, options = tcliques.Store(db), {"distinct": True, "sort": "size"}
+    store.find(WARD, delta=0)
+    for ask in (
+        lambda: list(store.query(**options)),
+        lambda: store.query(**options).count(),
+        lambda: store.aggregate("group", **options),
+        lambda: store.export("out.xlsx", **options),
+        lambda: store.plot("out.html", **options),
+        lambda: list(tcliques.find(WARD, 0, **options)),
+    ):
+        assert said(ask) == [HIDDEN]
+    assert said(lambda: store.plot("unasked.html")) == []
+    assert said(lambda: list(store.query(min_size=4, **options))) == []
+
+
+def test_communities_name_the_members_that_were_dropped():
+    rows = [*meeting(0, "abcdefg"), *meeting(0, "abcpq")]
+    assert said(lambda: tcliques.communities(rows, 0, 5, distinct=True)) == [HIDDEN]
+
+
+@pytest.mark.parametrize("compiled", [True, False])
+def test_the_hidden_members_are_those_of_the_rule(compiled, without_kernels, monkeypatch):
+    monkeypatch.setattr("tcliques.store.cliques.selection.FIRST_BAND", 1)
+    monkeypatch.setattr("tcliques.search.goals.POOL", 20)
+    monkeypatch.setattr("tcliques.search.distinct.MOST_NAMES", 1000)
+    rng, store = random.Random(1), tcliques.Store("store.sqlite")
+    rows = [row for t in range(0, 60, 3) for row in meeting(t, "abcd")]
+    for guest in range(200):
+        rows += meeting(rng.randrange(80), [*rng.sample("abcd", 2), f"g{guest}"])
+    if not compiled:
+        without_kernels()
+    store.find(rows, delta=0)
+    cliques = sorted(store.query(), key=SORTS["start"])
+
+    def hidden(above):
+        listed = {name for row in distinct(above) for name in row.members}
+        return {name for row in above for name in row.members} - listed
+
+    def named(ask, *arguments, **more):
+        [text] = said(lambda: list(ask(*arguments, distinct=True, sort="start", **more)))
+        return set(re.findall("'(.*?)'", text)), "at least" in text
+
+    kept = distinct(cliques)
+    assert 20 < len(hidden(cliques)) < 200
+    assert named(store.query) == (hidden(cliques), False)
+    assert named(tcliques.find, rows, 0) == (hidden(cliques), False)
+    for limit in (12, 30):
+        names, is_bound = named(store.query, limit=limit)
+        truth = hidden(cliques[: cliques.index(kept[limit - 1]) + 1])
+        assert names <= truth if is_bound else names == truth

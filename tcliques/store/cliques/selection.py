@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from tcliques.core.arrays import Ints
 from tcliques.core.batches import Batch, Namer, Page
-from tcliques.core.observer import SILENT, Observer
+from tcliques.core.observer import SILENT, Observer, Once
 from tcliques.core.packing import Packed
 from tcliques.core.threads import prefetched
 from tcliques.core.timeaxis import TimeAxis
@@ -55,6 +55,7 @@ class Selection:
     blocks: Ints | None = None  # in which to look for the wanted vertices, if they are listed
     # Each table of observed spans, with the ids that it was made for. Related selections share it.
     span_tables: list[tuple[Ints | None, str]] = field(default_factory=list)
+    once: Once = field(default_factory=lambda: Once(SILENT))  # they share this too
 
     @staticmethod
     def of(graph: StoredGraph, wanted: Filter, observer: Observer = SILENT) -> Selection:
@@ -63,7 +64,7 @@ class Selection:
         criteria = Criteria(wanted, graph, outline)
         ids = None if criteria.ids is None else np.array(criteria.ids, np.int64)
         blocks = graph.database.blocks_with(run.id, criteria.sets)
-        selection = Selection(graph, run, criteria, wanted, ids, blocks)
+        selection = Selection(graph, run, criteria, wanted, ids, blocks, once=Once(observer))
         return selection if wanted.place is None else replace(selection, ids=selection._at_places())
 
     def _at_places(self) -> Ints:
@@ -278,13 +279,20 @@ class Selection:
         ranker = Ranker(self.wanted)
         for band in self._bands():
             if ranker.full:
-                return
+                break
             for packed in prefetched(self._tables.read(self._source + band), threads=2):
                 ranker.offer_packed(packed)
             ids, batch = ranker.take()
             for first in range(0, len(ids), _PAGE_ROWS):
                 stop = min(first + _PAGE_ROWS, len(ids))
                 yield Ranked(ids[first:stop], batch.part(first, stop))
+        self.remark_on(ranker)
+
+    def remark_on(self, ranker: Ranker) -> None:
+        """Say whom the user's --distinct has hidden. Pictures also apply it, later or unasked."""
+        if self.criteria.wanted.distinct and self.once.is_new("ranked"):
+            for text in ranker.remarks(self.graph.names):
+                self.once.notice(text, text)
 
     def _bands(self) -> Iterator[str]:
         """Yield conditions that split the order into ever larger bands, going by a sample of it."""
