@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(shell find tcliques -name '*.cpp' -o -name '*_kernel.py' -o -name '*.pxd' -o -name '*.h')
 
-.PHONY: demo test lint derived sanitize
+.PHONY: demo test lint derived sanitize tiny-benchmarks
 
 demo: .venv/run
 	$(BIN)/tcliques find --delta 5m --columns t,u,v,u.role,v.role --origin 2025-03-03 \
@@ -24,6 +24,9 @@ derived: .venv/dev
 
 sanitize: .venv/dev
 	bash scripts/sanitize.sh
+
+tiny-benchmarks: .venv/dev
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m benchmarks --tiny
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

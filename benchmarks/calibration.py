@@ -1,19 +1,17 @@
-"""How often each shuffle gives a false alarm, and how often it finds a trio that was planted.
+"""How often each shuffle gives a false alarm, and how often it finds a trio that was planted."""
 
-python benchmarks/calibration.py
-"""
-
-import argparse
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from multiprocessing import get_context
 from typing import NamedTuple
 
 import numpy as np
-from harness import heading, row
-from simulated import TRIO, badges, collars, feeders, mail
 
 import tcliques
+from benchmarks.harness.bench import Bench, benchmark
+from benchmarks.harness.goals import Goal, Goals
+from benchmarks.inputs.simulated import TRIO, badges, collars, feeders, mail
 
 SMALL_P, ROUNDS, MOST_ALARMS = 0.05, 19, 0.1
 BADGES = {"delta": "5m", "columns": "t,u,v"}
@@ -108,37 +106,29 @@ def share(flags):
     return f"{np.mean(flags):.0%}"
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--trials", type=int, default=200, help="without groups; a quarter as many with"
-    )
-    seeds = range(parser.parse_args().trials)
-    heading(
-        "data",
-        "shuffle",
-        "false alarms",
-        "warned or stopped",
-        "false alarms with no warning",
-        "power",
-        "",
-    )
-    with ProcessPoolExecutor() as pool:
+def shares(flags):
+    """For the count of cliques, and then for the test of groups."""
+    return ", ".join(map(share, flags.T[:2]))
+
+
+@benchmark
+def calibration(bench: Bench) -> Goals:
+    """False alarms of `chance` in 200 trials of each case, and its power in 50."""
+    seeds = range(bench.size(200, 1))
+    with ProcessPoolExecutor(bench.size(None, 1), get_context("spawn")) as pool:
         for case in CASES:
-            for shuffle in case.shuffles:
+            for shuffle in bench.each(case.shuffles):
                 null = np.array(list(pool.map(partial(trial, case, shuffle, False), seeds)))
                 planted = np.array(list(pool.map(partial(trial, case, shuffle, True), seeds[::4])))
-                silent = null[:, :2] & ~null[:, 2:]
-                verdict = "met" if silent.mean(axis=0).max() <= MOST_ALARMS else "**missed**"
-                if verdict != "met" and shuffle in case.limit:
-                    verdict = "a limit"
-                both = (", ".join(map(share, flags.T[:2])) for flags in (null, silent, planted))
-                alarms, unwarned, power = both
-                row(case.name, f"`{shuffle}`", alarms, share(null[:, 2]), unwarned, power, verdict)
-        heading("classes that do not keep apart", "false alarms of `unmixed` under `names`")
+                silent, is_limit = null[:, :2] & ~null[:, 2:], shuffle in case.limit
+                yield Goal(
+                    f"{case.name}, `{shuffle}`: false alarms with no warning"
+                    + ", a known limit" * is_limit,
+                    f"false alarms {shares(null)}; it warns or stops {share(null[:, 2])}; "
+                    f"power {shares(planted)}",
+                    silent.mean(axis=0).max(),
+                    at_most=None if is_limit else MOST_ALARMS,
+                )
         for name, tracks in (("drawn at random", False), ("the more and the less active", True)):
-            row(name, share(list(pool.map(partial(unmixed, tracks), seeds))))
-
-
-if __name__ == "__main__":
-    main()
+            alarms = share(list(pool.map(partial(unmixed, tracks), seeds)))
+            yield Goal(f"`unmixed` under `names`, classes {name}", f"false alarms {alarms}")

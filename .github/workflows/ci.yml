@@ -31,7 +31,11 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        command: [bash scripts/check_installs.sh, bash scripts/check_lowest.sh, make sanitize]
+        command:
+          - bash scripts/check_installs.sh
+          - bash scripts/check_lowest.sh
+          - make sanitize
+          - make tiny-benchmarks
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4

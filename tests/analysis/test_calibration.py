@@ -17,8 +17,8 @@ from tcliques.core.timeaxis import TimeAxis
 
 @pytest.fixture
 def trials(monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "benchmarks")
-    calibration = importlib.import_module("calibration")
+    monkeypatch.syspath_prepend(ROOT)
+    calibration = importlib.import_module("benchmarks.calibration")
     cases = {case.name: case for case in calibration.CASES}
     return lambda name, shuffle, count, planted=False: [
         calibration.trial(cases[name], shuffle, planted, seed) for seed in range(count)

@@ -1,0 +1,1 @@
+"""The benchmarks, which `python -m benchmarks` runs. docs/performance.md says how to add one."""

@@ -1,0 +1,1 @@
+"""What the benchmarks read: the public data, and data that is made from a seed."""
