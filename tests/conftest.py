@@ -2,11 +2,11 @@ import gc
 import os
 import shutil
 import signal
-import subprocess
 import sys
 import warnings
 import zoneinfo
 
+import forked
 import pytest
 import spare_duckdb
 import under_wine
@@ -142,7 +142,8 @@ def short_stretches(monkeypatch):
     cut_short(monkeypatch, 3)
 
 
-def pytest_configure():
+def pytest_configure(config):
+    forked.quick = config.getoption("--quick")
     under_wine.stand_in_for_libraries()
     gc.set_threshold(100_000)  # as the program does
 
@@ -177,23 +178,6 @@ def _stand_ins(request):
     if request.config.getoption("--stand-ins"):
         request.getfixturevalue("without_kernels")()
         scratch._warn_of_missing_kernels()
-
-
-@pytest.fixture(autouse=True, scope="session")
-def _quick(request):
-    """Every way of running the program starts a Python, if only for the fork server."""
-    start = subprocess.Popen.__init__
-
-    def unless_ours(process, command, *arguments, **options):
-        process._child_created = False
-        if sys.executable in command or options.get("shell"):
-            pytest.skip("it starts the program")
-        start(process, command, *arguments, **options)
-
-    with pytest.MonkeyPatch.context() as patch:
-        if request.config.getoption("--quick"):
-            patch.setattr(subprocess.Popen, "__init__", unless_ours)
-        yield
 
 
 @pytest.fixture

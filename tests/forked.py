@@ -12,11 +12,20 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import ClassVar
 
+import pytest
+
 import tcliques
 
 MAIN = "from tcliques.__main__ import main; main()"
 # However busy the machine is, no line of progress is logged and no lock is given up on.
 UNHURRIED = {"output.terminal.progress.PLAIN_INTERVAL": 3600, "store.databases.locks.PATIENCE": 150}
+quick = False  # conftest.py sets it from `--quick`
+
+
+def skip_if_quick():
+    """Whatever starts the program calls this first."""
+    if quick:
+        pytest.skip("it starts the program")
 
 
 class Server:
@@ -37,6 +46,7 @@ class Server:
             raise
 
     def _start(self):
+        skip_if_quick()
         near, far = socket.socketpair()
         script, package = Path(__file__).with_name("fork_server.py"), Path(tcliques.__file__).parent
         with near, far:

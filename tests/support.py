@@ -12,7 +12,7 @@ from itertools import combinations
 from pathlib import Path
 
 import pytest
-from forked import run_forked
+from forked import run_forked, skip_if_quick
 
 from tcliques.jobs.inputs import Input, graph_of
 from tcliques.options.reading import ReadOptions, Resources
@@ -72,6 +72,7 @@ def run(*arguments, status=0, **options):
 
 def run_afresh(*arguments, status=0, **options):
     """Start the program from nothing, which is slow. The options are those of `subprocess.run`."""
+    skip_if_quick()
     options |= {"stdin": subprocess.DEVNULL, "capture_output": True, "encoding": "utf-8"}
     return _checked(subprocess.run([*PROGRAM, *map(str, arguments)], **options), status)
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from forked import skip_if_quick
 from oracle import triples
 from strategies import random_rows
 from support import PAPER, PAPER_CLIQUES, PROGRAM, ROOT, lines, printed, run_afresh, write_csv
@@ -18,6 +19,7 @@ from tcliques.core.mentions import for_shell
 
 @contextmanager
 def started(*arguments):
+    skip_if_quick()
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     with subprocess.Popen([*PROGRAM, *map(str, arguments)], **pipes) as process:
         try:
