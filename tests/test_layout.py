@@ -72,11 +72,3 @@ def classes():
 def test_no_two_public_classes_have_one_name():
     uses = Counter(node.name for node in classes() if not node.name.startswith("_"))
     assert [name for name, count in uses.items() if count > 1] == []
-
-
-def test_nothing_gets_round_the_freezing_of_records():
-    """The type checker refuses any other way of writing to one."""
-    for node in classes():
-        marks = {ast.unparse(mark) for mark in (*node.decorator_list, *node.bases)}
-        if "record" in marks or "__post_init__" in ast.unparse(node):
-            assert "setattr" not in ast.unparse(node), node.name

@@ -13,7 +13,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -24,7 +24,6 @@ from tcliques.core.intervals import merge
 from tcliques.core.kernels import Kernel, State, kernel
 from tcliques.core.links import Links
 from tcliques.core.observer import Observer
-from tcliques.core.records import record
 from tcliques.core.scratch import Scratch
 from tcliques.core.spells import MemberSpells
 from tcliques.core.threads import prefetched
@@ -39,7 +38,7 @@ from tcliques.search.request import Parameters, open_engine
 TICK_SECONDS = 0.1
 
 
-@record
+@dataclass(frozen=True)
 class Communities:
     """Communities in order of start and end. Their spells go by row, vertex and time."""
 

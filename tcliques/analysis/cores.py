@@ -7,6 +7,7 @@ degree below k. The Δ-slice of the window [s - Δ, s] is the graph of the links
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from time import monotonic
 
 import numpy as np
@@ -15,7 +16,6 @@ from tcliques.analysis.core_kernel import CoreSearch
 from tcliques.core.arrays import Ints, group_starts
 from tcliques.core.intervals import merge
 from tcliques.core.links import Links
-from tcliques.core.records import record
 
 TICK_SECONDS = 0.1
 NEVER = np.iinfo(np.int64).min
@@ -23,7 +23,7 @@ NEVER = np.iinfo(np.int64).min
 Tick = Callable[[float], None]
 
 
-@record
+@dataclass(frozen=True)
 class Core:
     """At `instant`, each of the `members` is linked to at least `degeneracy` of the others."""
 

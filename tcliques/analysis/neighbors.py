@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +11,6 @@ import pyarrow as pa
 from tcliques.core.edges import Edges
 from tcliques.core.errors import UsageError
 from tcliques.core.links import Links
-from tcliques.core.records import record
 from tcliques.core.timeaxis import Instant
 from tcliques.engines.reference.neighborhoods import NeighborhoodIndex
 from tcliques.graph.model import Model
@@ -20,7 +20,7 @@ from tcliques.graph.sweep import all_links
 from tcliques.reading.times.typed_instants import parse_instant
 
 
-@record
+@dataclass(frozen=True)
 class _Around:
     """The edges of a graph that are at one vertex."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from tcliques.core.arrays import Columns, Ints, group_starts
 from tcliques.core.batches import Batch
 from tcliques.core.intervals import merge
 from tcliques.core.packing import Sieve
-from tcliques.core.records import record
 from tcliques.core.set_hashes import words_of
 from tcliques.core.spells import Coverage, Spells
 from tcliques.options.filters import Filter
@@ -19,7 +18,7 @@ from tcliques.search.ranking import Ranked, Ranker, contenders, volume_key
 from tcliques.store.cliques.selection import Selection
 
 
-@record
+@dataclass(frozen=True)
 class GroupSums(Columns):
     """Sets of members, each with the id of its `first` clique and the two halves of its hash."""
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 import pyarrow as pa
@@ -16,7 +17,6 @@ from tcliques.core.batches import Namer, Page
 from tcliques.core.column_names import with_attribute
 from tcliques.core.errors import UsageError
 from tcliques.core.observer import Observer, current
-from tcliques.core.records import record
 from tcliques.core.scratch import Scratch
 from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.model import Model
@@ -26,7 +26,7 @@ from tcliques.options.filters import OF_SUMS, Filter
 from tcliques.search.criteria import Criteria, attribute_values
 
 
-@record
+@dataclass(frozen=True)
 class ChosenCommunities:
     """The k-communities under a model that pass some criteria, in their order."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -20,7 +20,6 @@ from tcliques.core.column_names import with_attribute
 from tcliques.core.errors import UsageError
 from tcliques.core.intervals import Intervals, merge
 from tcliques.core.packing import VertexSpells
-from tcliques.core.records import record
 from tcliques.core.spells import Coverage, Union
 from tcliques.core.time_text import Duration
 from tcliques.core.timeaxis import TimeAxis
@@ -222,7 +221,7 @@ def _by_size(selection: Selection, wanted: Filter) -> dict[str, pa.Array]:
     return {"size": size[rows], "cliques": cliques[rows]}
 
 
-@record
+@dataclass(frozen=True)
 class _MixSpells(Intervals):
     """The times within a `bin` at which some clique has a `mix`, which is a set of values."""
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core.arrays import Ints, group_starts, order_by
 from tcliques.core.batches import Batch
-from tcliques.core.deferred import pc
 
 
 class ValueSets:

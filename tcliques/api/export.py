@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.answers.behind import behind_selection, kept_in, owners_of_rows, rows_of_cliques
 from tcliques.answers.choosing import remark_on_days, selected
@@ -19,11 +20,9 @@ from tcliques.answers.whereabouts import rule_of_fixes
 from tcliques.contacts.support import Ties
 from tcliques.core.batches import Attributes, with_plain_names
 from tcliques.core.column_names import with_column
-from tcliques.core.deferred import pc
 from tcliques.core.errors import UsageError
 from tcliques.core.number_text import counted
 from tcliques.core.observer import Observer, current
-from tcliques.core.records import record
 from tcliques.graph.model import Model
 from tcliques.graph.outline import Graph, attributes_by_name
 from tcliques.jobs.store_copy import exported_pages, write_store
@@ -60,7 +59,7 @@ def format_of(path: Path) -> str:
     return _SUFFIXES[suffix]
 
 
-@record
+@dataclass(frozen=True)
 class Export:
     """What to write and where. Whatever makes no sense is refused before any work."""
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.answers.behind import behind_selection
 from tcliques.answers.choosing import selected
 from tcliques.answers.evidence import evidence
 from tcliques.core.batches import with_typed_names
-from tcliques.core.deferred import pc
 from tcliques.core.errors import StoreError
 from tcliques.options.commands import Naming, Tracing
 from tcliques.options.filters import Filter

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from tcliques.contacts.account import Account
@@ -16,7 +17,6 @@ from tcliques.contacts.joining import joint_axis, rescaled
 from tcliques.core import buffers
 from tcliques.core.arrays import Ints, Mask, offsets_of
 from tcliques.core.batches import member_pairs
-from tcliques.core.deferred import pc
 from tcliques.core.edges import Edges
 from tcliques.core.errors import UsageError
 from tcliques.core.kept import KeptParts

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import chain
 from typing import Literal
 
@@ -20,7 +21,6 @@ from tcliques.core.arrays import (
     ranges,
 )
 from tcliques.core.edges import Edges
-from tcliques.core.records import record
 from tcliques.core.timed import Timed
 from tcliques.core.unpaired import Fixes, Messages, Sightings, Unpaired
 from tcliques.graph.outline import Graph
@@ -29,7 +29,7 @@ from tcliques.graph.pairing_rule import WithinRadius
 _AT_ONCE = 1 << 20  # pairs of rows
 
 
-@record
+@dataclass(frozen=True)
 class Ties(Columns):
     """Pairs of numbers, each of which ties an `owner`, such as a contact, to an `item`."""
 

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.contacts.attribute_values import AttributeValues
 from tcliques.contacts.pairing import Pairing, no_contacts
 from tcliques.core import buffers
 from tcliques.core.arrays import Ints, int32s
-from tcliques.core.deferred import pc
 from tcliques.core.edges import Edges
 from tcliques.core.unpaired import Sightings, Unpaired
 from tcliques.graph.outline import Outline

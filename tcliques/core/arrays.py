@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tcliques.core.kernels import kernel
-from tcliques.core.records import record
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -19,7 +19,7 @@ Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 
 
-@record
+@dataclass(frozen=True)
 class Columns:
     """The base of the dataclasses whose fields are arrays of one length, or None."""
 

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
 from tcliques.core.arrays import Ints, in_runs, int32s, order_by, ranges, take_lists
 from tcliques.core.cliques import Change, ChangedClique, Clique
-from tcliques.core.deferred import pc
 from tcliques.core.kernels import kernel
-from tcliques.core.records import record
 from tcliques.core.timeaxis import TimeAxis
 
 TEXT_BYTES = 2**30
@@ -25,7 +24,7 @@ CHUNK_PAIRS = 1 << 19
 _FEW = 1000  # members, for which no pass over all the names is worth while
 
 
-@record
+@dataclass(frozen=True)
 class Batch:
     """Cliques as Arrow-ready columns. With `count_only` just `count` and `calls` are filled.
 
@@ -118,7 +117,7 @@ class Namer:
         return members[order_by(rows, ranks[places])]
 
 
-@record
+@dataclass(frozen=True)
 class Page:
     """A batch of cliques with all that it takes to present them."""
 

@@ -6,14 +6,15 @@ than reading a million rows. So the reader passes no Python values to Arrow, and
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from tcliques.core.arrays import Ints, Mask
-from tcliques.core.deferred import pc, regex
 
 # Stands for bytes that could not be decoded. Unicode reserves it for a program's own use.
 UNDECODED = "\uffff"
@@ -23,7 +24,7 @@ ITEM = "\ufffe"
 UNKNOWN = "\ufdd0"
 NESTED = UNKNOWN + "nested"
 _CACHED_BYTES = 2**16  # a piece of this size stays in the processor's cache
-_SURROGATE = regex("[\ud800-\udfff]")
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 def texts(values: Sequence[str]) -> pa.StringArray:

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
 
 from tcliques.core.arrays import Ints
-from tcliques.core.records import record
 from tcliques.core.timed import Timed
 
 WEIGHT_SCALE = 10**18
 
 
-@record
+@dataclass(frozen=True)
 class Edges(Timed):
     """Contacts between vertex numbers `u` < `v` (int32) at step `t` (int64).
 

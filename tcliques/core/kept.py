@@ -15,7 +15,6 @@ import pyarrow as pa
 
 from tcliques.core.arrays import Ints
 from tcliques.core.edges import Edges
-from tcliques.core.records import record
 from tcliques.core.timed import Timed
 
 LINE_BITS = 40
@@ -29,7 +28,7 @@ class Delivery:
     headers: tuple[str, ...]
 
 
-@record
+@dataclass(frozen=True)
 class KeptCells:
     """The line of each of some rows, and a column of text for each header."""
 
@@ -38,7 +37,7 @@ class KeptCells:
     columns: Sequence[pa.StringArray]
 
 
-@record
+@dataclass(frozen=True)
 class KeptParts:
     """Parts of rows. `origin` says which of the rows of `cells` each one comes from."""
 

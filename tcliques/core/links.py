@@ -7,12 +7,13 @@ whose links all cover [begin, end] has the interval [begin - Δ, end].
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 from tcliques.core.arrays import Ints
 from tcliques.core.intervals import Intervals
-from tcliques.core.records import record
 
 
-@record
+@dataclass(frozen=True)
 class Links(Intervals):
     """Vertex numbers `u` < `v` (int32) are linked from `begin` to `end` (int64), both included."""
 

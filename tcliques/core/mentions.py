@@ -11,10 +11,9 @@ import shlex
 from contextlib import suppress
 
 from tcliques.core import system
-from tcliques.core.deferred import regex
 
 _QUOTED = r"""(?:'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*")"""
-_MENTION = regex(
+_MENTION = re.compile(
     rf"(?<![^\s(\[=]){_QUOTED}"
     rf"|`(?P<flag>--[a-z-]+|-k)(?: (?P<value>{_QUOTED}+|[^`\n]*))?`"
     r"|`tcliques (?P<command>[a-z]+)(?P<arguments>[^`]*)`(?! \(process)"

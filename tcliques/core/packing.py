@@ -9,21 +9,20 @@ cliques have, so a clique can be of any size.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tcliques.core.arrays import Ints, Mask, int32s, int64s, offsets_of, order_by, ranges
 from tcliques.core.batches import Batch
 from tcliques.core.kernels import kernel
-from tcliques.core.records import record
 from tcliques.core.spells import Spells, Union
 
 SHARED = 62
 _KERNEL = "core.packing"
 
 
-@record
+@dataclass(frozen=True)
 class Masks:
     """The members of some cliques.
 
@@ -58,7 +57,7 @@ class Masks:
         )
 
 
-@record
+@dataclass(frozen=True)
 class Packed:
     """Cliques with their ids and times, and with the columns of `Masks` for their members."""
 

@@ -5,18 +5,18 @@ A *spell* is a longest stretch of time that some intervals cover without a gap.
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Generic
 
 import numpy as np
 
 from tcliques.core.arrays import Columns, Ints, group_ends
 from tcliques.core.intervals import Intervals, Keyed, merge
-from tcliques.core.records import record
 
 WAITING_ROWS = 1 << 20
 
 
-@record
+@dataclass(frozen=True)
 class Spells(Intervals):
     """Intervals of single things, such as vertices or groups, which `owner` numbers."""
 
@@ -25,7 +25,7 @@ class Spells(Intervals):
     end: Ints
 
 
-@record
+@dataclass(frozen=True)
 class MemberSpells(Intervals):
     """The times in which a `vertex` is in a `community`."""
 
@@ -54,7 +54,7 @@ class Union(Generic[Keyed]):
         return whole
 
 
-@record
+@dataclass(frozen=True)
 class Coverage(Columns):
     """The total length, first instant and last instant of the spells of each key."""
 

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from tcliques.core.arrays import Columns, Ints
 from tcliques.core.batches import Batch
-from tcliques.core.records import record
 
 
-@record
+@dataclass(frozen=True)
 class SizeTally(Columns):
     """A row for each size from 0 on.
 

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
-from tcliques.core.deferred import pc
+import pyarrow.compute as pc
+
 from tcliques.core.errors import Error, UsageError
 from tcliques.core.number_text import plain
-from tcliques.core.records import record
 from tcliques.core.time_text import (
     DAY,
     EPOCH,
@@ -51,7 +51,7 @@ _RECENT = (631_152_000, 2_524_608_000)  # 1990 to 2050
 _NANOSECOND_CALENDAR = (-9223372035, 9223372035)  # 1677 to 2262: what 64 bits of them reach
 
 
-@record
+@dataclass(frozen=True)
 class TimeAxis:
     """A time of n steps stands for n × `step` in the data's unit, or seconds since 1970 for dates.
 

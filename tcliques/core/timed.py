@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import ClassVar, Self, TypeVar
 
 import numpy as np
@@ -11,12 +11,11 @@ import numpy as np
 from tcliques.core.arrays import Columns, Ints, group_starts, int32s, int64s, is_sorted, order_by
 from tcliques.core.digests import mixed
 from tcliques.core.kernels import kernel
-from tcliques.core.records import record
 
 R = TypeVar("R", bound="Timed")
 
 
-@record
+@dataclass(frozen=True)
 class Timed(Columns):
     """The base of the rows that start at a step `t` (int64).
 

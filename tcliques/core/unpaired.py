@@ -5,17 +5,16 @@ Their names are numbered as *labels*, which include the places and those who met
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
 
 from tcliques.core.arrays import Floats, Ints
-from tcliques.core.records import record
 from tcliques.core.timed import Timed
 
 
-@record
+@dataclass(frozen=True)
 class Unpaired(Timed):
     """The base of sightings, fixes and messages. Each row is of one `vertex`."""
 
@@ -25,7 +24,7 @@ class Unpaired(Timed):
     vertex: Ints
 
 
-@record
+@dataclass(frozen=True)
 class Sightings(Unpaired):
     """A vertex was at a `place`. With an `until` these are stays, which last."""
 
@@ -46,7 +45,7 @@ class Sightings(Unpaired):
         return replace(self, t=t, until=last if self.lasting else None)
 
 
-@record
+@dataclass(frozen=True)
 class Fixes(Unpaired):
     """A vertex was at the position `x`, `y`. In degrees, `x` is the longitude."""
 
@@ -57,7 +56,7 @@ class Fixes(Unpaired):
         return [self.t, self.vertex, self.x.view(np.int64), self.y.view(np.int64)]
 
 
-@record
+@dataclass(frozen=True)
 class Messages(Unpaired):
     """A vertex wrote to a `recipient`, which is a contact only if it answers a message back."""
 

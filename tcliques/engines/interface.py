@@ -7,7 +7,6 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 from tcliques.core.batches import Batch
 from tcliques.core.links import Links
-from tcliques.core.records import record
 
 Path = tuple[int, ...]  # leads a searcher to a part of a root
 
@@ -30,7 +29,7 @@ class Bar:
         return vars(self) | {"patience": 0}
 
 
-@record
+@dataclass(frozen=True)
 class Stretch:
     """A self-contained part of a run. Its result is the maximal cliques that end before `frontier`.
 

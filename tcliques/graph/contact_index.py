@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -15,14 +15,13 @@ from tcliques.core.edges import Edges
 from tcliques.core.intervals import Intervals
 from tcliques.core.kernels import kernel
 from tcliques.core.links import Links
-from tcliques.core.records import record
 from tcliques.core.timeaxis import LIMIT
 from tcliques.graph.outline import Graph
 
 _AT_ONCE = 1 << 20  # contacts
 
 
-@record
+@dataclass(frozen=True)
 class PairSpells(Intervals):
     """What an index is asked about: intervals of a `pair`, by its number in the index.
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -14,7 +14,6 @@ from tcliques.core.edges import Edges
 from tcliques.core.errors import UsageError
 from tcliques.core.number_text import plain
 from tcliques.core.observer import SILENT, Observer
-from tcliques.core.records import record
 from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.outline import Outline
 from tcliques.options.searching import ModelOptions
@@ -31,7 +30,7 @@ class Span(NamedTuple):
     last: int
 
 
-@record
+@dataclass(frozen=True)
 class Model:
     """The rule for when a pair is in touch. Its times are in steps.
 

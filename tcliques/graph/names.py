@@ -8,10 +8,10 @@ from string import ascii_uppercase
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
 from tcliques.core.arrays import Ints
-from tcliques.core.deferred import pc
 from tcliques.core.errors import Error, InputError
 from tcliques.core.kernels import Kernel, State, kernel
 

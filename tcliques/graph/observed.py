@@ -6,7 +6,7 @@ runs from the first of them to the last.
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +15,6 @@ from tcliques.core.arrays import Columns, Ints, group_starts, int32s, order_by
 from tcliques.core.batches import Batch
 from tcliques.core.bins import Bins
 from tcliques.core.intervals import Intervals
-from tcliques.core.records import record
 from tcliques.core.spells import Coverage, Spells, Union
 from tcliques.core.timeaxis import LIMIT, TimeAxis
 from tcliques.graph.contact_index import ContactIndex, PairSpells
@@ -24,7 +23,7 @@ from tcliques.graph.names import name_ranks
 _NEVER = 2 * LIMIT
 
 
-@record
+@dataclass(frozen=True)
 class Observed(Columns):
     """The number of some contacts, their first and last instant, and the days that have one."""
 
@@ -129,7 +128,7 @@ def previous_ends(spells: Intervals) -> Ints:
     return np.where(spells.firsts(), -_NEVER, np.roll(spells.end, 1))
 
 
-@record
+@dataclass(frozen=True)
 class Places(Columns):
     """The places of some rows, in order of row, with how many of the row's pairs met at each."""
 

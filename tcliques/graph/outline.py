@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterator
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
@@ -16,7 +16,6 @@ from tcliques.core.edges import Edges
 from tcliques.core.errors import StoreError, UsageError
 from tcliques.core.kept import KeptSource
 from tcliques.core.observer import Observer
-from tcliques.core.records import record
 from tcliques.core.timeaxis import LIMIT, TimeAxis
 from tcliques.core.timed import Timed
 from tcliques.core.unpaired import Unpaired
@@ -28,7 +27,7 @@ from tcliques.reading.times.typed_instants import placed
 MARK_EVERY = 1 << 16
 
 
-@record
+@dataclass(frozen=True)
 class Outline:
     """What is known of a graph without reading its edges. Times are steps."""
 
@@ -197,7 +196,7 @@ class Graph(EdgeSource, Protocol):
         """Return the edges among these vertices that meet the time from `first` to `last`."""
 
 
-@record
+@dataclass(frozen=True)
 class GraphInBlocks:
     outline: Outline
     names: pa.StringArray

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar
 
 from tcliques.core.errors import InputError
-from tcliques.core.records import record
 from tcliques.core.timeaxis import LIMIT, TimeAxis
 
 
-@record
+@dataclass(frozen=True)
 class PairingRule(ABC):
     """Two rows can be a contact if they are at most `together` apart, in the data's unit."""
 
@@ -38,7 +38,7 @@ class PairingRule(ABC):
         """Return the error for rows of which no two can be paired."""
 
 
-@record
+@dataclass(frozen=True)
 class AtOnePlace(PairingRule):
     """Two sightings or stays are a contact if they are at the same place."""
 
@@ -56,7 +56,7 @@ class AtOnePlace(PairingRule):
         )
 
 
-@record
+@dataclass(frozen=True)
 class WithinRadius(PairingRule):
     """Two fixes are a contact if they are at most `radius` apart: in metres, if in `degrees`."""
 
@@ -77,7 +77,7 @@ class WithinRadius(PairingRule):
         )
 
 
-@record
+@dataclass(frozen=True)
 class InReply(PairingRule):
     """Two messages are a contact if the later one goes back the way that the earlier one came."""
 

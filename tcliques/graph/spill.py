@@ -6,6 +6,7 @@ import os
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Generic
 
@@ -13,12 +14,11 @@ import numpy as np
 
 from tcliques.core.arrays import is_sorted
 from tcliques.core.errors import Error
-from tcliques.core.records import record
 from tcliques.core.scratch import Scratch
 from tcliques.core.timed import R
 
 
-@record
+@dataclass(frozen=True)
 class Block(Generic[R]):
     """Rows in time order, from `first` to `latest`, none of which lasts beyond `last`."""
 

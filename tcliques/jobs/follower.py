@@ -6,7 +6,7 @@ import os
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +15,6 @@ from tcliques.contacts.account import Account
 from tcliques.contacts.intake import has_contacts, outline_with_first
 from tcliques.core.batches import Namer, Page
 from tcliques.core.errors import InputError, SkippedRowsError, UsageError
-from tcliques.core.records import record
 from tcliques.core.scratch import Scratch
 from tcliques.core.timed import Timed
 from tcliques.graph.model import Model
@@ -44,7 +43,7 @@ from tcliques.store.streams.retention import retention_of
 TICK = 0.25  # seconds for which rows gather before they are committed
 
 
-@record
+@dataclass(frozen=True)
 class Stream:
     """A job on a stream. Once it is `interrupted`, what has been read is committed."""
 
@@ -67,7 +66,7 @@ def followed(
     return _pages(Stream(job, streaming, mode, stop))
 
 
-@record
+@dataclass(frozen=True)
 class _Target:
     """The store that a stream goes to. It is not made until it is first opened."""
 

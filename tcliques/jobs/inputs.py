@@ -5,14 +5,13 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tcliques.contacts.staging import Staged
 from tcliques.core import observer
 from tcliques.core.errors import UsageError
 from tcliques.core.observer import Observer
-from tcliques.core.records import record
 from tcliques.core.scratch import Scratch
 from tcliques.graph.outline import Graph
 from tcliques.options.declaring import options_of
@@ -25,7 +24,7 @@ class StoreFile:
     path: Path
 
 
-@record
+@dataclass(frozen=True)
 class Input:
     """The edges of `sources`, or with none of those, the edges of `store`, and how to work."""
 

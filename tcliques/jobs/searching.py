@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 from tcliques.answers.summaries import Summarizer, with_evidence
 from tcliques.core.batches import Batch, Namer, Page
-from tcliques.core.records import record
 from tcliques.core.scratch import Scratch
 from tcliques.engines.interface import Engine
 from tcliques.graph.model import Model
@@ -30,7 +29,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 
-@record
+@dataclass(frozen=True)
 class Job:
     """All that a search is asked for. With `most`, only the first so many cliques are wanted."""
 
@@ -58,7 +57,7 @@ class Job:
         return advance.steps(graph, graph.outline, since, limits), limits
 
 
-@record
+@dataclass(frozen=True)
 class Tools:
     """The scratch space and the engine of a job, while it runs."""
 

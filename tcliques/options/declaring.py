@@ -9,7 +9,7 @@ function takes a group by having a parameter of that type, or some of its option
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import Field, field, fields
+from dataclasses import Field, dataclass, field, fields
 from enum import Enum
 from functools import cache
 from numbers import Integral, Real
@@ -29,7 +29,6 @@ from typing import (
 
 from tcliques.core.errors import UsageError
 from tcliques.core.mentions import KEYWORDS
-from tcliques.core.records import record
 
 
 class Details(NamedTuple):
@@ -116,7 +115,7 @@ class Group:
             if isinstance(declared, Field):
                 flag = declared.metadata["help"][-1].flag or f"--{name.replace('_', '-')}"
                 KEYWORDS[flag] = name, "True" if declared.default is False else ""
-        record(cls)
+        dataclass(frozen=True)(cls)
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:

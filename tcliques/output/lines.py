@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from tcliques.core.arrays import Floats, Ints
-from tcliques.core.records import record
 
 
-@record
+@dataclass(frozen=True)
 class Lines:
     """Line n goes through the points from `offsets[n]` up to `offsets[n + 1]`. It may have none."""
 

@@ -14,7 +14,6 @@ from tcliques.core.buffers import ITEM, NESTED, UNDECODED, UNKNOWN
 from tcliques.core.errors import InputError
 from tcliques.core.number_text import counted
 from tcliques.core.observer import Observer, Once
-from tcliques.core.records import record
 from tcliques.reading.rows import ReadReport
 from tcliques.reading.sources.typed_values import as_text
 
@@ -36,7 +35,7 @@ def quoted(text: str, room: int = 60) -> str:
     return repr(text if len(text) <= room else text[:room] + "…")
 
 
-@record
+@dataclass(frozen=True)
 class Fault:
     """Says what is wrong with some `rows` of a batch. `{}` in the cause stands for the row's cell.
 

@@ -6,9 +6,9 @@ import csv
 from collections.abc import Sequence
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
-from tcliques.core.deferred import pc
 from tcliques.core.errors import UsageError
 from tcliques.reading.columns.sample import Sample
 from tcliques.reading.sources.typed_values import ERROR_MARK, as_text

@@ -5,12 +5,12 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, closing
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
 from tcliques.core.errors import InputError
 from tcliques.core.observer import SILENT, Observer
-from tcliques.core.records import record
 from tcliques.core.system import NOTHING_TO_READ
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.columns.roles import Undecided
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from tcliques.reading.sources.archives import Member
 
 
-@record
+@dataclass(frozen=True)
 class _Source:
     """`read` gives each batch with the share of the source that is done."""
 

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
 from tcliques.core.errors import InputError
-from tcliques.core.records import record
 from tcliques.core.timeaxis import TimeAxis
 
 if TYPE_CHECKING:
@@ -24,7 +23,7 @@ ONE_PLACE = "none"  # the place of every row under place=none
 RowKind = Literal["contacts", "sightings", "fixes", "messages"]
 
 
-@record
+@dataclass(frozen=True)
 class Rows:
     """Holds good rows in input order, self-loops and repeats included.
 

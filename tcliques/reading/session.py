@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import shlex
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import pyarrow as pa
@@ -14,7 +14,6 @@ from tcliques.core.arrays import Ints
 from tcliques.core.errors import InputError, UsageError
 from tcliques.core.kept import Delivery, KeptCells
 from tcliques.core.observer import Observer
-from tcliques.core.records import record
 from tcliques.core.time_text import iso_offset, parse_duration
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.bad_rows import Fault, Ledger, quoted
@@ -48,7 +47,7 @@ from tcliques.reading.times import patterns
 from tcliques.reading.times.steps import StepAxis
 
 
-@record
+@dataclass(frozen=True)
 class Plan:
     """Says how to read one source."""
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import os
 import unicodedata
 from contextlib import closing
+from dataclasses import dataclass
 from typing import Any
 
 import pyarrow as pa
 
 from tcliques.core.errors import InputError, UsageError
-from tcliques.core.records import record
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.sources.byte_stream import ByteStream
 from tcliques.reading.sources.encodings import LineBuffer, checked_encoding, text_lines
@@ -20,7 +20,7 @@ from tcliques.reading.text.dialects import NAMES, Dialect, checked_delimiter, is
 from tcliques.reading.text.undecoded import unknown_encoding
 
 
-@record
+@dataclass(frozen=True)
 class VertexTable:
     """`rows` are trimmed and composed text, each with its place. The first may be a header."""
 

@@ -12,7 +12,6 @@ import numpy as np
 from tcliques.core.batches import Batch
 from tcliques.core.links import NO_LINKS, Links
 from tcliques.core.observer import SILENT, Observer
-from tcliques.core.records import record
 from tcliques.core.scratch import Scratch
 from tcliques.core.threads import grouped_by, prefetched
 from tcliques.engines.interface import Engine, Position, Search, Stretch
@@ -49,7 +48,7 @@ class Limits:
         self.seconds = 0
 
 
-@record
+@dataclass(frozen=True)
 class _Leg:
     """A stretch, with the checkpoints on either side of it."""
 

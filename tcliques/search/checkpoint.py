@@ -11,10 +11,9 @@ that come before the cursor.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from tcliques.core.records import record
 from tcliques.core.timeaxis import LIMIT
 from tcliques.graph.model import Model, Span
 
@@ -37,7 +36,7 @@ class Cursor(NamedTuple):
     order: str  # the ORDER of the release that searched
 
 
-@record
+@dataclass(frozen=True)
 class Checkpoint:
     gaps: tuple[Gap, ...] = (Gap(-ALWAYS, ALWAYS),)
     cursor: Cursor | None = None

@@ -10,10 +10,10 @@ from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core.arrays import Ints, Mask
 from tcliques.core.batches import Batch
-from tcliques.core.deferred import pc
 from tcliques.core.errors import Error, UsageError
 from tcliques.core.observer import Observer
 from tcliques.core.timeaxis import LIMIT, Instant, TimeAxis

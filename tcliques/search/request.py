@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 from tcliques.core.choices import EngineName, Pivot
-from tcliques.core.records import record
 from tcliques.engines.compiled.threaded import CompiledEngine, kernel_is_built
 from tcliques.engines.interface import Engine
 from tcliques.graph.model import Model
 from tcliques.options.searching import SearchOptions
 
 
-@record
+@dataclass(frozen=True)
 class Parameters:
     """The parameters that tell one run from another."""
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from tcliques.core.deferred import pc
 from tcliques.store.databases.database import Database
 
 TABLE = "CREATE TABLE _attributes (vertex INTEGER, name TEXT, value TEXT)"

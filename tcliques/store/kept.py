@@ -14,10 +14,10 @@ from pathlib import PurePath
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
 from tcliques.core.arrays import Ints, group_starts
-from tcliques.core.deferred import pc
 from tcliques.core.kept import (
     LINE_BITS,
     Delivery,

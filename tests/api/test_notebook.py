@@ -108,7 +108,7 @@ def test_errors_name_keywords(store):
 def test_a_progress_bar_on_request(capsys):
     assert tcliques.find(PAPER, 2, progress=True).count() == 4
     shown = capsys.readouterr().err
-    assert "] Searching" in shown and not shown.split("\r")[-2].strip()
+    assert "Searching:   0%|" in shown and not shown.split("\r")[-2].strip()
 
 
 def test_the_manual_lists_every_function():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Generic, NamedTuple, TypeVar
 
 from tcliques.analysis.chance.draws import Draw
@@ -12,7 +12,6 @@ from tcliques.analysis.chance.timing import DailyClock
 from tcliques.contacts.pairing import Pairing, no_contacts
 from tcliques.core.edges import Edges
 from tcliques.core.errors import Error
-from tcliques.core.records import record
 from tcliques.core.timed import Timed
 from tcliques.core.unpaired import Unpaired
 from tcliques.graph.model import Model
@@ -28,7 +27,7 @@ class Outcome(NamedTuple, Generic[T]):
     likeness: float | None
 
 
-@record
+@dataclass(frozen=True)
 class Experiment(Generic[T]):
     """All that a round needs, in a form that can be sent to a worker."""
 

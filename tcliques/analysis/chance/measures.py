@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -12,7 +13,6 @@ from tcliques.analysis.groups.search import find_groups
 from tcliques.analysis.groups.sets import Demands, Groups
 from tcliques.core.arrays import Columns, Ints
 from tcliques.core.edges import Edges
-from tcliques.core.records import record
 from tcliques.core.set_hashes import set_hashes
 from tcliques.core.tallies import SizeTally
 from tcliques.engines.compiled.threaded import CompiledSearch, kernel_is_built
@@ -35,7 +35,7 @@ class Measure(Protocol[T_co]):
         """Measure edges that are in time order, unless time runs out."""
 
 
-@record
+@dataclass(frozen=True)
 class CliqueMeasure:
     """The measures of the cliques with each size or more. No row is made for any clique.
 
@@ -62,7 +62,7 @@ class CliqueMeasure:
         return total.or_larger()
 
 
-@record
+@dataclass(frozen=True)
 class SetTally(Columns):
     """The two halves of the hash of each set that meets, and the number of its occasions."""
 
@@ -76,7 +76,7 @@ class SetTally(Columns):
         return SetTally(key, check, groups.occasions)
 
 
-@record
+@dataclass(frozen=True)
 class GroupMeasure:
     """The occasions of each set of `size` vertices. One search may take `room` bytes."""
 
@@ -96,7 +96,7 @@ class GroupMeasure:
         return SetTally.of(found) if complete else None
 
 
-@record
+@dataclass(frozen=True)
 class _Sorted(EdgeSource):
     """Edges in time order, for a sweep that starts before the first of them."""
 

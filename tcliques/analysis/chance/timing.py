@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -11,7 +11,6 @@ from tcliques.analysis.chance.shuffles import grain_of
 from tcliques.core.arrays import Ints, group_starts
 from tcliques.core.bins import days_of
 from tcliques.core.edges import Edges
-from tcliques.core.records import record
 from tcliques.core.time_text import DAY
 from tcliques.core.timeaxis import TimeAxis
 from tcliques.core.timed import Timed
@@ -21,7 +20,7 @@ _MOST_DAYS = 100_000
 _ON_THE_GRID = 0.9
 
 
-@record
+@dataclass(frozen=True)
 class DailyClock:
     """A measure of how far the days have their contacts at the same times of day.
 

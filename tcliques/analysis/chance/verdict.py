@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
@@ -13,7 +14,6 @@ import pyarrow as pa
 from tcliques.analysis.chance.measures import SetTally
 from tcliques.core.arrays import Floats, Ints, Mask, numbered
 from tcliques.core.batches import Batch
-from tcliques.core.records import record
 from tcliques.core.row_index import RowIndex
 from tcliques.core.tallies import SizeTally
 from tcliques.core.timeaxis import TimeAxis
@@ -22,7 +22,7 @@ from tcliques.options.filters import Filter
 from tcliques.search.criteria import Criteria
 
 
-@record
+@dataclass(frozen=True)
 class Verdict:
     """The tally of the data, and that of each round. All have the same sizes."""
 

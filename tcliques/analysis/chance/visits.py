@@ -16,6 +16,7 @@ See Besag and Clifford, "Generalized Monte Carlo significance tests".
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -33,7 +34,6 @@ from tcliques.core.arrays import (
     order_by,
 )
 from tcliques.core.kernels import kernel
-from tcliques.core.records import record
 from tcliques.core.timed import Timed
 from tcliques.core.unpaired import Sightings
 
@@ -43,7 +43,7 @@ _KERNEL = "analysis.chance.visits"
 _PADDING = np.full(8, -1, np.int32)  # the kernel reads eight vertices at a time
 
 
-@record
+@dataclass(frozen=True)
 class _VisitRows(Columns):
     begin: Ints
     end: Ints

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,14 +22,13 @@ from tcliques.core.arrays import (
 from tcliques.core.batches import member_pairs
 from tcliques.core.edges import Edges
 from tcliques.core.intervals import Intervals, merge
-from tcliques.core.records import record
 from tcliques.graph.contact_index import ContactIndex
 from tcliques.graph.observed import Gathering, Observed
 
 _LINKS_AT_ONCE = 1 << 20
 
 
-@record
+@dataclass(frozen=True)
 class Windows(Intervals):
     """The time that is covered by the windows in which a `group` meets on an `occasion`."""
 
@@ -38,7 +38,7 @@ class Windows(Intervals):
     end: Ints
 
 
-@record
+@dataclass(frozen=True)
 class Attendance(Columns):
     """A row for each `group` and each `occasion` on which it meets, with its contacts then."""
 

@@ -5,7 +5,7 @@ An *occasion* is a bin of time, or a place.
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from tcliques.core.bins import Bins, bin_of, split_at
 from tcliques.core.edges import Edges
 from tcliques.core.errors import UsageError
 from tcliques.core.intervals import Intervals, merge
-from tcliques.core.records import record
 from tcliques.core.time_text import Duration
 from tcliques.graph.model import Model, Span
 from tcliques.graph.outline import Outline
@@ -22,7 +21,7 @@ from tcliques.graph.sweep import clip
 from tcliques.graph.thresholds import threshold_links
 
 
-@record
+@dataclass(frozen=True)
 class OccasionLinks(Intervals):
     """Links that a `pair` has on an `occasion`, both by number."""
 
@@ -32,7 +31,7 @@ class OccasionLinks(Intervals):
     end: Ints
 
 
-@record
+@dataclass(frozen=True)
 class LinkedPairs:
     """Sorted pairs of vertices `u` < `v`, with their links in order of pair, occasion and time.
 
@@ -61,7 +60,7 @@ class LinkedPairs:
         return np.searchsorted(self.links.pair, np.arange(len(self.u) + 1))
 
 
-@record
+@dataclass(frozen=True)
 class Occasions:
     """What an occasion is: one of the `bins`, which are `width` steps long, or else a place."""
 

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from tcliques.core.arrays import Ints, offsets_of, order_by, take_lists
 from tcliques.core.batches import Batch
-from tcliques.core.records import record
 
 
-@record
+@dataclass(frozen=True)
 class Demands:
     """Which sets are wanted.
 
@@ -26,7 +26,7 @@ class Demands:
     lists: Sequence[Sequence[int]] = ()
 
 
-@record
+@dataclass(frozen=True)
 class Groups:
     """Sets of vertices. Set n has the rising numbers `members[offsets[n]:offsets[n + 1]]`."""
 

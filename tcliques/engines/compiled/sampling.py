@@ -8,13 +8,13 @@ stands for all the siblings that were passed over (Knuth, 1975).
 from __future__ import annotations
 
 import random
+from dataclasses import dataclass
 from time import perf_counter
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tcliques.core.arrays import Ints
-from tcliques.core.records import record
 from tcliques.engines.compiled.threaded import CompiledSearch
 from tcliques.engines.interface import Search, Stretch
 
@@ -27,7 +27,7 @@ ENDLESS = 1e200  # sums and products of this stay finite
 CALL_SECONDS = 2e-7  # about what a call of the search takes
 
 
-@record
+@dataclass(frozen=True)
 class RootSample:
     """Roots with their ends, and the cliques and calls of the roots that each stands for."""
 

@@ -12,8 +12,9 @@ least size asked for ends at once.
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 from tcliques.core.errors import UsageError
-from tcliques.core.records import record
 from tcliques.engines.interface import Stretch
 from tcliques.engines.reference.candidates import PAUSE_PAIRS, candidates
 from tcliques.engines.reference.neighborhoods import NeighborhoodIndex, Pair
@@ -21,7 +22,7 @@ from tcliques.engines.reference.pivots import STRATEGIES, Pivots, Strategy, choo
 from tcliques.engines.reference.recursion import Call, Clique, RecursionSearcher
 
 
-@record
+@dataclass(frozen=True)
 class ReferenceEngine:
     """The engine that lists maximal Δ-cliques with the `pivot` strategy none, 1A, 1G, MA, MG or MM.
 

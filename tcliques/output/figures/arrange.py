@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-
-from tcliques.core.records import record
 
 # The spectral order takes cubic time, and polishing more. Larger pictures are illegible anyway.
 _MOST_SORTED = 1500
@@ -16,7 +15,7 @@ _MOST_POLISH_WORK = 80**3 * 120
 _CONTACT_WEIGHT = 0.05
 
 
-@record
+@dataclass(frozen=True)
 class Extent:
     """A clique as drawn: its rows, in order, and its ends on the time axis."""
 

@@ -5,14 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
 
 from tcliques.core.number_text import plain
-from tcliques.core.records import record
 from tcliques.core.time_text import (
     DAY,
     EPOCH,
@@ -37,7 +36,7 @@ class Tick(NamedTuple):
     context: str = ""
 
 
-@record
+@dataclass(frozen=True)
 class Clock:
     """The wording of a picture's times.
 

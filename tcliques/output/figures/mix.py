@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from tcliques.core.records import record
 from tcliques.core.time_text import HOUR
 from tcliques.output.figures.canvas import (
     FAINT,
@@ -28,7 +28,7 @@ from tcliques.output.text.short_names import short_names
 _MOST_COLUMNS = 14
 
 
-@record
+@dataclass(frozen=True)
 class Mix:
     """A set of values, with None for members without one. `duration` counts overlaps once."""
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
 from tcliques.core.choices import Size
 from tcliques.core.errors import Error, UsageError
-from tcliques.core.records import record
 
 PLOT_FORMATS = ("png", "svg", "pdf")
 _INCHES = {"in": 1, "cm": 1 / 2.54, "mm": 1 / 25.4}
@@ -16,7 +16,7 @@ _LENGTH = r"(\d+(?:\.\d*)?) *(in|cm|mm)?"
 _MOST_PIXELS = 200_000_000
 
 
-@record
+@dataclass(frozen=True)
 class Paper:
     """A picture's file and its size in inches. The picture chooses what is not given."""
 

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from tcliques.core.arrays import Columns, Floats, Ints, group_starts
 from tcliques.core.intervals import merge
-from tcliques.core.records import record
 from tcliques.core.spells import Coverage, Spells
 from tcliques.output.figures.timescale import TimeScale, peaks
 
 Members = tuple[str, ...]
 
 
-@record
+@dataclass(frozen=True)
 class Record:
     """What was observed of a clique or a group. Its `places` come with the most pairs first."""
 
@@ -27,7 +26,7 @@ class Record:
     days: int | None = None
 
 
-@record
+@dataclass(frozen=True)
 class Meetings:
     """Cliques, few enough to be drawn one by one, with a record of each and of each group."""
 
@@ -70,7 +69,7 @@ class Meetings:
         return Meetings(ids, *times, members, [records[n] for n in places], self.totals)
 
 
-@record
+@dataclass(frozen=True)
 class Register:
     """Which groups meet on which occasions. The `noun`, such as day, says what an occasion is.
 
@@ -87,7 +86,7 @@ class Register:
     totals: Ints
 
 
-@record
+@dataclass(frozen=True)
 class Contacts:
     """Contacts to draw. `only_within` says that those of no drawn clique were left out."""
 
@@ -97,7 +96,7 @@ class Contacts:
     only_within: bool = False
 
 
-@record
+@dataclass(frozen=True)
 class Tally(Columns):
     """Counts of the things of each kind, such as a size, that start or end at each time."""
 
@@ -106,7 +105,7 @@ class Tally(Columns):
     count: Ints
 
 
-@record
+@dataclass(frozen=True)
 class Activity:
     """Any number of intervals, of which only the starts and the ends are kept."""
 
@@ -144,7 +143,7 @@ class Activity:
         return peaks(*places, (starts.count, ends.count), bounds)
 
 
-@record
+@dataclass(frozen=True)
 class Attribute:
     """An attribute with its values by vertex. Vertices that have none are left out."""
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
 
 from tcliques.core.arrays import Floats, Ints
-from tcliques.core.records import record
 from tcliques.core.time_text import WEEKDAYS
 from tcliques.output.figures.clock import Clock, Tick
 
@@ -24,7 +24,7 @@ _LETTER = 0.068  # inches
 Placed = tuple[float, Tick]
 
 
-@record
+@dataclass(frozen=True)
 class Fold:
     left: float
     right: float

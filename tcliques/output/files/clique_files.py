@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core.batches import places_column
-from tcliques.core.deferred import pc
 from tcliques.core.errors import UsageError
 from tcliques.core.observer import SILENT, Observer
 from tcliques.output.text.formats import open_writer

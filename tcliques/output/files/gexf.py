@@ -16,10 +16,10 @@ from xml.sax.saxutils import quoteattr
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core.arrays import Ints, group_ends
 from tcliques.core.arrow_times import axis_of, from_ticks
-from tcliques.core.deferred import pc
 from tcliques.core.links import Links
 from tcliques.core.spells import Coverage, Spells
 from tcliques.output.files.clique_spells import CliqueSpells

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from rich.cells import cell_len, chop_cells
-
-from tcliques.core.records import record
 
 GAP = "  "
 INDENT = "    "
@@ -16,7 +15,7 @@ _NARROWEST_WRAP = 16
 _MOST_BANDS = 3
 
 
-@record
+@dataclass(frozen=True)
 class RowLayout:
     """How a row is drawn, and the width of each column.
 

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core.arrow_times import first_interval, to_ticks
 from tcliques.core.column_names import with_column
-from tcliques.core.deferred import pc
 from tcliques.core.time_text import DAY, HOUR, WEEK
 from tcliques.core.timeaxis import TimeAxis
 from tcliques.output.terminal.observed import axis_in

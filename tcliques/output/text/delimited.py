@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import BinaryIO
 
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyarrow import types
 
-from tcliques.core.deferred import pc
 from tcliques.core.observer import Observer
 from tcliques.output.text.escapes import UNSAFE, printable
 from tcliques.output.text.jsontext import JsonColumn, json_text

@@ -3,8 +3,6 @@
 import re
 from collections.abc import Sequence
 
-from tcliques.core.deferred import regex
-
 # Controls, DEL, C1, line separators, marks that reorder or hide text, and what XML forbids. It is
 # written with the characters themselves, which Python's `re` and Arrow's RE2 both accept.
 UNSAFE = "\x00-\x1f\x7f-\x9f\u061c\u200b\u200e\u200f\u2028-\u202e\u2066-\u2069\ufeff\ufffe\uffff"
@@ -14,8 +12,8 @@ AMBIGUOUS_CELL = f'[{UNSAFE}]|^[ "]| $|^$'
 AMBIGUOUS_MEMBER = f'[{UNSAFE},"]|^ | $|^$'
 
 _SURROGATES = "\ud800-\udfff"
-_UNPRINTABLE = regex(f"[{UNSAFE}{_SURROGATES}]")
-_NEEDS_QUOTES = regex(f"{AMBIGUOUS_MEMBER}|[{_SURROGATES}]")
+_UNPRINTABLE = re.compile(f"[{UNSAFE}{_SURROGATES}]")
+_NEEDS_QUOTES = re.compile(f"{AMBIGUOUS_MEMBER}|[{_SURROGATES}]")
 SHORT_ESCAPES = {"\t": r"\t", "\n": r"\n", "\r": r"\r"}
 
 

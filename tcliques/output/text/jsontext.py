@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Sequence
 
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyarrow import types
 
-from tcliques.core.deferred import pc, regex
 from tcliques.output.text.escapes import SHORT_ESCAPES, UNSAFE
 from tcliques.output.text.rows import TEXT, Coded, Memo, Pieces, concatenate, or_else
 from tcliques.output.text.strings import change_where, holds, rewrite, surround
 from tcliques.output.text.value_text import is_list, is_number, is_time, value_piece, value_text
 
-_UNSAFE = regex(f"[{UNSAFE}]")
+_UNSAFE = re.compile(f"[{UNSAFE}]")
 
 
 def _escape_controls(text: str) -> str:

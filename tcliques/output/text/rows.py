@@ -15,11 +15,11 @@ from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from tcliques.core import buffers
 from tcliques.core.arrays import Ints, int32s, int64s
-from tcliques.core.deferred import pc
 from tcliques.core.kernels import Kernel, State, kernel
 
 TEXT = pa.large_string()  # so that no offset overflows at 2 GB

@@ -7,9 +7,9 @@ from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
-from tcliques.core.deferred import pc
 from tcliques.output.text.rows import TEXT, concatenate
 
 Spelling: TypeAlias = "Callable[[pa.Array], pa.Array]"

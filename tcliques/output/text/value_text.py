@@ -7,10 +7,10 @@ from fractions import Fraction
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyarrow import types
 
 from tcliques.core.arrow_times import on_the_clocks
-from tcliques.core.deferred import pc
 from tcliques.core.number_text import plain
 from tcliques.core.time_text import UNITS_PER_SECOND, iso_length, iso_offset
 from tcliques.output.text.rows import TEXT, Coded, Texts, concatenate

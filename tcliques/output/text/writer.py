@@ -9,9 +9,9 @@ from typing import BinaryIO, Self
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import system
-from tcliques.core.deferred import pc
 from tcliques.output.text.rows import Pieces, written
 from tcliques.output.text.value_text import is_list, is_string
 

@@ -6,13 +6,11 @@ import csv
 import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from itertools import chain, count
 
 from tcliques.core.choices import ColumnRoles
-from tcliques.core.deferred import regex
 from tcliques.core.errors import InputError, UsageError
-from tcliques.core.records import record
 
 # Maps a role to its column, counted from 0. `clock` is a time of day that completes the date in t.
 # Where a role takes several columns the others are u+1, u+2 and so on. A second cc is cc2.
@@ -23,8 +21,8 @@ PLANE, GLOBE = ("x", "y"), ("lon", "lat")
 POINTS = {"point": PLANE, "lonlat": GLOBE}  # the roles that hold both coordinates in one cell
 COORDINATES = frozenset([*PLANE, *GLOBE, *POINTS])
 _ROLES = ("t", "u", "v", "place", "members", "cc", *PLANE, *GLOBE, *POINTS, *EXTRAS, "clock")
-_ATTRIBUTE = regex(r"[uv]\.\w[\w -]*")
-_ONE_PLACE = regex(r"place\s*=\s*none", re.IGNORECASE)
+_ATTRIBUTE = re.compile(r"[uv]\.\w[\w -]*")
+_ONE_PLACE = re.compile(r"place\s*=\s*none", re.IGNORECASE)
 _ALIASES = {
     "time": "t",
     "source": "u",
@@ -52,7 +50,7 @@ class Undecided(InputError):
         self.time_columns = time_columns
 
 
-@record
+@dataclass(frozen=True)
 class Request:
     """What --columns says: all the roles by position, any of them by header, or nothing.
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 
@@ -10,7 +11,6 @@ import pyarrow as pa
 
 from tcliques.core.buffers import UNKNOWN
 from tcliques.core.errors import InputError, UsageError
-from tcliques.core.records import record
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.columns.by_header import WORDS, Header, find_columns, find_name
 from tcliques.reading.columns.roles import BLANK, COORDINATES, Request, Roles, columns_flag
@@ -25,7 +25,7 @@ SECTIONS = (
 )
 
 
-@record
+@dataclass(frozen=True)
 class Sample:
     """Some rows of a source as trimmed text, a list for each column.
 

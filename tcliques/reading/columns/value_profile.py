@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise, permutations
 
 from tcliques.core.buffers import ITEM, UNKNOWN
-from tcliques.core.deferred import regex
 from tcliques.reading.shapes.timesets import timeset_of
 from tcliques.reading.times import patterns
 
 FEW_ROWS = 8  # below this, order and variety may be accidents
 _PROBES = 60
 _EPOCH_SECONDS = (3e8, 4.2e9)  # 1979 to 2103
-_DATELIKE = regex(r"(^|\s)(\d\d?:[0-5]\d(:\d\d)?(?![:\w])|(19|20)\d\d[-/][QW]?\d\d?\b)")
+_DATELIKE = re.compile(r"(^|\s)(\d\d?:[0-5]\d(:\d\d)?(?![:\w])|(19|20)\d\d[-/][QW]?\d\d?\b)")
 # The words of rows that open and close a stay, and of those that add and remove an edge.
 OF_STAYS = {("join", "leave"), ("joined", "left")}
 _OF_EDGES = {("+", "-"), ("up", "down"), ("add", "remove"), ("add", "delete"), ("insert", "delete")}
 _OF_EDGES |= {("added", "removed"), ("added", "deleted")}
-_SEPARATOR = regex(f"[{ITEM},;]")
+_SEPARATOR = re.compile(f"[{ITEM},;]")
 
 
 def thinned(values: Sequence[str], count: int) -> Sequence[str]:

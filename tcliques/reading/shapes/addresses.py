@@ -10,23 +10,22 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
-from tcliques.core.deferred import regex
-from tcliques.core.records import record
-
 _QUOTED = r'(?<!\\)"(?:[^"\\]|\\.)*+"'
 _COMMENT = r"\((?:[^()]|\((?:[^()]|\([^()]*+\))*+\))*+\)"
 _WORD = rf'(?:{_QUOTED}(?=@)|[^\s,;<>()"\[])(?:(?!\[\w+:)[^\s,;<>()"])*+'
-_TOKEN = regex(rf"{_WORD}|{_QUOTED}|<[^<>]*+>|{_COMMENT}|\[[^\[\]]*+\]|\S|\n")
-_ADDRESS = regex(rf'(?:{_QUOTED}|(?!\[)[^\s<>,;"()@]++)@[^\s<>,;"()]+')
-_DOTTED = regex(r"@(?:[\w-]+\.)+[^\W\d_]{2}|@\[?\d+\.\d+\.\d+\.\d|^sips?:")
-_PLAIN = regex(r"[\w.+=-]+@[\w.-]+")
+_TOKEN = re.compile(rf"{_WORD}|{_QUOTED}|<[^<>]*+>|{_COMMENT}|\[[^\[\]]*+\]|\S|\n")
+_ADDRESS = re.compile(rf'(?:{_QUOTED}|(?!\[)[^\s<>,;"()@]++)@[^\s<>,;"()]+')
+_DOTTED = re.compile(r"@(?:[\w-]+\.)+[^\W\d_]{2}|@\[?\d+\.\d+\.\d+\.\d|^sips?:")
+_PLAIN = re.compile(r"[\w.+=-]+@[\w.-]+")
 _SCHEME = r"(?i:sips?|xmpp|tel|h323|acct|im|mailto|smtp|\w+(?=://))"
-_LABEL = regex(rf"(?!{_SCHEME}:)[^@\"<>()\[\]]*?:")
-_SIP_PARAMETERS = regex(r"(\bsips?:[^\s;,<>]++)(?:;[\w.=-]++(?![@:]))*+(>?)(?:;[\w-]+=[^\s;,]*)*")
+_LABEL = re.compile(rf"(?!{_SCHEME}:)[^@\"<>()\[\]]*?:")
+_SIP_PARAMETERS = re.compile(
+    r"(\bsips?:[^\s;,<>]++)(?:;[\w.=-]++(?![@:]))*+(>?)(?:;[\w-]+=[^\s;,]*)*"
+)
 # What may follow a comma within one person's name, such as Jr. or PhD.
-_TITLE = regex(r"\s*(?:(?:Jr|Sr|Esq|Inc|Ltd|Dr|Prof)\.?|(?:[A-Z][a-z]?\.?){1,4}[A-Z]\.?)\s*")
+_TITLE = re.compile(r"\s*(?:(?:Jr|Sr|Esq|Inc|Ltd|Dr|Prof)\.?|(?:[A-Z][a-z]?\.?){1,4}[A-Z]\.?)\s*")
 # In `Al.Roe Jr.@x.test`, the space is part of the address.
-_SPACED = regex(r"(?:[\w.'-]+ )+[A-Z][a-z]+\.?@\S+")
+_SPACED = re.compile(r"(?:[\w.'-]+ )+[A-Z][a-z]+\.?@\S+")
 
 
 @dataclass
@@ -42,7 +41,7 @@ class Mailboxes:
     tangled: bool = False
 
 
-@record
+@dataclass(frozen=True)
 class _Piece:
     """Holds what stands between two commas. `display` counts the bare words before its address."""
 

@@ -5,15 +5,15 @@ from __future__ import annotations
 import json
 import re
 
-from tcliques.core.deferred import regex
-
 _QUOTED = r""""(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'"""
 _VALUE = rf"{_QUOTED}|-?\d++(?:\.\d++)?"
 _ENTRY = rf"np\.\w+\((?:{_VALUE})\)|u?(?:{_VALUE})|null|None|nan|NA"
 _ENTRIES = rf"\s*(?:(?:{_ENTRY})(?:(?:\s*,\s*|\s+)(?:{_ENTRY}))*(?:\s*,)?\s*)?"
-_ARRAY = regex(rf"\[{_ENTRIES}\]|\{{(?!\}}){_ENTRIES}\}}|(?:c\(|\((?=.*,)){_ENTRIES}\)", re.DOTALL)
-_POINT = regex(r"[\[(]\s*-?\d{1,3}\.\d*[1-9]\d*[,\s]+-?\d{1,3}\.\d+\s*[\])]")
-_WRAPPED = regex(r"\[[^\[\]]*\]|\{[^{}]*\}|\([^()]*\)")
+_ARRAY = re.compile(
+    rf"\[{_ENTRIES}\]|\{{(?!\}}){_ENTRIES}\}}|(?:c\(|\((?=.*,)){_ENTRIES}\)", re.DOTALL
+)
+_POINT = re.compile(r"[\[(]\s*-?\d{1,3}\.\d*[1-9]\d*[,\s]+-?\d{1,3}\.\d+\s*[\])]")
+_WRAPPED = re.compile(r"\[[^\[\]]*\]|\{[^{}]*\}|\([^()]*\)")
 
 
 def entries(cell: str) -> list[str] | None:

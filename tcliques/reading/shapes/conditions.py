@@ -5,17 +5,17 @@ from __future__ import annotations
 import operator
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cache
 from math import floor
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
 from tcliques.core.arrays import Mask
-from tcliques.core.deferred import pc, regex
 from tcliques.core.errors import InputError, UsageError
-from tcliques.core.records import record
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.columns.value_profile import Profile
@@ -26,7 +26,7 @@ from tcliques.reading.times.dates import parse_dates
 from tcliques.reading.times.format_detection import Evidence, decimal_mark
 from tcliques.reading.times.numbers import SCALE, Exact, Flaw, parse_numbers
 
-_CONDITION = regex(r"(.+?)(<=|>=|!=|==|=|<|>)(?![<>=])(.*)", re.DOTALL)
+_CONDITION = re.compile(r"(.+?)(<=|>=|!=|==|=|<|>)(?![<>=])(.*)", re.DOTALL)
 _OPERATORS = {
     "=": operator.eq,
     "!=": operator.ne,
@@ -39,7 +39,7 @@ _OPERATORS = {
 Test = Callable[[pa.Array], tuple[Mask, Mask | None]]
 
 
-@record
+@dataclass(frozen=True)
 class Condition:
     column: str
     operator: str

@@ -9,11 +9,10 @@ from fractions import Fraction
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
 from tcliques.core.arrays import Floats, Ints, Mask
-from tcliques.core.deferred import pc
-from tcliques.core.records import record
 from tcliques.core.time_text import UNITS_PER_SECOND
 from tcliques.core.timeaxis import Kind, TimeAxis
 from tcliques.reading.bad_rows import Fault, faulty
@@ -39,7 +38,7 @@ _NAME_THE_ZONE = "Add `--zone` with the full name of that zone, in the form Euro
 _CHECK_THE_ZONE = "Check `--zone`, or write an offset such as +01:00 in place of the abbreviation."
 
 
-@record
+@dataclass(frozen=True)
 class Style:
     """A style is how a source spells its times, with the decimal mark of its amounts."""
 
@@ -50,7 +49,7 @@ class Style:
     offsets: Mapping[str, DeclaredOffset] = field(default_factory=dict)  # for t and end
 
 
-@record
+@dataclass(frozen=True)
 class CellRules:
     """What the cells of one batch may hold."""
 

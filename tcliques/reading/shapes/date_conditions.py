@@ -5,13 +5,12 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from fractions import Fraction
 
 import pyarrow as pa
 
-from tcliques.core.records import record
 from tcliques.core.timeaxis import TimeAxis
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.columns.value_profile import Profile
@@ -25,7 +24,7 @@ from tcliques.reading.times.typed_instants import is_bare_date, parse_instant, p
 from tcliques.reading.times.zones import in_zone
 
 
-@record
+@dataclass(frozen=True)
 class Dates:
     """`parse` gives a column's cells as times of `axis`, of which `magnitude` is about the size."""
 

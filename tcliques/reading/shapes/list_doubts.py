@@ -11,9 +11,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
-from tcliques.core.deferred import pc, regex
 from tcliques.core.errors import InputError
 from tcliques.core.observer import Observer, Once
 from tcliques.reading.bad_rows import quoted
@@ -25,7 +25,7 @@ _SEPARATORS = _RARE + ", "
 # Until there is a suspect, only this many rows' names are kept, so that plain input pays nothing.
 _KEPT_ROWS = 100_000
 _FEW_SUSPECTS = 1000
-_URL = regex(r"\w+://(?:(?!://)\S)*")
+_URL = re.compile(r"\w+://(?:(?!://)\S)*")
 
 
 class ListDoubt(InputError):

@@ -6,16 +6,17 @@ the checks of a row as one cell, and is taken apart afterwards.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
 from tcliques.core.arrays import Ints
 from tcliques.core.buffers import ITEM
-from tcliques.core.deferred import pc, regex
 from tcliques.core.errors import UsageError
 from tcliques.reading.rows import Rows
 from tcliques.reading.shapes import arrays
@@ -30,7 +31,7 @@ _ESCAPES = {r"\t": "\t", r"\n": "\n"}
 _OPENERS = "[({c \t\n"
 _BRACKETED = r"^(?:c\(|[\[({])"
 _BESIDE_ADDRESSES = " \t\n,;|<(['\""
-_NOBODY = regex(r"[^;@]*:\s*;")  # as in undisclosed-recipients:;
+_NOBODY = re.compile(r"[^;@]*:\s*;")  # as in undisclosed-recipients:;
 
 
 def checked_split(given: str | None) -> str | None:

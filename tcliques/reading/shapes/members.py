@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import re
+
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
 from tcliques.core.buffers import ITEM
-from tcliques.core.deferred import pc, regex
 from tcliques.reading.shapes.list_doubts import one_or_several, stray_commas
 
 _SUFFIX = r"(?:Jr|Sr|Inc|Ltd|PhD|Ph\.D)\.?"
 # These can also be the codes of individuals, so they only ever excuse a comma.
-_SUFFIX_OR_CODE = regex(rf"{_SUFFIX}|II|III|IV|MD|M\.D\.")
+_SUFFIX_OR_CODE = re.compile(rf"{_SUFFIX}|II|III|IV|MD|M\.D\.")
 _REMEMBERED = 1000
 
 

@@ -8,10 +8,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
 from tcliques.core.arrays import Mask
-from tcliques.core.deferred import pc
 from tcliques.core.errors import UsageError
 from tcliques.core.observer import Observer, Once
 from tcliques.reading.columns.by_header import Header

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
 from tcliques.core.arrays import Ints, Mask
 from tcliques.core.buffers import ITEM
-from tcliques.core.deferred import pc
 from tcliques.core.errors import InputError
-from tcliques.core.records import record
 from tcliques.reading.bad_rows import Fault, Ledger, faulty, quoted
 from tcliques.reading.columns.roles import COORDINATES, POINTS
 from tcliques.reading.rows import LONG_LIST, MOST_TOGETHER, ONE_PLACE, RowKind, Rows
@@ -29,7 +28,7 @@ Cells = dict[str, pa.Array]
 _CONVERT = "Convert that column to text, numbers or dates, or name another with `--columns`."
 
 
-@record
+@dataclass(frozen=True)
 class Shape:
     """Says what the rows of a source are, beyond one contact each."""
 

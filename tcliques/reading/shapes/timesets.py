@@ -8,10 +8,10 @@ from typing import Literal
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
 from tcliques.core.arrays import Ints, Mask
-from tcliques.core.deferred import pc
 from tcliques.core.errors import InputError
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.sources.typed_values import as_text

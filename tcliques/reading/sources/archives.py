@@ -8,12 +8,12 @@ import zlib
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import PurePosixPath
 
 from tcliques.core.errors import InputError
 from tcliques.core.number_text import sizes_apart
-from tcliques.core.records import record
 from tcliques.core.system import for_typing
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.sources.descriptors import CHUNK
@@ -29,7 +29,7 @@ _PAPERS = re.compile(
 )
 
 
-@record
+@dataclass(frozen=True)
 class Member:
     archive: zipfile.ZipFile
     entry: zipfile.ZipInfo

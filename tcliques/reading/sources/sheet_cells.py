@@ -12,7 +12,7 @@ from itertools import chain, repeat, zip_longest
 from typing import IO, TYPE_CHECKING, Any
 
 from tcliques.reading.sources import archives, sheet_survey
-from tcliques.reading.sources.sheet_survey import UNCALCULATED, Survey
+from tcliques.reading.sources.sheet_survey import UNCALCULATED, SheetSurvey
 from tcliques.reading.sources.typed_values import ERROR_MARK
 
 if TYPE_CHECKING:
@@ -41,19 +41,19 @@ class Workbook:
         self.names = book.sheet_names
         self.shown = [s.name for s in book.sheets_metadata if str(s.visible).endswith(".Visible")]
 
-    def sheet(self, name: str) -> Sheet:
+    def sheet(self, name: str) -> SheetCells:
         if not self._is_xlsx:
-            survey = self._surveys.get(name, Survey())
+            survey = self._surveys.get(name, SheetSurvey())
         elif name in self._parts:
             survey = sheet_survey.survey_xlsx(self._read(self._parts[name]))
         else:
-            survey = Survey()
+            survey = SheetSurvey()
         if survey.too_large:
-            return Sheet(name, survey, None)
+            return SheetCells(name, survey, None)
         cells = self._book.get_sheet_by_name(name, load_merged_cells=self._is_xlsx)
         for (top, left), (bottom, _) in cells.merged_cell_ranges if self._is_xlsx else ():
             survey.merge(top, left, bottom - top + 1)
-        return Sheet(name, survey, cells)
+        return SheetCells(name, survey, cells)
 
     def _read(self, part: str) -> Iterator[bytes]:
         return archives.unpacked(self._archive, self._archive.getinfo(part), self._name)
@@ -73,9 +73,9 @@ class Workbook:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class SheetCells:
     name: str
-    survey: Survey
+    survey: SheetSurvey
     cells: CalamineSheet | None  # None if it is too large
 
     @property

@@ -25,7 +25,7 @@ _NO_TIME_OF_DAY = re.compile(r"-|PT0*(2[4-9]|[3-9]\d|[1-9]\d\d)")  # negative, o
 
 
 @dataclass
-class Survey:
+class SheetSurvey:
     """Tells what a sheet holds besides its values. Rows and columns count from 0."""
 
     rows: int = 0
@@ -60,8 +60,8 @@ def xlsx_parts(read: Part, parts: list[str]) -> dict[str, str]:
     return sheets
 
 
-def survey_xlsx(xml: Iterable[bytes]) -> Survey:
-    survey, row, column, in_cells = Survey(), -1, -1, False
+def survey_xlsx(xml: Iterable[bytes]) -> SheetSurvey:
+    survey, row, column, in_cells = SheetSurvey(), -1, -1, False
     column_number = cache(_column_number)
 
     def start(tag: str, attributes: dict[str, str]) -> None:
@@ -101,7 +101,7 @@ def _feed(parser: expat.XMLParserType, xml: Iterable[bytes]) -> None:
     parser.Parse(b"", True)
 
 
-def survey_ods(xml: Iterable[bytes]) -> dict[str, Survey]:
+def survey_ods(xml: Iterable[bytes]) -> dict[str, SheetSurvey]:
     """Returns the survey of each sheet by name."""
     walk = _OdsWalk()
     _feed(walk.parser, xml)
@@ -112,8 +112,8 @@ class _OdsWalk:
     """One tag may stand for any number of like rows or cells."""
 
     def __init__(self) -> None:
-        self.surveys: dict[str, Survey] = {}
-        self._survey = Survey()
+        self.surveys: dict[str, SheetSurvey] = {}
+        self._survey = SheetSurvey()
         self._rows = self._columns = range(0)
         self._cell: dict[str, str] = {}
         self._shown: str | None = None  # the text of the cell, if it has a paragraph
@@ -136,7 +136,7 @@ class _OdsWalk:
             self._rows = _next(self._rows, attributes.get("table:number-rows-repeated"))
             self._columns = range(0)
         elif tag == "table:table":
-            self._survey = self.surveys[attributes.get("table:name", "")] = Survey()
+            self._survey = self.surveys[attributes.get("table:name", "")] = SheetSurvey()
             self._survey.first_byte, self._rows = self.parser.CurrentByteIndex, range(0)
 
     def _text(self, text: str) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, islice
 from operator import itemgetter
@@ -12,11 +12,10 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
-from tcliques.core.deferred import pc
 from tcliques.core.errors import InputError, UsageError
-from tcliques.core.records import record
 from tcliques.reading.bad_rows import Fault, quoted
 from tcliques.reading.columns.roles import parse_columns
 from tcliques.reading.columns.sample import Sample, check_width
@@ -29,7 +28,7 @@ PYTHON_ROWS = 250_000
 _BATCH_BYTES = 32 * 2**20
 
 
-@record
+@dataclass(frozen=True)
 class Table:
     """`batches` reads the given columns. Unless `repeatable`, it can be called only once.
 

@@ -15,7 +15,7 @@ from xml.parsers.expat import ExpatError
 from tcliques.core.errors import InputError
 from tcliques.core.number_text import sizes_apart
 from tcliques.reading.bad_rows import quoted
-from tcliques.reading.sources.sheet_cells import EMPTY, Sheet, Workbook
+from tcliques.reading.sources.sheet_cells import EMPTY, SheetCells, Workbook
 from tcliques.reading.sources.sheet_survey import MOST_CELLS
 from tcliques.reading.sources.typed_values import ERROR_MARK, value_text
 
@@ -84,7 +84,7 @@ def _check_size(archive: zipfile.ZipFile, name: str) -> None:
         )
 
 
-def _chosen(book: Workbook, name: str, wanted: str | int | None) -> Sheet:
+def _chosen(book: Workbook, name: str, wanted: str | int | None) -> SheetCells:
     names = book.names
     if wanted is None:
         filled = [sheet for sheet in map(book.sheet, book.shown or names) if sheet.holds_data]

@@ -5,15 +5,14 @@ from __future__ import annotations
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
-from tcliques.core.deferred import pc, regex
 from tcliques.core.errors import UsageError
-from tcliques.core.records import record
 from tcliques.reading.sources.encodings import MAX_LINE
 from tcliques.reading.times.patterns import MONTHS
 
@@ -21,10 +20,10 @@ SPACES = " "  # as a delimiter, any run of spaces and tabs
 NAMES = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", SPACES: "space"}
 # A line that starts so is a comment, whatever follows. "#python" is not sure to be one.
 SURE_COMMENT = r"^[ \t]*(?:[#%]+(?:[ \t]|$)|```)"
-_COMMENT = regex(SURE_COMMENT)
-_BLANK = regex('(?:[ \t\f\r,;|\xa0]|"")*')
-_OPENING = regex(r'(?<![^,;|: \t])"(?:[^"]++|"")*+$')
-_CLOSING = regex(r'(?:[^"]++|"")*+"(.*)')
+_COMMENT = re.compile(SURE_COMMENT)
+_BLANK = re.compile('(?:[ \t\f\r,;|\xa0]|"")*')
+_OPENING = re.compile(r'(?<![^,;|: \t])"(?:[^"]++|"")*+$')
+_CLOSING = re.compile(r'(?:[^"]++|"")*+"(.*)')
 _GAPS = " \t\v\f"
 _MOST_LINES_IN_A_CELL = 1000
 _MONTH = f"(?i:{'|'.join(MONTHS)})"
@@ -104,7 +103,7 @@ def is_idle(line: str) -> bool:
     return bool(_BLANK.fullmatch(line) or _COMMENT.match(line))
 
 
-@record
+@dataclass(frozen=True)
 class Dialect:
     """How lines are split. If `verbatim`, as in a Zeek log, there are no quotes or comments."""
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 from tcliques.core.buffers import ITEM, NESTED
-from tcliques.core.records import record
 
 _decode = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=lambda _: "").decode
 
@@ -38,7 +38,7 @@ def _cell(value: Any) -> str:
     return value if isinstance(value, str) else ""
 
 
-@record
+@dataclass(frozen=True)
 class JsonLines:
     """The lines hold objects with the given `keys`, or arrays if there are none."""
 

@@ -5,12 +5,11 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import chain, islice, takewhile
 
 from tcliques.core import buffers
-from tcliques.core.deferred import regex
 from tcliques.core.errors import InputError
-from tcliques.core.records import record
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.columns.by_header import Header, find_columns
 from tcliques.reading.columns.roles import Request, Undecided
@@ -32,10 +31,10 @@ from tcliques.reading.times import patterns
 
 Row = list[str]
 LONGEST_TITLE = 50
-_COMMENT = regex(SURE_COMMENT)
+_COMMENT = re.compile(SURE_COMMENT)
 
 
-@record
+@dataclass(frozen=True)
 class Layout:
     """The data begins after `skip` lines. `rows` are a sample of it, padded to `width` cells."""
 

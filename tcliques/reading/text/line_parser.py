@@ -9,10 +9,10 @@ from functools import partial
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
 from tcliques.core.arrays import Ints, Mask
-from tcliques.core.deferred import pc
 from tcliques.core.errors import InputError
 from tcliques.core.observer import Once
 from tcliques.reading.bad_rows import Fault, faulty, quoted

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from enum import IntFlag
 
 import numpy as np
@@ -12,14 +13,12 @@ from numpy.typing import NDArray
 
 from tcliques.core import buffers
 from tcliques.core.arrays import Ints, Mask
-from tcliques.core.deferred import regex
 from tcliques.core.kernels import Kernel, kernel
-from tcliques.core.records import record
 from tcliques.reading.sources.encodings import MAX_LINE
 from tcliques.reading.text.dialects import Dialect, is_idle
 from tcliques.reading.text.jsonlines import JsonLines
 
-_MARK = regex(r"[ \t]*[#%](-?[0-9])?")
+_MARK = re.compile(r"[ \t]*[#%](-?[0-9])?")
 # The kernel needs room for the whole block in each column. So more than these are scanned in
 # turns, and copied out of that room.
 _COLUMNS_AT_ONCE = 64
@@ -32,7 +31,7 @@ class Flag(IntFlag):
     TOO_LONG = 8
 
 
-@record
+@dataclass(frozen=True)
 class Records:
     """Holds the records of a block, less blank rows and sure comments.
 

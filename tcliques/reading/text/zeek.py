@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import takewhile
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
-from tcliques.core.deferred import pc, regex
-from tcliques.core.records import record
 
 FIELDS = "#fields"
-_ESCAPE = regex(rb"\\(?:x([0-9a-fA-F]{2})|\\)")
-_KEY = regex(r"#(?:(?:set_)?separator|(?:empty|unset)_field|path|open|fields|types)\W")
+_ESCAPE = re.compile(rb"\\(?:x([0-9a-fA-F]{2})|\\)")
+_KEY = re.compile(r"#(?:(?:set_)?separator|(?:empty|unset)_field|path|open|fields|types)\W")
 
 
-@record
+@dataclass(frozen=True)
 class ZeekHeader:
     """The header takes the first `lines`. Cells that hold one of `nothing` have no value."""
 

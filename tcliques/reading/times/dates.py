@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
 from tcliques.core.arrays import Ints, Mask
-from tcliques.core.deferred import pc
 from tcliques.core.kernels import kernel
 from tcliques.core.time_text import DAY, UNITS_PER_SECOND
 from tcliques.reading.times import patterns

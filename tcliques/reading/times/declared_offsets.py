@@ -7,28 +7,27 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from dataclasses import dataclass
 
-from tcliques.core.deferred import regex
 from tcliques.core.errors import InputError
-from tcliques.core.records import record
 from tcliques.core.time_text import HOUR, MINUTE
 from tcliques.reading.columns.by_header import words
 from tcliques.reading.columns.movebank import is_utc_column
 from tcliques.reading.columns.sample import Sample
 
-_MINUS = regex(r"[\u2010-\u2015\u2212]|(?<![a-z])minus|(?<=utc|gmt)minus")
-_PLUS = regex(r"(?<![a-z])plus|(?<=utc|gmt)plus")
+_MINUS = re.compile(r"[\u2010-\u2015\u2212]|(?<![a-z])minus|(?<=utc|gmt)minus")
+_PLUS = re.compile(r"(?<![a-z])plus|(?<=utc|gmt)plus")
 # A number after UTC may have lost its sign, as in the Time..GMT.05.00 that R makes of a header.
-_MENTION = regex(
+_MENTION = re.compile(
     r"(?:(?P<etc>etc[/_.])?(?:utc|gmt)[ _.]*|[ (\[](?=[+-]\d\d:\d\d|[+-][01]\d[034][05]\b))"
     r"(?P<sign>[+±-]?)[ _]*(?P<amount>\d+(?:[:.,_h]\d+| \d\d\b)*)(?P<more> ?/ ?[+-]?\d)?"
 )
-_AMOUNT = regex(r"(0?\d|1[0-4])(?:[:h_ ]?([0-5]\d)(?::00)?|[.,](\d\d?))?")
+_AMOUNT = re.compile(r"(0?\d|1[0-4])(?:[:h_ ]?([0-5]\d)(?::00)?|[.,](\d\d?))?")
 # People write five and a half hours both as 5.5 and as 5.30. No zone has 5.3 hours.
 _MINUTES_AFTER_A_POINT = {"0": 0, "00": 0, "5": 30, "50": 30, "30": 30, "75": 45, "45": 45}
 
 
-@record
+@dataclass(frozen=True)
 class DeclaredOffset:
     """`seconds` is how far the times are ahead of UTC, or None if the header is unclear."""
 

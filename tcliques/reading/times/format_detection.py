@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
-from tcliques.core.deferred import pc
 from tcliques.core.errors import InputError
-from tcliques.core.records import record
 from tcliques.core.timeaxis import Kind
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.columns.roles import Undecided
@@ -25,7 +25,7 @@ _SERIAL_DAYS = (20000, 80000)  # 1954 to 2119
 _DATE_PART = r"^[A-Za-z., ]*(?P<date>\d{1,2}(?:[-/]|\. ?)\d{1,2}(?:[-/]|\. ?)\d{2,4})"
 
 
-@record
+@dataclass(frozen=True)
 class Evidence:
     """Evidence is what is known of a column.
 

@@ -7,16 +7,16 @@ from fractions import Fraction
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core import buffers
-from tcliques.core.deferred import pc, regex
 from tcliques.core.errors import UsageError
 from tcliques.core.time_text import UNITS_PER_SECOND, parse_duration
 from tcliques.core.timeaxis import LIMIT
 from tcliques.reading.times import patterns
 from tcliques.reading.times.numbers import SCALE, Exact, Flaw, parse_numbers
 
-_HOURS = regex(r"(\d{1,9}):([0-5]\d):([0-5]\d(?:\.\d{1,18})?)", re.ASCII)
+_HOURS = re.compile(r"(\d{1,9}):([0-5]\d):([0-5]\d(?:\.\d{1,18})?)", re.ASCII)
 
 
 def in_unit(lengths: pa.Array, per_second: int) -> Exact:

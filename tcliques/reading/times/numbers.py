@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from enum import IntEnum
 from fractions import Fraction
@@ -14,7 +15,6 @@ from tcliques.core import buffers
 from tcliques.core.arrays import Columns, Ints, Mask
 from tcliques.core.edges import WEIGHT_SCALE
 from tcliques.core.kernels import kernel
-from tcliques.core.records import record
 from tcliques.core.timeaxis import LIMIT
 from tcliques.reading.times.patterns import COMMA, number_readings
 
@@ -34,7 +34,7 @@ class Flaw(IntEnum):
     ABBREVIATED = 6  # has a zone abbreviation, such as CET, that no zone has settled
 
 
-@record
+@dataclass(frozen=True)
 class Exact(Columns):
     """Each value is `whole` + `part` / SCALE, with 0 ≤ `part` < SCALE. Dates count from 1970."""
 

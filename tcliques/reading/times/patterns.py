@@ -11,7 +11,6 @@ from datetime import datetime
 from decimal import Decimal
 from functools import cache
 
-from tcliques.core.deferred import regex
 from tcliques.core.errors import UsageError
 
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = ORDERS = ("day-first", "month-first", "year-first")
@@ -88,9 +87,9 @@ _SYNONYMS = {"e": "%d", "B": "%b", "h": "%b", "A": "%a", "I": "%H", "Z": "%z"} |
     "R": "%H:%M",
     "D": "%m/%d/%y",
 }
-_PLAIN = regex(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
-_TWO_NUMBERS = regex(r"\d\D+\d")
-_MONTH_ALONE = regex(
+_PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
+_TWO_NUMBERS = re.compile(r"\d\D+\d")
+_MONTH_ALONE = re.compile(
     r"(?:19|20)\d\d[-/](?:0[1-9]|1[0-2])|(?:(?:0[1-9]|1[0-2])/|[A-Za-z.]{3,9}[ -])(?:19|20)\d\d"
 )
 _GROUPED = {
@@ -99,8 +98,8 @@ _GROUPED = {
 }
 _COMPACT = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 # A typed length of time, such as a spreadsheet's 30:00:00, as it is handed on in text.
-LENGTH = regex(r"^-?\d{1,18}us$", re.ASCII)
-CLOCK = regex(rf"(?=\d{{1,2}}[:h]\d\d){_TIME}", re.ASCII | re.IGNORECASE)
+LENGTH = re.compile(r"^-?\d{1,18}us$", re.ASCII)
+CLOCK = re.compile(rf"(?=\d{{1,2}}[:h]\d\d){_TIME}", re.ASCII | re.IGNORECASE)
 
 
 def is_pattern(spelling: str | None) -> bool:

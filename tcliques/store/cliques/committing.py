@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,6 @@ import numpy as np
 from tcliques.core.arrays import Ints
 from tcliques.core.batches import Batch
 from tcliques.core.packing import Masks, Packed, Packer
-from tcliques.core.records import record
 from tcliques.core.scratch import Scratch
 from tcliques.core.threads import grouped_by, prefetched
 from tcliques.search.advance import Limits, Steps
@@ -30,7 +30,7 @@ class NewCliques(NamedTuple):
     batch: Batch
 
 
-@record
+@dataclass(frozen=True)
 class _Parcel:
     """The batches of one transaction, with all their columns but the ids ready to be written."""
 

@@ -18,8 +18,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from tcliques.core.deferred import pc
 from tcliques.core.errors import Error, StoreError
 from tcliques.store.databases import locks
 from tcliques.store.databases.database import Database, T, damaged, disk_trouble

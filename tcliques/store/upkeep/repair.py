@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from contextlib import closing
+from dataclasses import dataclass
 
 import numpy as np
 
 from tcliques.core.arrays import Columns, Ints
 from tcliques.core.batches import Batch
 from tcliques.core.packing import Packed, Packer
-from tcliques.core.records import record
 from tcliques.core.row_index import RowIndex
 from tcliques.core.set_hashes import set_hashes, words_of
 from tcliques.core.time_ranges import Ranges
@@ -20,7 +20,7 @@ from tcliques.store.runs import StoredRun
 from tcliques.store.stored_graph import StoredGraph
 
 
-@record
+@dataclass(frozen=True)
 class _Known(Columns):
     """Cliques with the two halves of the hash of their members."""
 

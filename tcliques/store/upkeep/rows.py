@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,7 +12,6 @@ import numpy as np
 from tcliques.core.arrays import Ints, Mask
 from tcliques.core.digests import digest
 from tcliques.core.edges import Edges
-from tcliques.core.records import record
 from tcliques.core.row_index import RowIndex
 from tcliques.core.time_ranges import Ranges, coalesced
 from tcliques.core.timeaxis import LIMIT
@@ -26,7 +25,7 @@ from tcliques.store.upkeep.renumbering import closed_up
 _AT_ONCE = 1 << 20  # rows
 
 
-@record
+@dataclass(frozen=True)
 class RowChoice:
     """The rows that lie wholly from `first` to `last`, and name one of the `vertices`, if given."""
 

@@ -5,20 +5,20 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core.arrays import Ints, group_starts, order_by
 from tcliques.core.batches import Batch
 from tcliques.core.bins import bin_bounds
-from tcliques.core.deferred import pc
 from tcliques.core.edges import Edges
 from tcliques.core.errors import UsageError
-from tcliques.core.records import record
 from tcliques.core.time_text import DAY
 from tcliques.core.timeaxis import TimeAxis
 from tcliques.output.figures.clock import Clock
@@ -33,7 +33,7 @@ _MOST_DAYS = 20_000
 _NAME_LETTERS, _CELL_LETTERS = 26, 400
 
 
-@record
+@dataclass(frozen=True)
 class Held:
     """Cliques in order of volume, with their observed spans, and `contacts` by pair and time.
 
@@ -45,7 +45,7 @@ class Held:
     contacts: Edges
 
 
-@record
+@dataclass(frozen=True)
 class FirstRows:
     """For each of the first cliques, how many kept rows it has, and the first ones in `table`."""
 
@@ -54,7 +54,7 @@ class FirstRows:
     firsts: list[list[int]]
 
 
-@record
+@dataclass(frozen=True)
 class Setting:
     """All that does not depend on which cliques fit. `total` counts those that were chosen.
 
