@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from tcliques.search.ranking import unlike_those_above
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -101,17 +102,12 @@ def _merged(cliques: GroupSums) -> GroupSums:
     )
 
 
-def distinct_groups(selection: Selection, groups: GroupSums, limit: int | None) -> GroupSums:
-    """Go down the groups and drop the near repeats. Time plays no part."""
-    ranker, parts, first = Ranker(Filter(distinct=True, sort="id", limit=limit)), [groups[:0]], 0
-    while first < len(groups) and not ranker.full:
-        places = np.arange(first, first := min(8 * first + 900, len(groups)))
-        batch = members_of(selection, groups[places])
-        instant = np.zeros(len(places), np.int64)  # at which they all overlap
-        ranker.offer(Ranked(places, replace(batch, start=instant, end=instant)))
-        parts.append(groups[ranker.take().ids])
+def distinct_groups(selection: Selection, groups: GroupSums, wanted: Filter) -> GroupSums:
+    rows, ranker = unlike_those_above(
+        wanted, lambda rows: members_of(selection, groups[rows]), np.arange(len(groups))
+    )
     selection.remark_on(ranker)
-    return GroupSums.join(parts)
+    return groups[rows]
 
 
 def members_of(selection: Selection, groups: GroupSums) -> Batch:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from tcliques.search.ranking import unlike_those_above
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -223,19 +224,16 @@ class GroupSearch:
 
         Unless the groups are the `whole` result, lower ones will follow if these are too few.
         """
-        wanted = self.wanted
-        keys = [~key for key in keys] if wanted.reverse else keys
+        wanted, ranks = self.wanted, name_ranks(self.graph.names)
         limit = None if wanted.distinct else wanted.limit
-        rows = contenders(keys, limit)
-        names = groups.take(rows).name_ranks(name_ranks(self.graph.names))
-        rows = rows[first_rows([key[rows] for key in keys], limit, [names])]
-        if not wanted.distinct:
-            return rows
-        instant = np.zeros(len(rows), np.int64)  # time plays no part, so they all overlap
-        distinct = Distinct()
-        rows = rows[distinct.keep(groups.take(rows).as_cliques(instant, instant), wanted.limit)]
-        if whole or len(rows) == wanted.limit:
-            for text in distinct.remarks(self.graph.names):
+        rows = first_rows(
+            keys, limit, wanted.reverse, lambda at: [groups.take(at).name_ranks(ranks)]
+        )
+        if wanted.distinct:
+            rows, ranker = unlike_those_above(
+                wanted, lambda at: groups.take(at).as_cliques(at, at), rows
+            )
+            for text in ranker.remarks(self.graph.names) if whole or ranker.full else ():
                 self._observer.notice(text)
         return rows
 

@@ -99,11 +99,11 @@ def _ranked(
         known = ", ".join([*keys, *more, "recorded"] if by == "pair" else [*keys, *more])
         raise UsageError(f"`--by {by}` cannot be sorted by {sort}.", f"Give {known}.")
     ranks = [keys[sort], *(key for name, key in keys.items() if name != sort)]
-    ranks = [~key for key in ranks] if wanted.reverse else ranks
-    if seen is None or not _needs_a_contact(wanted):
-        return first_rows(ranks, wanted.limit, ties)
-    met = np.flatnonzero(seen.contacts)
-    return met[first_rows([key[met] for key in ranks], wanted.limit, [tie[met] for tie in ties])]
+    rows = np.arange(len(ranks[0]))
+    if seen is not None and _needs_a_contact(wanted):
+        rows = np.flatnonzero(seen.contacts)
+        ranks, ties = [key[rows] for key in ranks], tuple(tie[rows] for tie in ties)
+    return rows[first_rows(ranks, wanted.limit, wanted.reverse, lambda at: [t[at] for t in ties])]
 
 
 def _times(cliques: Ints, covered: Coverage | GroupSums, axis: TimeAxis) -> dict[str, pa.Array]:
@@ -198,7 +198,7 @@ def chosen_groups(selection: Selection) -> tuple[GroupSums, Batch, Observed | No
         limited = selection.wanted.limit is not None
         found = best(GroupSums.join(list(map(best, parts) if limited else parts)))
     if wanted.distinct:
-        found = distinct_groups(selection, found, wanted.limit)
+        found = distinct_groups(selection, found, wanted)
     batch = members_of(selection, found)
     observed = contact_sums.of_groups(selection, found, batch) if _observes(wanted) else None
     return found, batch, observed
@@ -284,11 +284,11 @@ def _bins(selection: Selection, width: Duration | None) -> Ints:
         steps = axis.round_length(Fraction(last - first + 1, USUAL_BINS))
     else:
         steps = axis.whole_length(width, "--bin", criteria.outline.magnitude)
-    if steps == 0 or (last - first) // steps > MOST_BINS:
-        raise UsageError(
-            f"`--bin {width}` gives more than {MOST_BINS:,} bins.", "Give a wider one."
-        )
-    return bin_bounds(axis, first, last, steps)
+    if steps and (last - first) // steps <= MOST_BINS:  # or they are too many even to list
+        bounds = bin_bounds(axis, first, last, steps)
+        if len(bounds) - 1 <= MOST_BINS:
+            return bounds
+    raise UsageError(f"`--bin {width}` gives more than {MOST_BINS:,} bins.", "Give a wider one.")
 
 
 def _cliques_in_bins(selection: Selection, bounds: Ints) -> tuple[Ints, Ints]:

@@ -5,6 +5,8 @@ Every listing is ranked here, whether its cliques come from a search, a store or
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -58,14 +60,22 @@ def sort_key(sort: Sort, ids: Ints, start: Ints, end: Ints, size: Ints) -> Ints:
     return {"id": ids, "start": start, "end": end}[sort]
 
 
-def first_rows(keys: Sequence[Ints], limit: int | None, ties: Sequence[Ints] = ()) -> Ints:
-    """Return the first `limit` rows in rising order of `keys`, and then of `ties`.
+def first_rows(
+    keys: Sequence[Ints],
+    limit: int | None,
+    reverse: bool = False,
+    ties: Callable[[Ints], Sequence[Ints]] = lambda rows: (),
+) -> Ints:
+    """Return the first `limit` rows in rising order of `keys`, or in `reverse`.
 
-    >>> first_rows([np.array([5, 1, 5, 9])], 2, ties=[np.array([1, 0, 0, 0])]).tolist()
+    `ties` gives further keys for some rows, which always rise. Only the contenders are asked for.
+
+    >>> first_rows([np.array([5, 1, 5, 9])], 2, ties=lambda rows: [-rows]).tolist()
     [1, 2]
     """
+    keys = [~key for key in keys] if reverse else keys
     rows = contenders(keys, limit)
-    return rows[order_by(*(key[rows] for key in (*keys, *ties)))][:limit]
+    return rows[order_by(*(key[rows] for key in keys), *ties(rows))][:limit]
 
 
 def contenders(keys: Sequence[Ints], limit: int | None) -> Ints:
@@ -143,8 +153,11 @@ class Ranker:
     def leading(self) -> Ranked:
         """Return the cliques that this round holds, in order, near repeats included."""
         held = Ranked.join(self._parts)
-        ties = [~key if self._reverse else key for key in self._further_keys(held.batch)]
-        self._parts = [held.take(first_rows(self._keys(held), self._capacity, ties))]
+        further = [~key if self._reverse else key for key in self._further_keys(held.batch)]
+        rows = first_rows(
+            self._keys(held), self._capacity, ties=lambda rows: [key[rows] for key in further]
+        )
+        self._parts = [held.take(rows)]
         self._held = len(self._parts[0].ids)
         return self._parts[0]
 
@@ -194,6 +207,23 @@ class Ranker:
             batch.start,
             *set_hashes(batch.offsets, batch.members),
         ]
+
+
+def unlike_those_above(
+    wanted: Filter, sets: Callable[[Ints], Batch], order: Ints
+) -> tuple[Ints, Ranker]:
+    """Go down an `order` of sets as far as the limit, and drop near repeats, whatever their times.
+
+    `sets` gives the members of some rows. The ranker can say who was hidden.
+    """
+    ranker = Ranker(Filter(distinct=True, sort="id", limit=wanted.limit))
+    kept, first = [order[:0]], 0
+    while first < len(order) and not ranker.full:
+        places = np.arange(first, first := min(8 * first + 900, len(order)))
+        instant = np.zeros(len(places), np.int64)  # at which they all overlap
+        ranker.offer(Ranked(places, replace(sets(order[places]), start=instant, end=instant)))
+        kept.append(order[ranker.take().ids])
+    return np.concatenate(kept), ranker
 
 
 class OnePassRanker(Ranker):

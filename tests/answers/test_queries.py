@@ -208,3 +208,10 @@ def test_a_limit_takes_the_first_cliques_of_a_vertex_that_is_in_many_blocks(db):
         assert (list(found), found.count()) == (expected, len(expected))
     both = [clique for clique in theirs if "b680" in clique.members]
     assert len(both) == 3 and list(store.query(vertex=["hub", "b680"], limit=2)) == both[:2]
+
+
+def test_the_limit_of_bins_is_exact(store, monkeypatch):
+    monkeypatch.setattr("tcliques.answers.sums.MOST_BINS", 8)
+    assert len(store.aggregate("time", bin=1, end=7)) == 8
+    with pytest.raises(tcliques.UsageError, match="more than 8 bins"):
+        store.aggregate("time", bin=1)
