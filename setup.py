@@ -24,7 +24,7 @@ def extensions_for(pattern):
             ".".join(source.with_suffix("").parts),
             [str(source)],
             language="c++",
-            include_dirs=[str(source.parent), "tcliques/core"],
+            include_dirs=[str(source.parent), "tcliques/tools"],
             depends=[str(header) for header in Path("tcliques").rglob("*.h")],
             extra_compile_args=["-std=c++17", "-O3", "-g0"],
             define_macros=[("Py_LIMITED_API", "0x030B0000")],

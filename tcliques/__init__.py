@@ -6,8 +6,8 @@ The names exported here are the public API. Every submodule is private.
 from importlib import import_module
 
 from tcliques.core.cliques import Clique, Run
-from tcliques.core.errors import Error, InputError, SkippedRowsError, StoreError, UsageError
 from tcliques.core.version import VERSION as __version__
+from tcliques.notices.errors import Error, InputError, SkippedRowsError, StoreError, UsageError
 
 
 def __getattr__(name: str) -> object:

@@ -31,9 +31,9 @@ from tcliques.core.choices import (
     TimeUnit,
 )
 from tcliques.core.cliques import Clique, Run
-from tcliques.core.errors import Error, InputError, SkippedRowsError, StoreError, UsageError
-from tcliques.core.time_text import Duration
-from tcliques.core.timeaxis import Instant
+from tcliques.notices.errors import Error, InputError, SkippedRowsError, StoreError, UsageError
+from tcliques.time.time_text import Duration
+from tcliques.time.timeaxis import Instant
 
 __all__ = [
     "Clique",

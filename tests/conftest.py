@@ -16,7 +16,7 @@ from hypothesis.internal.conjecture import providers
 from support import PAPER, cut_short
 
 import tcliques
-from tcliques.core import kernels, scratch
+from tcliques.tools import kernels, scratch
 
 settings.register_profile(
     "seeded",
@@ -41,6 +41,7 @@ OF_KERNELS = (
     "tests/answers/test_rows.py",
     "tests/contacts/",
     "tests/core/",
+    "tests/time/",
     "tests/graph/",
     "tests/jobs/test_increments.py",
     "tests/output/text/",
@@ -134,7 +135,7 @@ def _endless_grace(monkeypatch):
 @pytest.fixture(autouse=True)
 def _quotes_of_posix(monkeypatch):
     """Tests paste advice by the rules of sh, on any system."""
-    monkeypatch.setattr("tcliques.core.system.DOUBLE_QUOTES", False)
+    monkeypatch.setattr("tcliques.notices.mentions.DOUBLE_QUOTES", False)
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tcliques.core.kernels import State, kernel
+from tcliques.tools.kernels import State, kernel
 
 KEYS = np.array([3, 1, 2])
 
@@ -14,7 +14,7 @@ def read_only(array):
 
 
 def test_a_right_call():
-    kernel("core.arrays")(
+    kernel("tools.arrays")(
         "order_by_int64", read_only(KEYS.copy()), np.int32(3), order := np.arange(3)
     )
     assert order.tolist() == [1, 2, 0]
@@ -36,7 +36,7 @@ def test_a_right_call():
 )
 def test_a_wrong_call_is_refused(arguments):
     with pytest.raises(TypeError):
-        kernel("core.arrays")("order_by_int64", *arguments)
+        kernel("tools.arrays")("order_by_int64", *arguments)
 
 
 def test_a_state_goes_only_to_the_kernels_of_its_kind():

@@ -7,9 +7,12 @@ from graphlib import TopologicalSorter
 from support import ROOT
 
 SOURCE = ROOT / "tcliques"
+# Each of these may use those before it, and every other part may use them all.
+BASE = ["notices", "tools", "time", "core", "options"]
+# An observer is handed these, and names them only in its annotations.
+ONLY_NAMED = {"tcliques.notices.observer": {"time", "core"}}
 MAY_USE = {
-    "core": "",
-    "options": "",
+    **dict.fromkeys(BASE, ""),
     "engines": "",
     "output": "",
     "reading": "",
@@ -44,7 +47,9 @@ def test_imports_point_one_way():
     for name, tree in modules():
         part = name.split(".")[1]
         used = {n.split(".")[1] for n in imports(ast.walk(tree)) if n.startswith("tcliques.")}
-        assert used & set(MAY_USE) <= {part, "core", "options", *MAY_USE[part].split()}, name
+        base = BASE[: BASE.index(part)] if part in BASE else BASE
+        allowed = {part, *base, *MAY_USE[part].split(), *ONLY_NAMED.get(name, ())}
+        assert used & set(MAY_USE) <= allowed, name
 
 
 def test_no_imports_form_a_circle_even_inside_functions():

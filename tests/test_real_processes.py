@@ -13,8 +13,8 @@ from strategies import random_rows
 from support import PAPER, PAPER_CLIQUES, PROGRAM, ROOT, lines, printed, run_afresh, write_csv
 
 import tcliques
-from tcliques.core import system
-from tcliques.core.mentions import for_shell
+from tcliques.notices import mentions
+from tcliques.notices.mentions import for_shell
 
 
 @contextmanager
@@ -80,6 +80,6 @@ def test_wildcards_are_expanded_in_files_and_in_nothing_else():
 
 
 def test_advice_has_the_quotes_of_the_shell(monkeypatch):
-    monkeypatch.setattr(system, "DOUBLE_QUOTES", True)
-    assert system.for_typing("-v", "Ann Lee", r"C:\a.zip:b") == r'-v "Ann Lee" C:\a.zip:b'
+    monkeypatch.setattr(mentions, "DOUBLE_QUOTES", True)
+    assert mentions.for_typing("-v", "Ann Lee", r"C:\a.zip:b") == r'-v "Ann Lee" C:\a.zip:b'
     assert for_shell("Add `--where 'a b!=0'`.") == 'Add --where "a b!=0".'

@@ -18,22 +18,22 @@ from itertools import pairwise
 
 import numpy as np
 
-from tcliques.core.arrays import Ints, group_starts, int32s, int64s, order_by
 from tcliques.core.batches import Batch
 from tcliques.core.intervals import merge
-from tcliques.core.kernels import Kernel, State, kernel
 from tcliques.core.links import Links
-from tcliques.core.observer import Observer
-from tcliques.core.scratch import Scratch
 from tcliques.core.spells import MemberSpells
-from tcliques.core.threads import prefetched
 from tcliques.graph.model import Model
 from tcliques.graph.outline import Graph
 from tcliques.graph.sweep import all_links
+from tcliques.notices.observer import Observer
 from tcliques.options.searching import SearchOptions
 from tcliques.search.advance import Advance, Limits
 from tcliques.search.checkpoint import Checkpoint
 from tcliques.search.request import Parameters, open_engine
+from tcliques.tools.arrays import Ints, group_starts, int32s, int64s, order_by
+from tcliques.tools.kernels import Kernel, State, kernel
+from tcliques.tools.scratch import Scratch
+from tcliques.tools.threads import prefetched
 
 TICK_SECONDS = 0.1
 

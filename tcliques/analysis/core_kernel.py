@@ -26,7 +26,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tcliques.core.arrays import Ints
+from tcliques.tools.arrays import Ints
 
 
 class CoreSearch:

@@ -13,9 +13,9 @@ from time import monotonic
 import numpy as np
 
 from tcliques.analysis.core_kernel import CoreSearch
-from tcliques.core.arrays import Ints, group_starts
 from tcliques.core.intervals import merge
 from tcliques.core.links import Links
+from tcliques.tools.arrays import Ints, group_starts
 
 TICK_SECONDS = 0.1
 NEVER = np.iinfo(np.int64).min

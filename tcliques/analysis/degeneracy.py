@@ -8,11 +8,11 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.analysis.cores import Core, Tick, densest_core, static_degeneracy
-from tcliques.core.arrays import group_starts
-from tcliques.core.observer import Observer
 from tcliques.graph.model import Model
 from tcliques.graph.outline import Graph, in_chunks
 from tcliques.graph.sweep import all_links
+from tcliques.notices.observer import Observer
+from tcliques.tools.arrays import group_starts
 
 
 def densest_slice(graph: Graph, model: Model, tick: Tick) -> Core | None:

@@ -9,15 +9,15 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.core.edges import Edges
-from tcliques.core.errors import UsageError
 from tcliques.core.links import Links
-from tcliques.core.timeaxis import Instant
 from tcliques.engines.reference.neighborhoods import NeighborhoodIndex
 from tcliques.graph.model import Model
 from tcliques.graph.names import number_of
 from tcliques.graph.outline import Graph
 from tcliques.graph.sweep import all_links
+from tcliques.notices.errors import UsageError
 from tcliques.reading.times.typed_instants import parse_instant
+from tcliques.time.timeaxis import Instant
 
 
 @dataclass(frozen=True)

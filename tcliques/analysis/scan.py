@@ -11,16 +11,16 @@ import pyarrow as pa
 
 from tcliques.analysis.degeneracy import densest_slice
 from tcliques.analysis.statistics import resolution
-from tcliques.core.observer import Observer
-from tcliques.core.scratch import Scratch
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.model import Model
 from tcliques.graph.outline import Graph
+from tcliques.notices.observer import Observer
 from tcliques.options.searching import ModelOptions, SearchOptions
 from tcliques.search.advance import Advance, Limits
 from tcliques.search.checkpoint import Checkpoint
 from tcliques.search.forecast import Estimate, Forecast
 from tcliques.search.request import Parameters, open_engine
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools.scratch import Scratch
 
 CHOSEN_VALUES = 8
 ESTIMATE_SHARE, ESTIMATE_SECONDS = 0.1, 0.7  # on top of the budget, whichever is more

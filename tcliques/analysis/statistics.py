@@ -8,9 +8,9 @@ from fractions import Fraction
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core.observer import Observer
-from tcliques.core.scratch import Scratch
 from tcliques.graph.outline import Graph, in_chunks
+from tcliques.notices.observer import Observer
+from tcliques.tools.scratch import Scratch
 
 _QUANTILES = {"min": 0, "p25": 25, "median": 50, "p75": 75, "p90": 90, "p99": 99, "max": 100}
 

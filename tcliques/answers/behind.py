@@ -9,20 +9,21 @@ import pyarrow as pa
 
 from tcliques.answers.contact_sums import pair_spells
 from tcliques.contacts.support import Ties, supporting
-from tcliques.core import buffers, observer
-from tcliques.core.arrays import Ints, offsets_of
 from tcliques.core.batches import Batch
 from tcliques.core.column_names import with_cells, with_column
 from tcliques.core.edges import Edges
-from tcliques.core.errors import UsageError
 from tcliques.core.kept import LINE_BITS, KeptSource, headers_of, identity_of
-from tcliques.core.number_text import counted
-from tcliques.core.row_index import RowIndex
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.core.timed import Timed
 from tcliques.graph.contact_index import ContactIndex, Indexer, PairSpells
 from tcliques.graph.outline import Graph
+from tcliques.notices import observer
+from tcliques.notices.errors import UsageError
+from tcliques.notices.number_text import counted
 from tcliques.store.cliques.selection import Selection
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints, offsets_of
+from tcliques.tools.row_index import RowIndex
 
 
 def kept_in(graph: Graph) -> KeptSource:

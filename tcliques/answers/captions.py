@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from tcliques.core.number_text import counted
-from tcliques.core.time_text import UNIT_NAMES
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.model import Model
 from tcliques.graph.pairing_rule import InReply, WithinRadius
+from tcliques.notices.number_text import counted
 from tcliques.options.commands import Recurring
 from tcliques.options.declaring import Heading, listed, options_of
 from tcliques.options.filters import OF_SUMS, Filter
@@ -16,6 +14,8 @@ from tcliques.output.figures.clock import Clock
 from tcliques.search.criteria import Criteria
 from tcliques.store.runs import StoredRun
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.time.time_text import UNIT_NAMES
+from tcliques.time.timeaxis import TimeAxis
 
 _MOST_SOURCES = 5
 _ORDERS = {

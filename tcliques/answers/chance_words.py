@@ -5,8 +5,8 @@ from __future__ import annotations
 import pyarrow as pa
 
 from tcliques.analysis.chance.shuffles import moves_sightings
-from tcliques.core.number_text import counted
 from tcliques.graph.outline import Outline
+from tcliques.notices.number_text import counted
 from tcliques.options.commands import Shuffling
 
 # What each shuffle does, and what that keeps.

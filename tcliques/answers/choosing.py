@@ -8,15 +8,15 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from tcliques.core import observer
-from tcliques.core.observer import Observer
-from tcliques.core.scratch import Scratch
-from tcliques.core.time_text import UNIT_NAMES
+from tcliques.notices import observer
+from tcliques.notices.observer import Observer
 from tcliques.options.filters import Filter
 from tcliques.store import opening
 from tcliques.store.cliques.selection import Selection
 from tcliques.store.runs import all_runs
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.time.time_text import UNIT_NAMES
+from tcliques.tools.scratch import Scratch
 
 
 @contextmanager

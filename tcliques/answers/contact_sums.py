@@ -13,19 +13,19 @@ import numpy as np
 from tcliques.answers.group_sums import GroupSums
 from tcliques.answers.pairs import shared_times
 from tcliques.answers.value_sets import ValueSets
-from tcliques.core import observer
-from tcliques.core.arrays import Ints, group_starts, int32s, joint_key, order_by
 from tcliques.core.batches import Batch
-from tcliques.core.bins import days_of, split_at
 from tcliques.core.intervals import merge
 from tcliques.core.links import Links
-from tcliques.core.row_index import RowIndex
 from tcliques.core.set_hashes import words_of
 from tcliques.core.spells import Spells, Union
 from tcliques.graph.contact_index import ContactIndex, Indexer, PairSpells
 from tcliques.graph.observed import Gathering, Observed, Totals, places_of
 from tcliques.graph.sampled_runs import grid_of
+from tcliques.notices import observer
 from tcliques.store.cliques.selection import Selection
+from tcliques.time.bins import days_of, split_at
+from tcliques.tools.arrays import Ints, group_starts, int32s, joint_key, order_by
+from tcliques.tools.row_index import RowIndex
 
 
 class KeyCounts:

@@ -8,16 +8,16 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core.arrays import Ints, group_starts
 from tcliques.core.batches import Page
 from tcliques.core.edges import WEIGHT_SCALE, Edges
-from tcliques.core.errors import StoreError
 from tcliques.core.links import NO_LINKS
 from tcliques.graph.model import Model
 from tcliques.graph.outline import GraphInBlocks
 from tcliques.graph.spill import Block
 from tcliques.graph.sweep import Sweep
+from tcliques.notices.errors import StoreError
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.tools.arrays import Ints, group_starts
 
 
 def evidence(graph: StoredGraph, model: Model, clique: Page) -> pa.Table:

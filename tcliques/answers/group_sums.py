@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from tcliques.search.ranking import unlike_those_above
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tcliques.core.arrays import Columns, Ints, group_starts
 from tcliques.core.batches import Batch
 from tcliques.core.intervals import merge
 from tcliques.core.packing import Sieve
 from tcliques.core.set_hashes import words_of
 from tcliques.core.spells import Coverage, Spells
 from tcliques.options.filters import Filter
-from tcliques.search.ranking import Ranked, Ranker, contenders, volume_key
+from tcliques.search.ranking import Ranked, contenders, unlike_those_above, volume_key
 from tcliques.store.cliques.selection import Selection
+from tcliques.tools.arrays import Columns, Ints, group_starts
 
 
 @dataclass(frozen=True)

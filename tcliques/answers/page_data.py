@@ -11,7 +11,6 @@ import numpy as np
 from tcliques.answers.behind import behind_selection, contacts_in, rows_of_cliques
 from tcliques.answers.captions import header_of
 from tcliques.answers.pairs import shared_times
-from tcliques.core.arrays import Ints
 from tcliques.core.links import Links
 from tcliques.core.packing import Packer
 from tcliques.core.spells import Union
@@ -26,6 +25,7 @@ from tcliques.output.terminal.readable import without_folders
 from tcliques.search.criteria import ANY
 from tcliques.search.ranking import Ranked
 from tcliques.store.cliques.selection import Selection
+from tcliques.tools.arrays import Ints
 
 FIRST_ROWS = 10
 _MOST_MEMBERS = 3_000_000

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tcliques.core.arrays import Ints, Mask, int64s
 from tcliques.core.batches import member_pairs
-from tcliques.core.kernels import State, kernel
 from tcliques.core.links import Links
 from tcliques.core.packing import Packed
+from tcliques.tools.arrays import Ints, Mask, int64s
+from tcliques.tools.kernels import State, kernel
 
 
 def shared_times(packed: Packed, wanted: Mask) -> Iterator[tuple[Links, Ints]]:

@@ -12,18 +12,18 @@ import pyarrow as pa
 from tcliques.analysis.communities import Communities, find_communities
 from tcliques.answers.extras import Extras
 from tcliques.answers.stored_model import stored_model
-from tcliques.core.arrays import order_by
 from tcliques.core.batches import Namer, Page
 from tcliques.core.column_names import with_attribute
-from tcliques.core.errors import UsageError
-from tcliques.core.observer import Observer, current
-from tcliques.core.scratch import Scratch
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.model import Model
 from tcliques.graph.names import name_ranks
+from tcliques.notices.errors import UsageError
+from tcliques.notices.observer import Observer, current
 from tcliques.options.commands import Percolating
 from tcliques.options.filters import OF_SUMS, Filter
 from tcliques.search.criteria import Criteria, attribute_values
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools.arrays import order_by
+from tcliques.tools.scratch import Scratch
 
 
 @dataclass(frozen=True)

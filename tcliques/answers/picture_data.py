@@ -11,19 +11,16 @@ import pyarrow as pa
 from tcliques.answers.sums import chosen_groups
 from tcliques.answers.value_sets import ValueSets
 from tcliques.answers.whereabouts import Whereabouts
-from tcliques.core.arrays import Ints, group_starts, joint_key
 from tcliques.core.batches import Batch
-from tcliques.core.bins import days_of
 from tcliques.core.choices import Sort
-from tcliques.core.errors import Error
 from tcliques.core.intervals import merge
 from tcliques.core.packing import VertexSpells
-from tcliques.core.row_index import RowIndex
 from tcliques.core.set_hashes import words_of
 from tcliques.core.spells import Spells
 from tcliques.core.unpaired import Fixes
 from tcliques.graph.contact_index import Indexer
 from tcliques.graph.observed import Observed, Totals, observe_cliques, places_of
+from tcliques.notices.errors import Error
 from tcliques.options.filters import Filter
 from tcliques.output.figures.mix import Mix
 from tcliques.output.figures.palette import Key
@@ -39,6 +36,9 @@ from tcliques.output.figures.subjects import (
 from tcliques.output.lines import Lines
 from tcliques.search.ranking import Ranked
 from tcliques.store.cliques.selection import Selection
+from tcliques.time.bins import days_of
+from tcliques.tools.arrays import Ints, group_starts, joint_key
+from tcliques.tools.row_index import RowIndex
 
 
 class PictureData:

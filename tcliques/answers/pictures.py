@@ -23,11 +23,11 @@ from tcliques.answers.picture_data import PictureData
 from tcliques.answers.recurring import stored_groups
 from tcliques.answers.register import register_of
 from tcliques.answers.whereabouts import rule_of_fixes
-from tcliques.core import observer
 from tcliques.core.batches import by_name
 from tcliques.core.choices import PlotKind
-from tcliques.core.errors import Error, UsageError
-from tcliques.core.number_text import counted
+from tcliques.notices import observer
+from tcliques.notices.errors import Error, UsageError
+from tcliques.notices.number_text import counted
 from tcliques.options.commands import Recurring
 from tcliques.options.filters import Filter
 from tcliques.output.figures import (

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from tcliques.search.ranking import unlike_those_above
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -20,24 +19,23 @@ from tcliques.analysis.groups.sets import Demands, Groups
 from tcliques.answers.behind import RowsBehind
 from tcliques.answers.stored_model import stored_model
 from tcliques.contacts.support import Ties
-from tcliques.core.arrays import Ints, offsets_of
 from tcliques.core.batches import Namer
 from tcliques.core.column_names import with_attribute
 from tcliques.core.edges import Edges
-from tcliques.core.errors import Error, UsageError
-from tcliques.core.number_text import counted, sizes_apart
-from tcliques.core.observer import Observer, Once, current
-from tcliques.core.scratch import Scratch
-from tcliques.core.time_text import UNIT_NAMES
-from tcliques.core.timeaxis import LIMIT, TimeAxis
 from tcliques.graph.model import Model
 from tcliques.graph.names import name_ranks
+from tcliques.notices.errors import Error, UsageError
+from tcliques.notices.number_text import counted, sizes_apart
+from tcliques.notices.observer import Observer, Once, current
 from tcliques.options.commands import Recurring
 from tcliques.options.filters import Filter
 from tcliques.search.advance import Limits
 from tcliques.search.criteria import ANY, Criteria, attribute_values
-from tcliques.search.distinct import Distinct
-from tcliques.search.ranking import contenders, first_rows
+from tcliques.search.ranking import first_rows, unlike_those_above
+from tcliques.time.time_text import UNIT_NAMES
+from tcliques.time.timeaxis import LIMIT, TimeAxis
+from tcliques.tools.arrays import Ints, offsets_of
+from tcliques.tools.scratch import Scratch
 
 CONTACT_BYTES = 120
 MANY_SETS = 10**6

@@ -8,10 +8,10 @@ import numpy as np
 
 from tcliques.analysis.groups.sets import Groups
 from tcliques.answers.recurring import GroupSearch
-from tcliques.core.arrays import Ints
-from tcliques.core.time_text import DAY
 from tcliques.output.figures.clock import Clock
 from tcliques.output.figures.subjects import Register
+from tcliques.time.time_text import DAY
+from tcliques.tools.arrays import Ints
 
 _MOST_PERIODS = 500  # of which empty ones still get a column
 

@@ -7,13 +7,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from tcliques.core.cliques import id_of
-from tcliques.core.errors import UsageError
-from tcliques.core.observer import current
-from tcliques.core.scratch import Scratch
 from tcliques.graph.model import Model
+from tcliques.notices.errors import UsageError
+from tcliques.notices.observer import current
 from tcliques.options.filters import Filter
 from tcliques.options.searching import ModelOptions
 from tcliques.search.criteria import Criteria
+from tcliques.tools.scratch import Scratch
 
 
 @contextmanager

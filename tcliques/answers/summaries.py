@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tcliques.core.arrow_times import to_ticks
 from tcliques.core.batches import Page
 from tcliques.core.summary import Summary
 from tcliques.graph.model import Model
 from tcliques.graph.outline import Graph, Outline
 from tcliques.options.filters import Filter
 from tcliques.search.ranking import OnePassRanker, Ranked, Ranker
+from tcliques.time.arrow_times import to_ticks
 
 if TYPE_CHECKING:
     from tcliques.store.cliques.selection import Selection

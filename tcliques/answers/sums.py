@@ -12,24 +12,24 @@ import pyarrow as pa
 from tcliques.answers import contact_sums
 from tcliques.answers.group_sums import GroupSums, distinct_groups, groups_of, members_of
 from tcliques.answers.value_sets import ValueSets
-from tcliques.core.arrays import Ints, int64s, joint_key
 from tcliques.core.batches import Batch, Namer
-from tcliques.core.bins import bin_bounds, bin_of, split_at
 from tcliques.core.choices import Grouping
 from tcliques.core.column_names import with_attribute
-from tcliques.core.errors import UsageError
 from tcliques.core.intervals import Intervals, merge
 from tcliques.core.packing import VertexSpells
 from tcliques.core.spells import Coverage, Union
-from tcliques.core.time_text import Duration
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.names import name_ranks, number_of
 from tcliques.graph.observed import Observed
+from tcliques.notices.errors import UsageError
 from tcliques.options.declaring import listed
 from tcliques.options.filters import Filter
 from tcliques.search.criteria import attribute_values
 from tcliques.search.ranking import first_rows
 from tcliques.store.cliques.selection import Selection
+from tcliques.time.bins import bin_bounds, bin_of, split_at
+from tcliques.time.time_text import Duration
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools.arrays import Ints, int64s, joint_key
 
 USUAL_BINS, MOST_BINS = 24, 100_000
 

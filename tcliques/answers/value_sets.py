@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core.arrays import Ints, group_starts, order_by
 from tcliques.core.batches import Batch
+from tcliques.tools.arrays import Ints, group_starts, order_by
 
 
 class ValueSets:

@@ -10,15 +10,15 @@ import pyarrow as pa
 from tcliques.answers.behind import contacts_of
 from tcliques.contacts.fixes import in_space, on_the_ground
 from tcliques.contacts.support import Ties, supporting
-from tcliques.core.arrays import Floats, Ints, group_starts, in_runs, numbered, offsets_of
 from tcliques.core.batches import Batch
-from tcliques.core.errors import UsageError
 from tcliques.core.unpaired import Fixes
 from tcliques.graph.contact_index import ContactIndex
 from tcliques.graph.observed import observe_cliques
 from tcliques.graph.outline import Graph, Outline
 from tcliques.graph.pairing_rule import WithinRadius
+from tcliques.notices.errors import UsageError
 from tcliques.output.lines import Lines
+from tcliques.tools.arrays import Floats, Ints, group_starts, in_runs, numbered, offsets_of
 
 _CONTACTS_AT_ONCE = 1 << 20
 _DECIMALS = {True: 7, False: 9}  # by whether they are degrees; more would show only rounding

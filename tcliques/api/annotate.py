@@ -7,11 +7,9 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from tcliques.core import observer
-from tcliques.core.buffers import UNDECODED, UNKNOWN
-from tcliques.core.errors import InputError, UsageError
-from tcliques.core.number_text import counted
-from tcliques.core.scratch import Scratch, is_utf8
+from tcliques.notices import observer
+from tcliques.notices.errors import InputError, UsageError
+from tcliques.notices.number_text import counted
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.text.undecoded import unknown_encoding
@@ -19,6 +17,8 @@ from tcliques.reading.vertex_table import VertexTable, read_vertex_table
 from tcliques.store import opening
 from tcliques.store.attributes import write_attributes
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.tools.buffers import UNDECODED, UNKNOWN
+from tcliques.tools.scratch import Scratch, is_utf8
 
 _SHOWN = 5
 

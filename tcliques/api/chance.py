@@ -15,13 +15,13 @@ from tcliques.answers.chance_words import OF_GROUPS, remarks_on_measures, shuffl
 from tcliques.api.keywords import with_options
 from tcliques.core.batches import with_plain_names, with_typed_names
 from tcliques.core.column_names import with_column
-from tcliques.core.errors import UsageError
-from tcliques.core.mentions import for_shell
 from tcliques.graph.outline import Graph
 from tcliques.jobs.group_trials import check_group_test, tested_groups
 from tcliques.jobs.inputs import Input, graph_of
 from tcliques.jobs.searching import Job, Listing, opened
 from tcliques.jobs.trials import Trials
+from tcliques.notices.errors import UsageError
+from tcliques.notices.mentions import for_shell
 from tcliques.options.commands import Naming, Recurring, Shuffling, TestedGroups
 from tcliques.options.filters import ChanceFilter
 from tcliques.options.reading import ReadOptions, Resources

@@ -9,13 +9,13 @@ import pyarrow as pa
 from tcliques.analysis.degeneracy import degeneracy_rows
 from tcliques.api.keywords import with_options
 from tcliques.core.batches import with_typed_names
-from tcliques.core.errors import UsageError
-from tcliques.core.time_text import Duration
 from tcliques.graph.model import Model
 from tcliques.jobs.inputs import Input, graph_of
+from tcliques.notices.errors import UsageError
 from tcliques.options.commands import Naming
 from tcliques.options.reading import ReadOptions, Resources
 from tcliques.options.searching import AnyDelta
+from tcliques.time.time_text import Duration
 
 
 @with_options

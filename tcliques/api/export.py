@@ -20,12 +20,12 @@ from tcliques.answers.whereabouts import rule_of_fixes
 from tcliques.contacts.support import Ties
 from tcliques.core.batches import Attributes, with_plain_names
 from tcliques.core.column_names import with_column
-from tcliques.core.errors import UsageError
-from tcliques.core.number_text import counted
-from tcliques.core.observer import Observer, current
 from tcliques.graph.model import Model
 from tcliques.graph.outline import Graph, attributes_by_name
 from tcliques.jobs.store_copy import exported_pages, write_store
+from tcliques.notices.errors import UsageError
+from tcliques.notices.number_text import counted
+from tcliques.notices.observer import Observer, current
 from tcliques.options.commands import Exporting, Recurring, Summing
 from tcliques.options.filters import Filter
 from tcliques.output.files.clique_files import EXPORT_FORMATS, GRAPH_FORMATS, write_cliques

@@ -14,10 +14,10 @@ from tcliques.api.results import PREVIEW_ROWS, Cliques, preview_of
 from tcliques.api.store import Store
 from tcliques.core.batches import Page
 from tcliques.core.cliques import Clique
-from tcliques.core.errors import UsageError
-from tcliques.core.observer import SILENT
 from tcliques.jobs.inputs import Input, is_path
 from tcliques.jobs.searching import Job, Listing
+from tcliques.notices.errors import UsageError
+from tcliques.notices.observer import SILENT
 from tcliques.options.commands import Saving
 from tcliques.options.filters import Filter, SearchFilter
 from tcliques.options.reading import ReadOptions, Resources, Writing

@@ -9,7 +9,7 @@ from functools import cache, wraps
 from inspect import Parameter
 from typing import Any, TypeVar
 
-from tcliques.core.mentions import for_python
+from tcliques.notices.mentions import for_python
 from tcliques.options.declaring import Heading, Option, group_of, options_of
 
 T = TypeVar("T")

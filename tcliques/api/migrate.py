@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from tcliques.core import observer
-from tcliques.core.scratch import Scratch
+from tcliques.notices import observer
 from tcliques.store import opening
 from tcliques.store.databases.database import FORMAT
+from tcliques.tools.scratch import Scratch
 
 
 def migrate(path: Path) -> None:

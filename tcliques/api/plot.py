@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tcliques.core import observer
-from tcliques.core.errors import UsageError
+from tcliques.notices import observer
+from tcliques.notices.errors import UsageError
 from tcliques.options.commands import Drawing, Recurring
 from tcliques.options.filters import Filter
 from tcliques.output.figures.paper import PLOT_FORMATS, Paper, check_plotting, inches

@@ -13,13 +13,13 @@ from tcliques.answers.extras import Extras
 from tcliques.answers.sums import summed
 from tcliques.api.results import Cliques
 from tcliques.core.batches import Attributes, Page, with_plain_names, with_typed_names
-from tcliques.core.errors import UsageError
-from tcliques.core.scratch import Scratch
 from tcliques.graph.outline import attributes_by_name
+from tcliques.notices.errors import UsageError
 from tcliques.options.commands import Naming, Summing
 from tcliques.options.filters import Filter
 from tcliques.store import opening
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.tools.scratch import Scratch
 
 
 def aggregate(path: Path, summing: Summing, wanted: Filter, naming: Naming) -> pa.Table:

@@ -5,13 +5,11 @@ from __future__ import annotations
 import math
 from pathlib import Path
 
-from tcliques.core import observer
-from tcliques.core.errors import Error
-from tcliques.core.number_text import counted
-from tcliques.core.scratch import Scratch
-from tcliques.core.timeaxis import LIMIT, TimeAxis
 from tcliques.graph.names import as_typed, look_up, unknown_name
 from tcliques.graph.outline import Outline
+from tcliques.notices import observer
+from tcliques.notices.errors import Error
+from tcliques.notices.number_text import counted
 from tcliques.options.commands import Removing
 from tcliques.options.declaring import listed
 from tcliques.options.filters import Filter
@@ -23,6 +21,8 @@ from tcliques.store import opening, scrubbing
 from tcliques.store.stored_graph import StoredGraph
 from tcliques.store.upkeep import removal
 from tcliques.store.upkeep.rows import DoomedRows, RowChoice
+from tcliques.time.timeaxis import LIMIT, TimeAxis
+from tcliques.tools.scratch import Scratch
 
 _NAMES_SHOWN = 5
 _FINE_STEP = (

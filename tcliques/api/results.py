@@ -13,11 +13,11 @@ import pyarrow as pa
 
 from tcliques.core.batches import Attributes, Batch, Namer, Page, with_plain_names
 from tcliques.core.cliques import Clique
-from tcliques.core.errors import Error, UsageError
-from tcliques.core.number_text import counted
 from tcliques.core.spells import Coverage
-from tcliques.core.timeaxis import TimeAxis
+from tcliques.notices.errors import Error, UsageError
+from tcliques.notices.number_text import counted
 from tcliques.output.text.escapes import member_list
+from tcliques.time.timeaxis import TimeAxis
 
 if TYPE_CHECKING:
     from networkx import Graph
@@ -95,8 +95,8 @@ class Cliques(ABC):
         Overlaps count once. Weights are in the data's unit, or in seconds for dates. The nodes
         have the attributes of the vertices.
         """
-        from tcliques.core.arrow_times import axis_of
         from tcliques.output.files.clique_spells import CliqueSpells
+        from tcliques.time.arrow_times import axis_of
 
         graph, spells = _library("networkx").Graph(), CliqueSpells()
         for page in self._pages():

@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from tcliques.core.cliques import Run
-from tcliques.core.scratch import Scratch
 from tcliques.store import opening
 from tcliques.store.runs import all_runs, run_numbered
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.tools.scratch import Scratch
 
 
 def listed_runs(path: Path) -> list[Run]:

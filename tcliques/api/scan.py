@@ -12,13 +12,13 @@ import pyarrow as pa
 from tcliques.analysis.scan import chosen_models, scan_rows
 from tcliques.api.keywords import with_options
 from tcliques.api.plot import picture
-from tcliques.core.time_text import Duration
 from tcliques.graph.model import Model
 from tcliques.jobs.inputs import Input, graph_of
 from tcliques.options.commands import Scanning
 from tcliques.options.reading import ReadOptions, Resources
 from tcliques.options.searching import AnyDelta, MinSize, seconds_of
 from tcliques.output.figures.paper import Paper
+from tcliques.time.time_text import Duration
 
 COLUMNS = (
     "For each Δ, cliques counts the maximal cliques, largest_size and longest_duration are the "

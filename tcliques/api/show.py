@@ -12,7 +12,7 @@ from tcliques.answers.behind import behind_selection
 from tcliques.answers.choosing import selected
 from tcliques.answers.evidence import evidence
 from tcliques.core.batches import with_typed_names
-from tcliques.core.errors import StoreError
+from tcliques.notices.errors import StoreError
 from tcliques.options.commands import Naming, Tracing
 from tcliques.options.filters import Filter
 from tcliques.search.criteria import attribute_values

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from tcliques.core import observer
-from tcliques.core.errors import UsageError
-from tcliques.core.scratch import Scratch, is_utf8
+from tcliques.notices import observer
+from tcliques.notices.errors import UsageError
 from tcliques.store import opening
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.tools.scratch import Scratch, is_utf8
 
 _IN_UTC = (
     "The views give times in UTC, but their type has no zone, so no Z marks them. To get the mark, "

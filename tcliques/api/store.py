@@ -12,9 +12,9 @@ import pyarrow as pa
 from tcliques.api.keywords import with_options
 from tcliques.api.results import Cliques, Following
 from tcliques.core.cliques import Run, id_of
-from tcliques.core.errors import UsageError
 from tcliques.jobs.inputs import Input, StoreFile
 from tcliques.jobs.searching import Job
+from tcliques.notices.errors import UsageError
 from tcliques.options.commands import (
     Annotating,
     Drawing,

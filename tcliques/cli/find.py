@@ -6,8 +6,8 @@ from typer import Option
 import tcliques
 from tcliques.cli.options import DEFAULT_DB, Db, Files, Output, keywords, sources
 from tcliques.cli.printing import chosen_format, printer, with_row_numbers
-from tcliques.core.errors import UsageError
-from tcliques.core.number_text import counted
+from tcliques.notices.errors import UsageError
+from tcliques.notices.number_text import counted
 from tcliques.options.commands import Saving
 from tcliques.options.filters import SearchFilter
 from tcliques.options.reading import ReadOptions, Resources, Writing

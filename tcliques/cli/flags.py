@@ -12,8 +12,8 @@ from tcliques.cli.help import Command, examples
 from tcliques.cli.options import Quiet
 from tcliques.cli.shell import exit_codes
 from tcliques.core.cliques import Run
-from tcliques.core.mentions import for_shell
-from tcliques.core.observer import observing
+from tcliques.notices.mentions import for_shell
+from tcliques.notices.observer import observing
 from tcliques.options.declaring import Option, group_of, options_of
 
 

@@ -6,7 +6,7 @@ import tcliques
 from tcliques.cli.options import DEFAULT_DB, Db, Output, keywords
 from tcliques.cli.printing import printer
 from tcliques.cli.shell import deferred_signals
-from tcliques.core.errors import SkippedRowsError
+from tcliques.notices.errors import SkippedRowsError
 from tcliques.options.commands import Streaming
 from tcliques.options.filters import StreamFilter
 from tcliques.options.reading import ReadOptions, Resources, Writing

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import typer
 from typer.core import TyperCommand, TyperGroup, TyperOption
 
-from tcliques.core.system import for_typing
+from tcliques.notices.mentions import for_typing
 from tcliques.options.declaring import Heading
 from tcliques.output.text.escapes import printable
 

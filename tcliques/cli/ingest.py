@@ -1,6 +1,6 @@
 import tcliques
 from tcliques.cli.options import DEFAULT_DB, Db, Files, keywords, sources
-from tcliques.core.errors import UsageError
+from tcliques.notices.errors import UsageError
 from tcliques.options.reading import ReadOptions, Resources, Writing
 
 EXAMPLES = (

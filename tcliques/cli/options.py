@@ -8,10 +8,10 @@ from typing import Annotated, Any, Literal
 from typer import Argument, Option
 
 import tcliques
-from tcliques.core import system
 from tcliques.options.commands import Cells
 from tcliques.options.declaring import Group, Heading
 from tcliques.options.searching import LENGTHS
+from tcliques.tools import system
 
 DEFAULT_DB = Path("tcliques.duckdb")
 

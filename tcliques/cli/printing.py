@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager, nullco
 from typing import TYPE_CHECKING
 
 from tcliques.cli.options import Output
-from tcliques.core import system
+from tcliques.tools import system
 
 if TYPE_CHECKING:
     import pyarrow as pa

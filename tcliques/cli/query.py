@@ -1,7 +1,7 @@
 import tcliques
 from tcliques.cli.options import DEFAULT_DB, Count, Db, Output, keywords
 from tcliques.cli.printing import chosen_format, print_batches, print_source_rows, print_table
-from tcliques.core.errors import UsageError
+from tcliques.notices.errors import UsageError
 from tcliques.options.commands import Summing, Tracing
 from tcliques.options.filters import Filter
 from tcliques.output.terminal.progress import Display

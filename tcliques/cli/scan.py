@@ -12,7 +12,7 @@ from tcliques.cli.options import (
     keywords,
 )
 from tcliques.cli.printing import chosen_format, explain_lengths, printer
-from tcliques.core.errors import UsageError
+from tcliques.notices.errors import UsageError
 from tcliques.options.commands import (
     Scanning,
 )

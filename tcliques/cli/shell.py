@@ -9,10 +9,10 @@ from contextlib import contextmanager, suppress
 
 import typer
 
-from tcliques.core import system
-from tcliques.core.errors import Error, UsageError
+from tcliques.notices.errors import Error, UsageError
 from tcliques.output.terminal.prose import in_lines
 from tcliques.output.text.escapes import printable
+from tcliques.tools import system
 
 
 class Signals:

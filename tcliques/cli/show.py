@@ -5,7 +5,7 @@ from typer import Argument, Option
 import tcliques
 from tcliques.cli.options import DEFAULT_DB, Db, Output, keywords
 from tcliques.cli.printing import chosen_format, print_source_rows, print_table
-from tcliques.core.observer import SILENT, observing
+from tcliques.notices.observer import SILENT, observing
 from tcliques.options.commands import Tracing
 from tcliques.options.filters import OneRun
 from tcliques.output.terminal.progress import Display

@@ -6,7 +6,7 @@ import os
 import sys
 from contextlib import suppress
 
-from tcliques.core import system
+from tcliques.tools import system
 
 
 class _WithoutPandas:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from tcliques.core.number_text import counted
+from tcliques.notices.number_text import counted
 from tcliques.reading.rows import ReadReport
 
 _PLURALS = {"fix": "fixes"}

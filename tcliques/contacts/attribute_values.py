@@ -8,11 +8,11 @@ from collections.abc import Container
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core import buffers
-from tcliques.core.number_text import counted
-from tcliques.core.observer import Observer
+from tcliques.notices.number_text import counted
+from tcliques.notices.observer import Observer
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.rows import Rows
+from tcliques.tools import buffers
 
 _SHOWN = 3
 

@@ -6,13 +6,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from tcliques.core.observer import Observer, Once
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.core.timed import Timed
 from tcliques.core.unpaired import Fixes
 from tcliques.graph.outline import Outline
 from tcliques.graph.pairing_rule import WithinRadius
+from tcliques.notices.observer import Observer, Once
 from tcliques.options.reading import ReadOptions
+from tcliques.time.timeaxis import TimeAxis
 
 SAMPLE, LEAST_SAMPLE = 100_000, 200  # fixes; a stream is judged once it has sent the least
 _NEARLY_ALL = 0.99

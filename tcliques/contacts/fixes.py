@@ -14,10 +14,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from tcliques.contacts.presence import Encounters, Room
-from tcliques.core.arrays import Floats, Ints, Mask, int32s, int64s
-from tcliques.core.kernels import State, kernel
 from tcliques.core.unpaired import Fixes, Unpaired
 from tcliques.graph.pairing_rule import WithinRadius
+from tcliques.tools.arrays import Floats, Ints, Mask, int32s, int64s
+from tcliques.tools.kernels import State, kernel
 
 EARTH_RADIUS = 6_371_008.8  # metres
 # 0.4 - 0.1 is a little more than 0.3 in floats, so a distance may be over by their rounding.

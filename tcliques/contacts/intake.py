@@ -14,23 +14,23 @@ from numpy.typing import NDArray
 from tcliques.contacts.account import Account
 from tcliques.contacts.attribute_values import AttributeValues
 from tcliques.contacts.joining import joint_axis, rescaled
-from tcliques.core import buffers
-from tcliques.core.arrays import Ints, Mask, offsets_of
 from tcliques.core.batches import member_pairs
 from tcliques.core.edges import Edges
-from tcliques.core.errors import UsageError
 from tcliques.core.kept import KeptParts
-from tcliques.core.time_text import DAY
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.core.timed import R, Timed
 from tcliques.core.unpaired import Fixes, Messages, Sightings
 from tcliques.graph.names import Numbering, numbering
 from tcliques.graph.outline import Outline
 from tcliques.graph.pairing_rule import AtOnePlace, InReply, PairingRule, WithinRadius
+from tcliques.notices.errors import UsageError
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.rows import Rows
 from tcliques.reading.shapes.positions import radius_of
 from tcliques.reading.sources.typed_values import common_type
+from tcliques.time.time_text import DAY
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints, Mask, offsets_of
 
 
 class Numbered(NamedTuple):

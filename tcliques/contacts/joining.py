@@ -7,13 +7,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from tcliques.core.arrays import Ints
-from tcliques.core.errors import InputError
-from tcliques.core.number_text import plain
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.core.timed import R
 from tcliques.graph.outline import Outline
 from tcliques.graph.pairing_rule import InReply, WithinRadius
+from tcliques.notices.errors import InputError
+from tcliques.notices.number_text import plain
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools.arrays import Ints
 
 _KINDS = {
     "number": "numbers",

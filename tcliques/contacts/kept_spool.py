@@ -12,12 +12,12 @@ from typing import IO
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core import buffers
-from tcliques.core.arrays import Ints, Mask
 from tcliques.core.kept import Delivery, KeptParts, identity_of, row_numbers
-from tcliques.core.scratch import Scratch
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.spill import full_temporary_folder
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints, Mask
+from tcliques.tools.scratch import Scratch
 
 
 class KeptSpool:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core import buffers
-from tcliques.core.arrays import Ints, group_starts
 from tcliques.core.edges import Edges
 from tcliques.graph.names import Numbering, name_order, numbering
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints, group_starts
 
 
 class Labels:

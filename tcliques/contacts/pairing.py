@@ -14,14 +14,14 @@ from tcliques.contacts.fixes import Grid
 from tcliques.contacts.labels import Labels
 from tcliques.contacts.places import Venues
 from tcliques.contacts.presence import Presence, Room
-from tcliques.core.arrays import Ints, Mask, int32s, int64s
 from tcliques.core.edges import Edges
-from tcliques.core.errors import InputError
 from tcliques.core.unpaired import Fixes, Sightings, Unpaired
 from tcliques.graph.outline import Outline
 from tcliques.graph.pairing_rule import InReply, WithinRadius
+from tcliques.notices.errors import InputError
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.rows import MOST_TOGETHER, ONE_PLACE
+from tcliques.tools.arrays import Ints, Mask, int32s, int64s
 
 CONTACTS_AT_ONCE = 1 << 18
 

@@ -14,9 +14,9 @@ from heapq import heappop, heappush
 import numpy as np
 
 from tcliques.contacts.presence import Encounters, Room
-from tcliques.core.arrays import Ints, Mask, int32s, int64s
-from tcliques.core.kernels import State, kernel
 from tcliques.core.unpaired import Messages, Sightings, Unpaired
+from tcliques.tools.arrays import Ints, Mask, int32s, int64s
+from tcliques.tools.kernels import State, kernel
 
 # For each vertex at a place, and whether its rows are fresh: a heap of their ends.
 Present = dict[tuple[int, bool], list[int]]

@@ -8,9 +8,9 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from tcliques.core.arrays import Mask
-from tcliques.core.kernels import State
 from tcliques.core.unpaired import Unpaired
+from tcliques.tools.arrays import Mask
+from tcliques.tools.kernels import State
 
 Encounters = list[tuple[int, int]]  # the vertices that one row meets, each with the contact's end
 

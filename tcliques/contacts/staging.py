@@ -24,24 +24,24 @@ from tcliques.contacts.kept_spool import KeptSpool, SpooledKept
 from tcliques.contacts.labels import Labels
 from tcliques.contacts.pairing import Pairing, refuse_crowds
 from tcliques.contacts.unpaired import UnpairedInBlocks
-from tcliques.core import buffers
-from tcliques.core.arrays import Ints
 from tcliques.core.edges import Edges
-from tcliques.core.errors import InputError
 from tcliques.core.kept import KeptParts
-from tcliques.core.number_text import counted
-from tcliques.core.observer import Observer
-from tcliques.core.scratch import Scratch
-from tcliques.core.threads import grouped_by, in_background, prefetched
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.core.timed import Timed
 from tcliques.core.unpaired import Unpaired
 from tcliques.graph.names import Numbering, lookalikes, name_order, numbering
 from tcliques.graph.outline import GraphInBlocks, Outline
 from tcliques.graph.spill import Block, Pile, in_time_order
+from tcliques.notices.errors import InputError
+from tcliques.notices.number_text import counted
+from tcliques.notices.observer import Observer
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.reader import read_rows
 from tcliques.reading.rows import Rows
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints
+from tcliques.tools.scratch import Scratch
+from tcliques.tools.threads import grouped_by, in_background, prefetched
 
 CHUNK = 1 << 18
 _KEPT_BYTES = 40 * 10**6

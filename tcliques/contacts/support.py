@@ -10,7 +10,12 @@ from typing import Literal
 import numpy as np
 
 from tcliques.contacts.fixes import Grid
-from tcliques.core.arrays import (
+from tcliques.core.edges import Edges
+from tcliques.core.timed import Timed
+from tcliques.core.unpaired import Fixes, Messages, Sightings, Unpaired
+from tcliques.graph.outline import Graph
+from tcliques.graph.pairing_rule import WithinRadius
+from tcliques.tools.arrays import (
     Columns,
     Ints,
     Mask,
@@ -20,11 +25,6 @@ from tcliques.core.arrays import (
     numbered,
     ranges,
 )
-from tcliques.core.edges import Edges
-from tcliques.core.timed import Timed
-from tcliques.core.unpaired import Fixes, Messages, Sightings, Unpaired
-from tcliques.graph.outline import Graph
-from tcliques.graph.pairing_rule import WithinRadius
 
 _AT_ONCE = 1 << 20  # pairs of rows
 

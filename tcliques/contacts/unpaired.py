@@ -11,12 +11,12 @@ import pyarrow.compute as pc
 
 from tcliques.contacts.attribute_values import AttributeValues
 from tcliques.contacts.pairing import Pairing, no_contacts
-from tcliques.core import buffers
-from tcliques.core.arrays import Ints, int32s
 from tcliques.core.edges import Edges
 from tcliques.core.unpaired import Sightings, Unpaired
 from tcliques.graph.outline import Outline
 from tcliques.graph.spill import Block, parts_between
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints, int32s
 
 
 class UnpairedBase(ABC):

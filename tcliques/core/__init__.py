@@ -1,1 +1,1 @@
-"""The field's nouns, and the few tools that every part needs. It uses no other part."""
+"""The field's nouns: edges, links, cliques and the rows that give them."""

@@ -12,11 +12,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
-from tcliques.core.arrays import Ints, in_runs, int32s, order_by, ranges, take_lists
 from tcliques.core.cliques import Change, ChangedClique, Clique
-from tcliques.core.kernels import kernel
-from tcliques.core.timeaxis import TimeAxis
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints, in_runs, int32s, order_by, ranges, take_lists
+from tcliques.tools.kernels import kernel
 
 TEXT_BYTES = 2**30
 Attributes = Mapping[str, Mapping[str, str]]  # for each attribute, its values by vertex name
@@ -107,7 +107,7 @@ class Namer:
     def _by_name(self, offsets: Ints, members: Ints) -> Ints:
         if not len(members) or (len(members) >= _FEW and self._numbered_by_name):
             return members
-        if loops := kernel("core.arrays"):
+        if loops := kernel("tools.arrays"):
             names, members = buffers.laid_out(self._names)[:2], members.astype(np.int32)
             loops("sort_lists_by_name", int32s(offsets), len(offsets) - 1, *names, members)
             return members

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Literal
 
-from tcliques.core.timeaxis import Instant
+from tcliques.time.timeaxis import Instant
 
 # As --columns spells them, or the roles in order, or each role with its header.
 ColumnRoles = str | Sequence[str | None] | Mapping[str, object]

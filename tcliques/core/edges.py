@@ -8,8 +8,8 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from tcliques.core.arrays import Ints
 from tcliques.core.timed import Timed
+from tcliques.tools.arrays import Ints
 
 WEIGHT_SCALE = 10**18
 

@@ -7,8 +7,8 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from tcliques.core.arrays import Columns, Ints, Mask, group_starts, int32s, int64s, is_sorted
-from tcliques.core.kernels import kernel
+from tcliques.tools.arrays import Columns, Ints, Mask, group_starts, int32s, int64s, is_sorted
+from tcliques.tools.kernels import kernel
 
 
 class Intervals(Columns):
@@ -59,7 +59,7 @@ def merge(pieces: Keyed, slack: int = 0) -> Keyed:
     # The kernel takes two keys, so a single one is given twice.
     given = int32s(keys[0]), int32s(keys[-1]), int64s(pieces.begin), int64s(pieces.end)
     made = [np.empty_like(column) for column in given]
-    if loops := kernel("core.arrays"):
+    if loops := kernel("tools.arrays"):
         count = loops("join_pieces", *given, len(pieces), slack, *made)
     else:
         count = _join_plainly(given, slack, made)

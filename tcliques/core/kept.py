@@ -13,9 +13,9 @@ from typing import Protocol
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core.arrays import Ints
 from tcliques.core.edges import Edges
 from tcliques.core.timed import Timed
+from tcliques.tools.arrays import Ints
 
 LINE_BITS = 40
 

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from tcliques.core.arrays import Ints
 from tcliques.core.intervals import Intervals
+from tcliques.tools.arrays import Ints
 
 
 @dataclass(frozen=True)

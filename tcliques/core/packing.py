@@ -13,10 +13,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tcliques.core.arrays import Ints, Mask, int32s, int64s, offsets_of, order_by, ranges
 from tcliques.core.batches import Batch
-from tcliques.core.kernels import kernel
 from tcliques.core.spells import Spells, Union
+from tcliques.tools.arrays import Ints, Mask, int32s, int64s, offsets_of, order_by, ranges
+from tcliques.tools.kernels import kernel
 
 SHARED = 62
 _KERNEL = "core.packing"
@@ -116,7 +116,7 @@ class Packed:
         """Return for each clique the exclusive or of the words of its members."""
         out = np.empty(len(self), np.int64)
         if loops := kernel(_KERNEL):
-            loops("fingerprints", *self.laid_out, words, out)
+            loops("half_hashes", *self.laid_out, words, out)
         elif len(self):
             batch = self.batch()
             out = np.bitwise_xor.reduceat(words[batch.members], batch.offsets[:-1])

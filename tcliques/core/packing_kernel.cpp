@@ -86,7 +86,7 @@ KERNEL(unpack, const i32* block, const u64* mask, i64 count, const i32* bounds, 
 }
 
 // For each clique, the exclusive or of its members' `words`. Each comes from the one before it.
-KERNEL(fingerprints, const i32* block, const u64* mask, i64 count, const i32* bounds,
+KERNEL(half_hashes, const i32* block, const u64* mask, i64 count, const i32* bounds,
        const i32* palettes, const u64* words, u64* out) {
   u64 before = 0, sum = 0;
   for (i64 i = 0; i < count; before = mask[i++]) {

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from tcliques.core.arrays import Ints
-from tcliques.core.digests import GOLDEN, scrambled
+from tcliques.tools.arrays import Ints
+from tcliques.tools.digests import GOLDEN, scrambled
 
 
 def words_of(vertices: Ints) -> Ints:

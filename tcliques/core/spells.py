@@ -10,8 +10,8 @@ from typing import Generic
 
 import numpy as np
 
-from tcliques.core.arrays import Columns, Ints, group_ends
 from tcliques.core.intervals import Intervals, Keyed, merge
+from tcliques.tools.arrays import Columns, Ints, group_ends
 
 WAITING_ROWS = 1 << 20
 

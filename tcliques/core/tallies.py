@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tcliques.core.arrays import Columns, Ints
 from tcliques.core.batches import Batch
+from tcliques.tools.arrays import Columns, Ints
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from tcliques.core.arrays import Ints
 from tcliques.core.timed import Timed
+from tcliques.tools.arrays import Ints
 
 Ranges = list[tuple[int, int]]
 MOST_RANGES = 32

@@ -8,9 +8,9 @@ from typing import ClassVar, Self, TypeVar
 
 import numpy as np
 
-from tcliques.core.arrays import Columns, Ints, group_starts, int32s, int64s, is_sorted, order_by
-from tcliques.core.digests import mixed
-from tcliques.core.kernels import kernel
+from tcliques.tools.arrays import Columns, Ints, group_starts, int32s, int64s, is_sorted, order_by
+from tcliques.tools.digests import mixed
+from tcliques.tools.kernels import kernel
 
 R = TypeVar("R", bound="Timed")
 
@@ -64,7 +64,7 @@ class Timed(Columns):
     def distinct(self) -> Self:
         """Drop the repeats, and keep the order."""
         keys, keep = self.keys(), np.empty(len(self), np.bool_)
-        if is_sorted(self.t) and (loops := kernel("core.arrays")):
+        if is_sorted(self.t) and (loops := kernel("tools.arrays")):
             names, others = keys[1 : 1 + len(self.NAMES)], keys[1 + len(self.NAMES) :]
             # The kernel compares four columns. A hash of more can show only that nothing repeats.
             exact = len(others) <= 1

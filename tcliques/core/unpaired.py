@@ -10,8 +10,8 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from tcliques.core.arrays import Floats, Ints
 from tcliques.core.timed import Timed
+from tcliques.tools.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -15,10 +15,10 @@ from typing import Any
 import numpy as np
 
 from tcliques.core.batches import Batch
-from tcliques.core.errors import Error, UsageError
 from tcliques.core.version import VERSION
 from tcliques.engines.compiled.threaded import CompiledSearch
 from tcliques.engines.interface import Position, Stretch
+from tcliques.notices.errors import Error, UsageError
 
 CONNECT_SECONDS = FIRST_WORKER_SECONDS = 10
 WORKER_SECONDS = 30  # how long a cluster may be without workers

@@ -9,14 +9,14 @@ from typing import Literal
 
 import numpy as np
 
-from tcliques.core.arrays import Ints, group_starts, in_runs, int32s, int64s, joint_key, ranges
 from tcliques.core.batches import Batch, member_pairs
 from tcliques.core.edges import Edges
 from tcliques.core.intervals import Intervals
-from tcliques.core.kernels import kernel
 from tcliques.core.links import Links
-from tcliques.core.timeaxis import LIMIT
 from tcliques.graph.outline import Graph
+from tcliques.time.timeaxis import LIMIT
+from tcliques.tools.arrays import Ints, group_starts, in_runs, int32s, int64s, joint_key, ranges
+from tcliques.tools.kernels import kernel
 
 _AT_ONCE = 1 << 20  # contacts
 

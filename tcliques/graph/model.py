@@ -7,17 +7,17 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from tcliques.core.arrays import Ints
-from tcliques.core.bins import Bins
 from tcliques.core.choices import TimeModel
 from tcliques.core.edges import Edges
-from tcliques.core.errors import UsageError
-from tcliques.core.number_text import plain
-from tcliques.core.observer import SILENT, Observer
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.outline import Outline
+from tcliques.notices.errors import UsageError
+from tcliques.notices.number_text import plain
+from tcliques.notices.observer import SILENT, Observer
 from tcliques.options.searching import ModelOptions
 from tcliques.reading.times.typed_instants import parse_instant
+from tcliques.time.bins import Bins
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools.arrays import Ints
 
 _ALIGNING = ("kind", "step", "unit", "origin", "zone")
 _STEADY = ((), (None,), ("UTC",))  # the zones in which no bin is short

@@ -10,10 +10,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
-from tcliques.core.arrays import Ints
-from tcliques.core.errors import Error, InputError
-from tcliques.core.kernels import Kernel, State, kernel
+from tcliques.notices.errors import Error, InputError
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints
+from tcliques.tools.kernels import Kernel, State, kernel
 
 
 class Numbering:

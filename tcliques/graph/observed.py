@@ -11,14 +11,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core.arrays import Columns, Ints, group_starts, int32s, order_by
 from tcliques.core.batches import Batch
-from tcliques.core.bins import Bins
 from tcliques.core.intervals import Intervals
 from tcliques.core.spells import Coverage, Spells, Union
-from tcliques.core.timeaxis import LIMIT, TimeAxis
 from tcliques.graph.contact_index import ContactIndex, PairSpells
 from tcliques.graph.names import name_ranks
+from tcliques.time.bins import Bins
+from tcliques.time.timeaxis import LIMIT, TimeAxis
+from tcliques.tools.arrays import Columns, Ints, group_starts, int32s, order_by
 
 _NEVER = 2 * LIMIT
 

@@ -10,19 +10,19 @@ from typing import Protocol
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core.arrays import Ints
 from tcliques.core.batches import Attributes, by_name
 from tcliques.core.edges import Edges
-from tcliques.core.errors import StoreError, UsageError
 from tcliques.core.kept import KeptSource
-from tcliques.core.observer import Observer
-from tcliques.core.timeaxis import LIMIT, TimeAxis
 from tcliques.core.timed import Timed
 from tcliques.core.unpaired import Unpaired
 from tcliques.graph.pairing_rule import AtOnePlace, PairingRule
 from tcliques.graph.spill import Block, parts_between
+from tcliques.notices.errors import StoreError, UsageError
+from tcliques.notices.observer import Observer
 from tcliques.options.reading import Calendar
 from tcliques.reading.times.typed_instants import placed
+from tcliques.time.timeaxis import LIMIT, TimeAxis
+from tcliques.tools.arrays import Ints
 
 MARK_EVERY = 1 << 16
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar
 
-from tcliques.core.errors import InputError
-from tcliques.core.timeaxis import LIMIT, TimeAxis
+from tcliques.notices.errors import InputError
+from tcliques.time.timeaxis import LIMIT, TimeAxis
 
 
 @dataclass(frozen=True)

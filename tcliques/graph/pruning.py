@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from tcliques.core.arrays import Ints, ranges
 from tcliques.core.intervals import merge
 from tcliques.core.links import Links
+from tcliques.tools.arrays import Ints, ranges
 
 _MOST_CENTERS = 8
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcliques.core.arrays import group_starts
 from tcliques.core.timed import Timed
 from tcliques.graph.outline import MARK_EVERY, Graph
+from tcliques.tools.arrays import group_starts
 
 MANY_IN_RUNS = 0.25
 

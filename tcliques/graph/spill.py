@@ -12,10 +12,10 @@ from typing import Generic
 
 import numpy as np
 
-from tcliques.core.arrays import is_sorted
-from tcliques.core.errors import Error
-from tcliques.core.scratch import Scratch
 from tcliques.core.timed import R
+from tcliques.notices.errors import Error
+from tcliques.tools.arrays import is_sorted
+from tcliques.tools.scratch import Scratch
 
 
 @dataclass(frozen=True)

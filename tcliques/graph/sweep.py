@@ -10,10 +10,10 @@ import numpy as np
 from tcliques.core.edges import Edges
 from tcliques.core.intervals import Keyed, merge
 from tcliques.core.links import NO_LINKS, Links
-from tcliques.core.timeaxis import LIMIT
 from tcliques.graph.model import Model, Span
 from tcliques.graph.outline import EdgeSource, Outline
 from tcliques.graph.thresholds import threshold_links
+from tcliques.time.timeaxis import LIMIT
 
 STRETCH_EDGES = 1 << 20
 

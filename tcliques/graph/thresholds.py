@@ -14,10 +14,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from tcliques.core.arrays import Ints, Mask, group_ends, group_starts, order_by
 from tcliques.core.edges import WEIGHT_SCALE, Edges
 from tcliques.core.intervals import Keyed
 from tcliques.graph.model import Model
+from tcliques.tools.arrays import Ints, Mask, group_ends, group_starts, order_by
 
 # Sums are kept in digits of this base, so that billions of rows cannot overflow one.
 _BASE = 10**9

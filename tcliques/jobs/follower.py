@@ -14,13 +14,12 @@ import numpy as np
 from tcliques.contacts.account import Account
 from tcliques.contacts.intake import has_contacts, outline_with_first
 from tcliques.core.batches import Namer, Page
-from tcliques.core.errors import InputError, SkippedRowsError, UsageError
-from tcliques.core.scratch import Scratch
 from tcliques.core.timed import Timed
 from tcliques.graph.model import Model
 from tcliques.graph.names import look_up
 from tcliques.jobs.inputs import Input
 from tcliques.jobs.searching import Job, Tools, opened
+from tcliques.notices.errors import InputError, SkippedRowsError, UsageError
 from tcliques.options.commands import Streaming
 from tcliques.options.declaring import listed
 from tcliques.options.filters import Filter
@@ -39,6 +38,7 @@ from tcliques.store.streams.growing_graph import GrowingGraph
 from tcliques.store.streams.live_run import LiveRun, News
 from tcliques.store.streams.reopened import id_ranges
 from tcliques.store.streams.retention import retention_of
+from tcliques.tools.scratch import Scratch
 
 TICK = 0.25  # seconds for which rows gather before they are committed
 

@@ -15,11 +15,11 @@ from tcliques.analysis.groups.search import TooManySetsError
 from tcliques.analysis.groups.sets import Groups
 from tcliques.answers.recurring import GroupSearch
 from tcliques.core.column_names import with_column
-from tcliques.core.errors import Error, UsageError
 from tcliques.graph.names import name_ranks
 from tcliques.graph.outline import Graph
 from tcliques.jobs.searching import Job
 from tcliques.jobs.trials import Trials
+from tcliques.notices.errors import Error, UsageError
 from tcliques.options.commands import Recurring, Shuffling
 from tcliques.search.advance import Advance
 from tcliques.search.criteria import Criteria

@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tcliques.contacts.staging import Staged
-from tcliques.core import observer
-from tcliques.core.errors import UsageError
-from tcliques.core.observer import Observer
-from tcliques.core.scratch import Scratch
 from tcliques.graph.outline import Graph
+from tcliques.notices import observer
+from tcliques.notices.errors import UsageError
+from tcliques.notices.observer import Observer
 from tcliques.options.declaring import options_of
 from tcliques.options.reading import Calendar, ReadOptions, Resources
+from tcliques.tools.scratch import Scratch
 
 
 class StoreFile:

@@ -7,13 +7,13 @@ from contextlib import contextmanager
 from dataclasses import asdict, replace
 
 from tcliques.contacts.staging import Staged
-from tcliques.core.scratch import Scratch
 from tcliques.graph.outline import Graph, Outline
 from tcliques.jobs.inputs import Input
 from tcliques.options.reading import Mode
 from tcliques.store import ingest, opening
 from tcliques.store.databases.database import Database
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.tools.scratch import Scratch
 
 # It gets what the graph will be like and, where they are known by then, its vertices.
 Check = Callable[[Outline, Graph | None], object]

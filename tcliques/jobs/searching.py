@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, TypeVar
 
 from tcliques.answers.summaries import Summarizer, with_evidence
 from tcliques.core.batches import Batch, Namer, Page
-from tcliques.core.scratch import Scratch
 from tcliques.engines.interface import Engine
 from tcliques.graph.model import Model
 from tcliques.graph.outline import Graph, attributes_by_name
@@ -21,6 +20,7 @@ from tcliques.options.searching import ModelOptions, SearchOptions
 from tcliques.search.advance import PAGE_BYTES, PAGE_SECONDS, Advance, Limits, Steps, gathered
 from tcliques.search.checkpoint import ALWAYS, Checkpoint
 from tcliques.search.request import Parameters, open_engine
+from tcliques.tools.scratch import Scratch
 
 if TYPE_CHECKING:
     from tcliques.search.criteria import Criteria

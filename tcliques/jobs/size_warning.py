@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tcliques.core.number_text import sizes_apart
-from tcliques.core.observer import Observer
 from tcliques.graph.outline import Graph
+from tcliques.notices.number_text import sizes_apart
+from tcliques.notices.observer import Observer
 from tcliques.output.text.rounded import bytes_in_words, in_words, time_in_words
 from tcliques.search.advance import Advance
 from tcliques.search.forecast import Estimate, Forecast

@@ -7,16 +7,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from tcliques.core.batches import Page
-from tcliques.core.observer import Observer
 from tcliques.core.packing import Packer
-from tcliques.core.scratch import Scratch
 from tcliques.graph.names import numbering
 from tcliques.graph.outline import in_chunks
+from tcliques.notices.observer import Observer
 from tcliques.store import opening
 from tcliques.store.attributes import write_attributes
 from tcliques.store.cliques.selection import Selection
 from tcliques.store.runs import run_for
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.tools.scratch import Scratch
 
 
 def exported_pages(selection: Selection, observer: Observer) -> Iterator[Page]:

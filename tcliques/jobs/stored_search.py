@@ -14,15 +14,14 @@ import pyarrow as pa
 from tcliques.answers.summaries import MAIN, Summarizer, stored_summary, with_evidence
 from tcliques.core.batches import Namer, Page
 from tcliques.core.cliques import Run
-from tcliques.core.errors import UsageError
-from tcliques.core.observer import Observer
 from tcliques.core.packing import Packer
 from tcliques.core.summary import RunUpdate
-from tcliques.core.threads import in_background
 from tcliques.graph.model import Model
 from tcliques.graph.outline import Graph, Outline
 from tcliques.jobs.loading import stored_graph
 from tcliques.jobs.searching import Job, Listing, Tools, opened
+from tcliques.notices.errors import UsageError
+from tcliques.notices.observer import Observer
 from tcliques.options.filters import Filter
 from tcliques.options.reading import Mode, ReadOptions
 from tcliques.search.advance import Advance
@@ -32,6 +31,7 @@ from tcliques.store.cliques.committing import commit
 from tcliques.store.cliques.selection import Selection
 from tcliques.store.runs import StoredRun, all_runs, new_run, run_for
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.tools.threads import in_background
 
 COMMIT_SECONDS = 1.5
 OnBatch = Callable[[pa.RecordBatch], None]

@@ -11,9 +11,9 @@ from tcliques.analysis.chance.experiment import Outcome
 from tcliques.analysis.chance.measures import Measure
 from tcliques.analysis.chance.rounds import Work, on_workers, run_rounds
 from tcliques.analysis.chance.setting_up import check_shuffle, experiment_on, rounds_at_once
-from tcliques.core.errors import Error
 from tcliques.graph.outline import Graph
 from tcliques.jobs.searching import Job
+from tcliques.notices.errors import Error
 from tcliques.options.commands import Shuffling
 from tcliques.search.advance import Advance, Limits
 

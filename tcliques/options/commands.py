@@ -17,11 +17,11 @@ from tcliques.core.choices import (
     ShuffleName,
     Size,
 )
-from tcliques.core.errors import UsageError
-from tcliques.core.time_text import Duration, is_length, parse_duration
-from tcliques.core.timeaxis import Instant
+from tcliques.notices.errors import UsageError
 from tcliques.options.declaring import Group, Heading, Only, options_of
 from tcliques.options.reading import Calendar
+from tcliques.time.time_text import Duration, is_length, parse_duration
+from tcliques.time.timeaxis import Instant
 
 GENERAL, OUTPUT = Heading.GENERAL, Heading.OUTPUT
 

@@ -27,8 +27,8 @@ from typing import (
     get_type_hints,
 )
 
-from tcliques.core.errors import UsageError
-from tcliques.core.mentions import KEYWORDS
+from tcliques.notices.errors import UsageError
+from tcliques.notices.mentions import KEYWORDS
 
 
 class Details(NamedTuple):

@@ -9,11 +9,11 @@ from typing import Annotated, Any, Self
 
 from tcliques.core.choices import Has, Names, Sort
 from tcliques.core.cliques import Run, id_of
-from tcliques.core.errors import UsageError
-from tcliques.core.time_text import Duration
-from tcliques.core.timeaxis import Instant
+from tcliques.notices.errors import UsageError
 from tcliques.options.declaring import Except, Heading, Only, listed, options_of
 from tcliques.options.reading import Calendar
+from tcliques.time.time_text import Duration
+from tcliques.time.timeaxis import Instant
 
 CHOOSING, LISTING = Heading.CHOOSING, Heading.LISTING
 # The orders that a list of cliques does not have.

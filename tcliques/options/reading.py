@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from typing import Annotated, Literal
 
 from tcliques.core.choices import ColumnRoles, Ends, Rounding, TimeUnit
-from tcliques.core.errors import UsageError
-from tcliques.core.time_text import Duration
-from tcliques.core.timeaxis import Instant
+from tcliques.notices.errors import UsageError
 from tcliques.options.declaring import Group, Heading, Only
+from tcliques.time.time_text import Duration
+from tcliques.time.timeaxis import Instant
 
 READING, TIMES, SHAPES = Heading.READING, Heading.TIMES, Heading.SHAPES
 Mode = Literal["refuse", "append", "replace"]

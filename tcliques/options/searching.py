@@ -9,10 +9,10 @@ from fractions import Fraction
 from typing import Annotated
 
 from tcliques.core.choices import EngineName, Gamma, Lifetime, Pivot, TimeModel
-from tcliques.core.errors import UsageError
-from tcliques.core.time_text import Duration, is_length, parse_duration
-from tcliques.core.timeaxis import Instant
+from tcliques.notices.errors import UsageError
 from tcliques.options.declaring import Except, Group, Heading, Only
+from tcliques.time.time_text import Duration, is_length, parse_duration
+from tcliques.time.timeaxis import Instant
 
 MODEL, LIMITS, PAPER = Heading.MODEL, Heading.LIMITS, Heading.PAPER
 LENGTHS = "Give a number in the data's unit, or write it like 90s, 5m, 1h30m, 2d or 1w."

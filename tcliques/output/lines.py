@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from tcliques.core.arrays import Floats, Ints
+from tcliques.tools.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

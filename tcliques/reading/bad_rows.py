@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core.arrays import Ints, Mask
-from tcliques.core.buffers import ITEM, NESTED, UNDECODED, UNKNOWN
-from tcliques.core.errors import InputError
-from tcliques.core.number_text import counted
-from tcliques.core.observer import Observer, Once
+from tcliques.notices.errors import InputError
+from tcliques.notices.number_text import counted
+from tcliques.notices.observer import Observer, Once
 from tcliques.reading.rows import ReadReport
 from tcliques.reading.sources.typed_values import as_text
+from tcliques.tools.arrays import Ints, Mask
+from tcliques.tools.buffers import ITEM, NESTED, UNDECODED, UNKNOWN
 
 SHOWN_IN_FULL = 10
 # After the first bad row, this many more rows, or bad rows, show how common they are.

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
-from tcliques.core.errors import UsageError
+from tcliques.notices.errors import UsageError
 from tcliques.reading.columns.sample import Sample
 from tcliques.reading.sources.typed_values import ERROR_MARK, as_text
+from tcliques.tools import buffers
 
 # What the reader's marks become. A value that has no text is named in brackets.
 _SPELLINGS = (

@@ -8,8 +8,8 @@ from itertools import chain, islice
 
 import pyarrow as pa
 
-from tcliques.core.errors import InputError
-from tcliques.core.observer import SILENT, Observer
+from tcliques.notices.errors import InputError
+from tcliques.notices.observer import SILENT, Observer
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.columns.roles import Undecided
 from tcliques.reading.columns.value_profile import thinned

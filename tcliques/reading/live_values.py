@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterator, Sized
 from typing import Any
 
-from tcliques.core.observer import Observer
+from tcliques.notices.observer import Observer
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.rows import ReadReport, Rows
 from tcliques.reading.session import Session

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
-from tcliques.core.errors import InputError
-from tcliques.core.observer import SILENT, Observer
-from tcliques.core.system import NOTHING_TO_READ
+from tcliques.notices.errors import InputError
+from tcliques.notices.observer import SILENT, Observer
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.columns.roles import Undecided
 from tcliques.reading.rows import ReadReport, Rows
@@ -22,6 +21,7 @@ from tcliques.reading.sources.lookahead import Lookahead
 from tcliques.reading.sources.parquet import read_parquet
 from tcliques.reading.sources.tables import as_table, read_table, read_tuples
 from tcliques.reading.text.textfile import read_text
+from tcliques.tools.system import NOTHING_TO_READ
 
 if TYPE_CHECKING:
     from tcliques.reading.sources.archives import Member

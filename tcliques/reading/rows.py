@@ -7,14 +7,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
-from tcliques.core.errors import InputError
-from tcliques.core.timeaxis import TimeAxis
+from tcliques.notices.errors import InputError
+from tcliques.time.timeaxis import TimeAxis
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from tcliques.core.arrays import Floats, Ints, Mask
     from tcliques.core.kept import KeptCells
+    from tcliques.tools.arrays import Floats, Ints, Mask
 
 BATCH_ROWS = 500_000
 MOST_TOGETHER = 10_000  # vertices at one place, or in one list of members

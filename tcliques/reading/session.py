@@ -9,12 +9,9 @@ from itertools import compress
 
 import pyarrow as pa
 
-from tcliques.core import buffers
-from tcliques.core.arrays import Ints
-from tcliques.core.errors import InputError, UsageError
 from tcliques.core.kept import Delivery, KeptCells
-from tcliques.core.observer import Observer
-from tcliques.core.time_text import iso_offset, parse_duration
+from tcliques.notices.errors import InputError, UsageError
+from tcliques.notices.observer import Observer
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.bad_rows import Fault, Ledger, quoted
 from tcliques.reading.columns.choice import ColumnChoice
@@ -45,6 +42,9 @@ from tcliques.reading.spellings import Spellings
 from tcliques.reading.text.dialects import checked_delimiter
 from tcliques.reading.times import patterns
 from tcliques.reading.times.steps import StepAxis
+from tcliques.time.time_text import iso_offset, parse_duration
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,7 @@ from dataclasses import replace
 
 import pyarrow as pa
 
-from tcliques.core import buffers
-from tcliques.core.errors import InputError
+from tcliques.notices.errors import InputError
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.columns.roles import GLOBE, PLANE, Roles
 from tcliques.reading.columns.sample import Sample
@@ -22,6 +21,7 @@ from tcliques.reading.times.declared_offsets import DeclaredOffset, declared_off
 from tcliques.reading.times.format_detection import Evidence, decimal_mark, time_style
 from tcliques.reading.times.steps import StepAxis
 from tcliques.reading.times.thousands import Thousands
+from tcliques.tools import buffers
 
 _STYLE_PROBES = 300
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from tcliques.core.errors import InputError, UsageError
+from tcliques.notices.errors import InputError, UsageError
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.sources.byte_stream import ByteStream
 from tcliques.reading.sources.encodings import LineBuffer, checked_encoding, text_lines

@@ -11,17 +11,17 @@ import numpy as np
 
 from tcliques.core.batches import Batch
 from tcliques.core.links import NO_LINKS, Links
-from tcliques.core.observer import SILENT, Observer
-from tcliques.core.scratch import Scratch
-from tcliques.core.threads import grouped_by, prefetched
 from tcliques.engines.interface import Engine, Position, Search, Stretch
 from tcliques.engines.schedule import search_in_order
 from tcliques.graph.model import Span
 from tcliques.graph.outline import MARK_EVERY, EdgeSource, Outline
 from tcliques.graph.sweep import STRETCH_EDGES, Sweep, clip, sweep_to
+from tcliques.notices.observer import SILENT, Observer
 from tcliques.search.checkpoint import ALWAYS, ORDER, Checkpoint, Cursor
 from tcliques.search.forecast import Forecast, Place
 from tcliques.search.request import Parameters
+from tcliques.tools.scratch import Scratch
+from tcliques.tools.threads import grouped_by, prefetched
 
 PAGE_BYTES, PAGE_SECONDS = 4 * 10**6, 0.2  # how much is gathered for one page of results
 Steps = Generator[tuple[Batch, Checkpoint], None, None]

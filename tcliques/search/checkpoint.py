@@ -14,8 +14,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from tcliques.core.timeaxis import LIMIT
 from tcliques.graph.model import Model, Span
+from tcliques.time.timeaxis import LIMIT
 
 ALWAYS = 2 * LIMIT
 # The release that last changed the order in which the engines list a stretch's cliques.

@@ -12,19 +12,19 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core.arrays import Ints, Mask
 from tcliques.core.batches import Batch
-from tcliques.core.errors import Error, UsageError
-from tcliques.core.observer import Observer
-from tcliques.core.timeaxis import LIMIT, Instant, TimeAxis
 from tcliques.graph.contact_index import Indexer
 from tcliques.graph.model import Model
 from tcliques.graph.names import as_typed, look_up, number_of, unknown_name
 from tcliques.graph.outline import Graph, Outline, UnpairedSource
+from tcliques.notices.errors import Error, UsageError
+from tcliques.notices.observer import Observer
 from tcliques.options.declaring import listed
 from tcliques.options.filters import Filter
 from tcliques.reading.times.typed_instants import is_bare_date, parse_day, parse_instant
 from tcliques.search.ranking import Ranked, Ranker
+from tcliques.time.timeaxis import LIMIT, Instant, TimeAxis
+from tcliques.tools.arrays import Ints, Mask
 
 ANY = 2 * LIMIT
 

@@ -14,10 +14,10 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core.arrays import Ints, Mask, group_starts, int32s, int64s, ranges
 from tcliques.core.batches import Batch
-from tcliques.core.kernels import State, kernel
 from tcliques.core.packing import SHARED, Packed
+from tcliques.tools.arrays import Ints, Mask, group_starts, int32s, int64s, ranges
+from tcliques.tools.kernels import State, kernel
 
 MOST_NAMES = 5
 # What a vertex was seen in: a row in any order, a row in its turn, and a row that was kept.

@@ -13,10 +13,10 @@ from time import perf_counter
 from typing import TYPE_CHECKING, NamedTuple
 
 from tcliques.core.batches import Batch
-from tcliques.core.observer import Observer
 from tcliques.engines.compiled.threaded import kernel_is_built
 from tcliques.engines.interface import Position, Search, Stretch
 from tcliques.graph.outline import Graph
+from tcliques.notices.observer import Observer
 from tcliques.search.checkpoint import ALWAYS
 from tcliques.search.request import Parameters
 

@@ -14,9 +14,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tcliques.core.arrays import Ints
 from tcliques.core.batches import Batch
-from tcliques.core.row_index import RowIndex
 from tcliques.core.set_hashes import set_hashes
 from tcliques.engines.interface import Bar, Stretch
 from tcliques.graph.pruning import around
@@ -25,6 +23,8 @@ from tcliques.search.advance import PAGE_BYTES, PAGE_SECONDS, Advance, Limits, g
 from tcliques.search.checkpoint import ALWAYS, Checkpoint, Gap
 from tcliques.search.criteria import Criteria
 from tcliques.search.ranking import Ranked, Ranker
+from tcliques.tools.arrays import Ints
+from tcliques.tools.row_index import RowIndex
 
 POOL = 1 << 18  # the rows that one pass of --distinct goes down, at the most
 PATIENCE = (200, 5000, 0)  # of each pass; the last has no end

@@ -5,21 +5,20 @@ Every listing is ranked here, whether its cliques come from a search, a store or
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core.arrays import Ints, Mask, order_by
 from tcliques.core.batches import Batch
 from tcliques.core.choices import Sort
 from tcliques.core.packing import Packed
 from tcliques.core.set_hashes import set_hashes
 from tcliques.options.filters import Filter
 from tcliques.search.distinct import Distinct
+from tcliques.tools.arrays import Ints, Mask, order_by
 
 SPARE_GROUPS = 3
 FIRST_ROWS, MOST_BYTES, ROUGH_ROWS = 15_000, 2_500_000, 500

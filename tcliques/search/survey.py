@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcliques.core.arrays import Ints
 from tcliques.engines.compiled.sampling import Floats, RootSample, sample_roots
 from tcliques.engines.interface import Stretch
 from tcliques.graph import outline as outlines
 from tcliques.graph.outline import EdgeSource, Outline
 from tcliques.graph.sweep import Sweep, clip
 from tcliques.search.request import Parameters
+from tcliques.tools.arrays import Ints
 
 CELLS, CELL_EDGES = 48, (1 << 12, 1 << 18)
 # In windows. Links that began before the look back count as equally old, which loses a few cliques.

@@ -9,14 +9,12 @@ from typing import Literal
 from tcliques.contacts.fix_timing import LEAST_SAMPLE
 from tcliques.contacts.joining import check_same_kind, joint_axis
 from tcliques.contacts.staging import Staged
-from tcliques.core.digests import digest
-from tcliques.core.errors import InputError, StoreError
-from tcliques.core.number_text import counted, plain
-from tcliques.core.observer import Observer
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.names import numbering
 from tcliques.graph.outline import Outline
 from tcliques.graph.pairing_rule import InReply
+from tcliques.notices.errors import InputError, StoreError
+from tcliques.notices.number_text import counted, plain
+from tcliques.notices.observer import Observer
 from tcliques.options.reading import Mode
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.sources.typed_values import common_type
@@ -25,6 +23,8 @@ from tcliques.store.addition import Addition
 from tcliques.store.overlap import held_once_each, repeats_input
 from tcliques.store.stored_graph import StoredGraph
 from tcliques.store.unpaired import stored_columns
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools.digests import digest
 
 # To "complete" is to append the weighted rows that the store does not have yet.
 Action = Literal["nothing", "append", "complete", "replace"]

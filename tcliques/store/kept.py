@@ -16,8 +16,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
-from tcliques.core.arrays import Ints, group_starts
 from tcliques.core.kept import (
     LINE_BITS,
     Delivery,
@@ -27,13 +25,15 @@ from tcliques.core.kept import (
     identity_of,
     row_numbers,
 )
-from tcliques.core.row_index import RowIndex
-from tcliques.core.threads import prefetched
 from tcliques.graph.outline import Outline
 from tcliques.output.text.jsontext import json_text
 from tcliques.store import schema
 from tcliques.store.blanking import BLANK
 from tcliques.store.databases.database import MOST_LISTED, Database
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints, group_starts
+from tcliques.tools.row_index import RowIndex
+from tcliques.tools.threads import prefetched
 
 _UNNAMED = ("standard input", "the table", "the given rows")
 _LINE = (1 << LINE_BITS) - 1

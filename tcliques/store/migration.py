@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from tcliques.core.batches import Batch
-from tcliques.core.digests import row_digests
 from tcliques.core.edges import Edges
 from tcliques.core.packing import Packer
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.outline import Outline
 from tcliques.store import schema
 from tcliques.store.cliques.tables import CliqueTables
 from tcliques.store.databases.database import FORMAT, Database
 from tcliques.store.origins import row_by_name
 from tcliques.store.stored_graph import StoredGraph, stored_outline
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools.digests import row_digests
 
 _AT_ONCE = 1 << 19  # cliques
 

@@ -8,11 +8,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
-from tcliques.core import observer, system
-from tcliques.core.errors import StoreError, UsageError
-from tcliques.core.permissions import copy_permissions
-from tcliques.core.scratch import Scratch
 from tcliques.graph.outline import Outline
+from tcliques.notices import observer
+from tcliques.notices.errors import StoreError, UsageError
+from tcliques.notices.mentions import for_typing
 from tcliques.store import schema
 from tcliques.store.databases import locks, sidecars
 from tcliques.store.databases.database import (
@@ -25,6 +24,9 @@ from tcliques.store.databases.database import (
 from tcliques.store.databases.sidecars import Kind
 from tcliques.store.migration import migrate
 from tcliques.store.stored_graph import stored_outline
+from tcliques.tools import system
+from tcliques.tools.permissions import copy_permissions
+from tcliques.tools.scratch import Scratch
 
 SQLITE_SUFFIXES = (".sqlite", ".sqlite3", ".db")
 
@@ -44,7 +46,7 @@ def reading(path: Path, scratch: Scratch) -> Iterator[Database]:
             return
         observer.current().notice(
             f"{path} has the format of an earlier release, so a temporary copy is migrated. To "
-            f"make that last, run: {system.for_typing('tcliques', 'migrate', '--db', str(path))}"
+            f"make that last, run: {for_typing('tcliques', 'migrate', '--db', str(path))}"
         )
         copy = Path(tempfile.mkdtemp(dir=scratch.folder), "store")
         with _in_the_temporary_folder(path):

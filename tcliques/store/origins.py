@@ -13,12 +13,12 @@ from pathlib import PurePath
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core.arrays import Ints, Mask
 from tcliques.core.time_ranges import coalesced
 from tcliques.core.timed import Timed
 from tcliques.options.declaring import listed
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.rows import ReadReport
+from tcliques.tools.arrays import Ints, Mask
 
 
 @dataclass

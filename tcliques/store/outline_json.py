@@ -7,9 +7,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.outline import Outline
 from tcliques.graph.pairing_rule import AtOnePlace, InReply, PairingRule, WithinRadius
+from tcliques.time.timeaxis import TimeAxis
 
 _OF_NO_RULE = {"together": None, "mutual": False, "radius": None, "degrees": False}
 

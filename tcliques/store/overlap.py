@@ -11,13 +11,13 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from tcliques.core.arrays import Mask, numbered, order_by
-from tcliques.core.digests import digest, row_digests
 from tcliques.core.edges import Edges
-from tcliques.core.errors import StoreError
-from tcliques.core.number_text import counted
-from tcliques.core.observer import Observer
+from tcliques.notices.errors import StoreError
+from tcliques.notices.number_text import counted
+from tcliques.notices.observer import Observer
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.tools.arrays import Mask, numbered, order_by
+from tcliques.tools.digests import digest, row_digests
 
 
 def held_once_each(graph: StoredGraph, edges: Edges) -> Mask:

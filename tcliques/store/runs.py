@@ -8,21 +8,21 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from tcliques.core.arrays import Ints, is_sorted
 from tcliques.core.batches import Batch
 from tcliques.core.cliques import Run, Status, id_of
-from tcliques.core.errors import StoreError
 from tcliques.core.packing import Packed
 from tcliques.core.time_ranges import Ranges, coalesced
-from tcliques.core.time_text import Duration
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.model import Model, Span
 from tcliques.graph.outline import Outline
+from tcliques.notices.errors import StoreError
 from tcliques.search.checkpoint import Checkpoint, Cursor, Gap
 from tcliques.search.request import Parameters
 from tcliques.store.cliques.tables import CliqueTables, out_of_order
 from tcliques.store.databases import locks
 from tcliques.store.databases.database import Database
+from tcliques.time.time_text import Duration
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools.arrays import Ints, is_sorted
 
 
 @dataclass

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.outline import Outline
 from tcliques.graph.pairing_rule import AtOnePlace, WithinRadius
 from tcliques.store import attributes
 from tcliques.store.databases.database import APPLICATION, FORMAT, Database
+from tcliques.time.timeaxis import TimeAxis
 
 _TABLES = (
     "CREATE TABLE _meta (key TEXT, value TEXT)",

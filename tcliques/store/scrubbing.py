@@ -6,7 +6,7 @@ scrub is due, and the note stays until the file has been rewritten, even across 
 
 from __future__ import annotations
 
-from tcliques.core.observer import Observer
+from tcliques.notices.observer import Observer
 from tcliques.store.databases.database import Database
 
 _NOTE = "FROM _meta WHERE key = 'scrub'"

@@ -12,14 +12,12 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.contacts.attribute_values import AttributeValues
-from tcliques.core.arrays import Ints, Mask
-from tcliques.core.digests import digest
 from tcliques.core.edges import Edges
-from tcliques.core.errors import StoreError
 from tcliques.core.timed import Timed
 from tcliques.core.unpaired import Unpaired
 from tcliques.graph.names import Numbering
 from tcliques.graph.outline import Outline
+from tcliques.notices.errors import StoreError
 from tcliques.store import outline_json, schema, scrubbing
 from tcliques.store.attributes import read_attributes, write_attributes
 from tcliques.store.cliques.tables import CliqueTables
@@ -27,6 +25,8 @@ from tcliques.store.databases.database import MOST_LISTED, Database
 from tcliques.store.kept import StoredKept
 from tcliques.store.origins import Origins
 from tcliques.store.unpaired import StoredUnpaired
+from tcliques.tools.arrays import Ints, Mask
+from tcliques.tools.digests import digest
 
 _AT_ONCE = 1 << 20  # rows
 

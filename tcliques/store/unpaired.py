@@ -14,11 +14,7 @@ from tcliques.contacts.fixes import Grid
 from tcliques.contacts.labels import Labels
 from tcliques.contacts.pairing import Pairing, refuse_crowds
 from tcliques.contacts.unpaired import UnpairedBase
-from tcliques.core import buffers
-from tcliques.core.arrays import Ints, Mask, group_starts, order_by
-from tcliques.core.digests import digest
 from tcliques.core.edges import Edges
-from tcliques.core.timeaxis import LIMIT
 from tcliques.core.unpaired import Fixes, Messages, Sightings, Unpaired
 from tcliques.graph.names import Numbering
 from tcliques.graph.outline import Outline
@@ -26,6 +22,10 @@ from tcliques.graph.pairing_rule import InReply, WithinRadius
 from tcliques.reading.rows import ONE_PLACE
 from tcliques.store.databases.database import MOST_LISTED, Database
 from tcliques.store.origins import Origins
+from tcliques.time.timeaxis import LIMIT
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints, Mask, group_starts, order_by
+from tcliques.tools.digests import digest
 
 FEW_ROWS, MOST_ROWS = 2000, 1 << 20
 

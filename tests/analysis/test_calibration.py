@@ -12,7 +12,7 @@ from support import ROOT
 import tcliques
 from tcliques.analysis.chance.timing import DailyClock
 from tcliques.core.edges import Edges
-from tcliques.core.timeaxis import TimeAxis
+from tcliques.time.timeaxis import TimeAxis
 
 
 @pytest.fixture

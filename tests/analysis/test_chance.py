@@ -16,10 +16,10 @@ import tcliques
 from tcliques.analysis.chance.draws import Draw
 from tcliques.analysis.chance.measures import CliqueMeasure
 from tcliques.analysis.chance.setting_up import experiment_on, value_numbers
-from tcliques.core.observer import SILENT
-from tcliques.core.scratch import Scratch
 from tcliques.graph.model import Model
+from tcliques.notices.observer import SILENT
 from tcliques.options.commands import Shuffling
+from tcliques.tools.scratch import Scratch
 
 BLOCK = 200
 EDGES = sorted(

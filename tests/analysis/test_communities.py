@@ -13,7 +13,7 @@ from strategies import cases, random_rows
 from support import DATA, expected, lines, multipartite, records, run
 
 import tcliques
-from tcliques.core.observer import Observer, observing
+from tcliques.notices.observer import Observer, observing
 from tcliques.search.advance import Limits
 
 

@@ -12,11 +12,11 @@ import tcliques
 from tcliques.analysis.chance.rounds import run_rounds
 from tcliques.analysis.chance.verdict import Unlikely, Verdict
 from tcliques.core.batches import Batch
-from tcliques.core.scratch import Scratch
 from tcliques.core.tallies import SizeTally
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.options.filters import Filter
 from tcliques.search.advance import Limits
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools.scratch import Scratch
 
 
 def verdict(cliques, longest):

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from tcliques.answers.pairs import shared_times
-from tcliques.core.arrays import offsets_of
 from tcliques.core.batches import Batch
 from tcliques.core.packing import Packer
+from tcliques.tools.arrays import offsets_of
 
 
 @pytest.mark.parametrize(("vertices", "least", "most"), [(200, 1, 4), (12, 3, 10), (75, 70, 74)])

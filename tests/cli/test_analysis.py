@@ -16,10 +16,10 @@ import tcliques
 from tcliques.analysis.degeneracy import degeneracy_rows
 from tcliques.analysis.neighbors import neighborhood
 from tcliques.analysis.scan import scan_rows
-from tcliques.core.observer import SILENT
-from tcliques.core.scratch import Scratch
 from tcliques.graph.model import Model
+from tcliques.notices.observer import SILENT
 from tcliques.options.searching import ModelOptions, SearchOptions
+from tcliques.tools.scratch import Scratch
 
 pytestmark = [two_sided, pytest.mark.filterwarnings("ignore:Δ is longer")]
 EDGES = "t,u,v\n" + lines(PAPER)

@@ -8,7 +8,7 @@ from reading.harness import Result
 from support import run, write_csv
 
 import tcliques
-from tcliques.core.observer import observing
+from tcliques.notices.observer import observing
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*have no name in common", "ignore:Δ is longer")
 

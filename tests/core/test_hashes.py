@@ -7,8 +7,8 @@ import numpy as np
 import tcliques
 from tcliques.core.batches import Batch
 from tcliques.core.packing import Packer
-from tcliques.core.row_index import RowIndex
 from tcliques.core.set_hashes import set_hashes, words_of
+from tcliques.tools.row_index import RowIndex
 
 
 def test_all_pairs_of_many_vertices_differ_in_either_half():
@@ -26,7 +26,7 @@ def test_packed_cliques_have_the_same_hashes():
 
 
 def test_rows_that_share_a_hash_are_told_apart(monkeypatch):
-    monkeypatch.setattr("tcliques.core.row_index.mixed", lambda columns: columns[0] % 2)
+    monkeypatch.setattr("tcliques.tools.row_index.mixed", lambda columns: columns[0] % 2)
     index = RowIndex(np.array([[0, 2, 1], [7, 7, 7]]))
     given, ours = index.matches(np.array([[2, 4, 1, 1], [7, 7, 7, 8]]))
     assert (given.tolist(), ours.tolist()) == ([0, 2], [1, 2])

@@ -10,8 +10,8 @@ from strategies import random_rows
 
 import tcliques
 from tcliques.core.batches import Batch
-from tcliques.core.kernels import is_compiled
 from tcliques.core.packing import Packer
+from tcliques.tools.kernels import is_compiled
 
 
 @pytest.mark.parametrize("sizes", [(1, 5), (28, 34), (58, 66), (150, 153)])

@@ -9,12 +9,12 @@ from strategies import random_rows
 from support import PAPER, ROOT, multipartite
 
 import tcliques
-from tcliques.core import scratch
-from tcliques.core.kernels import KERNELS, is_compiled
 from tcliques.core.links import Links
 from tcliques.engines.compiled.clique_kernel import use_lanes
 from tcliques.engines.compiled.threaded import CompiledSearch, kernel_is_built
 from tcliques.engines.interface import Position, Stretch
+from tcliques.tools import scratch
+from tcliques.tools.kernels import KERNELS, is_compiled
 
 
 def test_the_kernels_are_compiled():

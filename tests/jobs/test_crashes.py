@@ -14,7 +14,7 @@ from strategies import random_rows
 from support import PAPER, PAPER_CLIQUES, lines, pentagons, run, wait_for, write_csv
 
 import tcliques
-from tcliques.core.scratch import Scratch
+from tcliques.tools.scratch import Scratch
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*have no name in common", "ignore:Δ is longer")
 ROWS = sorted(random_rows(8, 25, 3000, 1500))

@@ -13,7 +13,7 @@ from strategies import cases, random_rows, splits
 from support import multipartite
 
 import tcliques
-from tcliques.core.observer import Observer, observing
+from tcliques.notices.observer import Observer, observing
 from tcliques.reading.reader import read_rows
 from tcliques.search.advance import Limits
 

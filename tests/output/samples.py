@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 from hypothesis import settings
 
-from tcliques.core.observer import Observer
-from tcliques.core.timeaxis import TimeAxis
+from tcliques.notices.observer import Observer
 from tcliques.output.text.formats import open_writer
+from tcliques.time.timeaxis import TimeAxis
 
 SEEDED = settings(derandomize=True, deadline=None, max_examples=40, database=None)
 

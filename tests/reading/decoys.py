@@ -10,7 +10,7 @@ from datetime import datetime, timedelta
 
 from reading.harness import read
 
-from tcliques.core.errors import InputError
+from tcliques.notices.errors import InputError
 
 SHAPES = ("contacts", "sightings", "stays", "lists")
 HEADERS = ("kept", "disguised", "dropped")

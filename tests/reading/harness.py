@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from tcliques.core.errors import Error
-from tcliques.core.mentions import for_shell
-from tcliques.core.observer import Observer
+from tcliques.notices.errors import Error
+from tcliques.notices.mentions import for_shell
+from tcliques.notices.observer import Observer
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.live_reader import LiveReader
 from tcliques.reading.reader import read_rows

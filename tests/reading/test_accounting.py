@@ -5,7 +5,7 @@ from itertools import chain, repeat
 import pytest
 from reading.harness import follow, read, refusal
 
-from tcliques.core.errors import InputError
+from tcliques.notices.errors import InputError
 from tcliques.reading.text import textfile
 
 COUNT = 30_000

@@ -11,7 +11,7 @@ from reading.harness import INPUTS, follow, read, refusal
 from support import ROOT, run
 
 import tcliques
-from tcliques.core.errors import InputError
+from tcliques.notices.errors import InputError
 
 EDGES = b"t,u,v\n1,a,b\n"
 VISITS = ROOT / "fixtures" / "shapes" / "visits.xlsx"

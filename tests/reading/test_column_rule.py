@@ -11,7 +11,7 @@ from rich.cells import cell_len
 from support import ROOT, keywords_of
 
 import tcliques
-from tcliques.core.errors import InputError, UsageError
+from tcliques.notices.errors import InputError, UsageError
 
 CASES = INPUTS.parent / "columns"
 # Each file is read with these roles, and gives this many rows.

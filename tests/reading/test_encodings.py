@@ -6,7 +6,7 @@ import pytest
 from reading.harness import INPUTS, follow, read, refusal
 
 import tcliques
-from tcliques.core.errors import InputError
+from tcliques.notices.errors import InputError
 
 TEXT = "time,from,to\n1,Dvořák,髙橋\n"
 EDGES = [("1", "Dvořák", "髙橋")]

@@ -8,7 +8,7 @@ import zlib
 import pytest
 from reading.harness import INPUTS, Result, edges_of, follow
 
-from tcliques.core.errors import InputError
+from tcliques.notices.errors import InputError
 from tcliques.options.reading import ReadOptions
 from tcliques.reading import live_reader
 

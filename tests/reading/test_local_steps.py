@@ -8,7 +8,7 @@ import pytest
 from reading.harness import INPUTS, follow, read, refusal
 
 import tcliques
-from tcliques.core.errors import InputError, UsageError
+from tcliques.notices.errors import InputError, UsageError
 from tcliques.reading.times.typed_instants import parse_instant
 
 ZONE_DAY = INPUTS.parent / "cells" / "zone_day.csv"

@@ -11,7 +11,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from reading.harness import INPUTS, follow, read
 
-from tcliques.core.errors import Error
+from tcliques.notices.errors import Error
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=150)
 TRICKY = ["007", "7", "NA", "1e5", "O'Brien", "Doe, Jane", "a;b|c", 'x"y', "#tag", "a\nb", "東京"]

@@ -9,12 +9,12 @@ import threading
 import pytest
 from reading.harness import read
 
-from tcliques.core import buffers
 from tcliques.reading.sources import lookahead
 from tcliques.reading.text.dialects import Dialect
 from tcliques.reading.text.scanner import scan, scan_plainly
 from tcliques.reading.times.dates import parse_dates
 from tcliques.reading.times.numbers import parse_numbers
+from tcliques.tools import buffers
 
 PIECES = [
     *',;\t "#%`|-\n\v\0\xa0é!:',

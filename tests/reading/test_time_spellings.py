@@ -6,10 +6,10 @@ from zoneinfo import ZoneInfo
 import pytest
 from reading.harness import INPUTS, follow, read, refusal
 
-from tcliques.core.errors import UsageError
-from tcliques.core.timeaxis import TimeAxis
+from tcliques.notices.errors import UsageError
 from tcliques.reading.times import patterns
 from tcliques.reading.times.typed_instants import parse_day, parse_instant, placed
+from tcliques.time.timeaxis import TimeAxis
 
 COLUMNS = INPUTS.parent / "columns"
 NAIVE, ROME = TimeAxis("datetime"), TimeAxis("zoned", zone="Europe/Rome")

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from reading.harness import read, refusal
 
-from tcliques.core.errors import UsageError
-from tcliques.core.timeaxis import TimeAxis
+from tcliques.notices.errors import UsageError
 from tcliques.reading.times.typed_instants import parse_instant
+from tcliques.time.timeaxis import TimeAxis
 
 
 def at(*times):

@@ -10,7 +10,7 @@ import xlsxwriter
 from reading.harness import INPUTS, follow, read, refusal
 from reading.test_archives import VISITS, zipped
 
-from tcliques.core.errors import Error
+from tcliques.notices.errors import Error
 from tcliques.reading.sources.byte_stream import ByteStream
 from tcliques.reading.vertex_table import read_vertex_table
 

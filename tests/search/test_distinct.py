@@ -9,7 +9,7 @@ from strategies import random_rows
 from support import cut_short, lines, records, run
 
 import tcliques
-from tcliques.core import observer
+from tcliques.notices import observer
 
 ROWS = random_rows(3, 14, 1500, 150)
 SORTS = {

@@ -12,18 +12,18 @@ from strategies import random_rows
 from support import graph_from, multipartite
 
 import tcliques
-from tcliques.core.mentions import for_shell
-from tcliques.core.observer import Observer, observing
-from tcliques.core.scratch import Scratch
 from tcliques.engines.compiled.threaded import CompiledSearch
 from tcliques.engines.interface import Position, Stretch
 from tcliques.graph.model import Model
 from tcliques.graph.sweep import all_links
+from tcliques.notices.mentions import for_shell
+from tcliques.notices.observer import Observer, observing
 from tcliques.options.searching import ModelOptions
 from tcliques.search import forecast
 from tcliques.search.checkpoint import ALWAYS
 from tcliques.search.request import Parameters
 from tcliques.search.survey import Survey, Work
+from tcliques.tools.scratch import Scratch
 
 
 @pytest.fixture(autouse=True)

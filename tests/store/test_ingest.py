@@ -9,7 +9,7 @@ from strategies import random_rows
 from support import PAPER, PAPER_CLIQUES, records, two_sided, write_csv
 
 import tcliques
-from tcliques.core.scratch import Scratch
+from tcliques.tools.scratch import Scratch
 
 pytestmark = two_sided
 OTHER = [(1, "x", "y")]

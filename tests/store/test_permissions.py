@@ -121,7 +121,7 @@ def test_the_rename_waits_for_a_reader_on_windows(duck, monkeypatch):
         return replace(draft, path)
 
     monkeypatch.setattr(Path, "replace", when_free)
-    monkeypatch.setattr("tcliques.core.system.is_in_use", lambda failure: True)
+    monkeypatch.setattr("tcliques.tools.system.is_in_use", lambda failure: True)
     monkeypatch.setattr("tcliques.store.databases.locks.PATIENCE", 600)
     duck.remove(vertex="Zelda")
     assert not refusals and b"Zelda" not in duck.path.read_bytes()

@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from tcliques.core.arrays import Ints, order_by
-from tcliques.core.digests import GOLDEN, scrambled
+from tcliques.tools.arrays import Ints, order_by
+from tcliques.tools.digests import GOLDEN, scrambled
 
 
 class Draw:

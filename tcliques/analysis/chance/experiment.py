@@ -11,11 +11,11 @@ from tcliques.analysis.chance.shuffles import Shuffle
 from tcliques.analysis.chance.timing import DailyClock
 from tcliques.contacts.pairing import Pairing, no_contacts
 from tcliques.core.edges import Edges
-from tcliques.core.errors import Error
 from tcliques.core.timed import Timed
 from tcliques.core.unpaired import Unpaired
 from tcliques.graph.model import Model
 from tcliques.graph.outline import Outline
+from tcliques.notices.errors import Error
 
 T = TypeVar("T")
 

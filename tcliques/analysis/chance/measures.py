@@ -11,7 +11,6 @@ import numpy as np
 from tcliques.analysis.groups.occasions import Occasions
 from tcliques.analysis.groups.search import find_groups
 from tcliques.analysis.groups.sets import Demands, Groups
-from tcliques.core.arrays import Columns, Ints
 from tcliques.core.edges import Edges
 from tcliques.core.set_hashes import set_hashes
 from tcliques.core.tallies import SizeTally
@@ -20,6 +19,7 @@ from tcliques.engines.interface import Position, Stretch
 from tcliques.graph.model import Model
 from tcliques.graph.outline import EdgeSource, Outline
 from tcliques.graph.sweep import all_links
+from tcliques.tools.arrays import Columns, Ints
 
 Expired = Callable[[], bool]
 

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from tcliques.analysis.chance.experiment import Experiment, Outcome
 from tcliques.analysis.chance.measures import Expired
-from tcliques.core.threads import result_of
 from tcliques.engines.interface import Engine
 from tcliques.search.advance import Limits
+from tcliques.tools.threads import result_of
 
 if TYPE_CHECKING:
     from tcliques.engines.cluster import ClusterEngine

@@ -12,14 +12,6 @@ from tcliques.analysis.chance.measures import CliqueMeasure, Measure
 from tcliques.analysis.chance.shuffles import Days, Names, Shift, Shuffle, Times, moves_sightings
 from tcliques.analysis.chance.timing import DailyClock, near_grid
 from tcliques.analysis.chance.visits import ALL_FIXED, Visits
-from tcliques.core import buffers
-from tcliques.core.arrays import Ints, group_starts, int32s
-from tcliques.core.bins import Bins, bin_of
-from tcliques.core.errors import Error, UsageError
-from tcliques.core.number_text import sizes_apart
-from tcliques.core.observer import Observer
-from tcliques.core.scratch import Scratch
-from tcliques.core.timeaxis import LIMIT, TimeAxis
 from tcliques.core.timed import Timed
 from tcliques.core.unpaired import Sightings
 from tcliques.graph.model import Model
@@ -27,7 +19,15 @@ from tcliques.graph.names import name_order, name_ranks
 from tcliques.graph.outline import Graph, Outline, UnpairedSource
 from tcliques.graph.pairing_rule import InReply
 from tcliques.graph.sampled_runs import MANY_IN_RUNS, sampled_runs
+from tcliques.notices.errors import Error, UsageError
+from tcliques.notices.number_text import sizes_apart
+from tcliques.notices.observer import Observer
 from tcliques.options.commands import Shuffling
+from tcliques.time.bins import Bins, bin_of
+from tcliques.time.timeaxis import LIMIT, TimeAxis
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints, group_starts, int32s
+from tcliques.tools.scratch import Scratch
 
 SHARED_BYTES, ROUND_BYTES = 100, 150  # for each row or contact
 SLOT_BYTES = 80  # for each block in which a pair could meet

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tcliques.analysis.chance.draws import Draw
-from tcliques.core.arrays import Ints, group_starts, joint_key, numbered, ranges
-from tcliques.core.digests import mixed, scrambled
-from tcliques.core.errors import Error
 from tcliques.core.timed import Timed
 from tcliques.graph.outline import Outline
 from tcliques.graph.pairing_rule import AtOnePlace, WithinRadius
+from tcliques.notices.errors import Error
+from tcliques.tools.arrays import Ints, group_starts, joint_key, numbered, ranges
+from tcliques.tools.digests import mixed, scrambled
 
 
 class Shuffle(Protocol):

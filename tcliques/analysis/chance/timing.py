@@ -8,12 +8,12 @@ from fractions import Fraction
 import numpy as np
 
 from tcliques.analysis.chance.shuffles import grain_of
-from tcliques.core.arrays import Ints, group_starts
-from tcliques.core.bins import days_of
 from tcliques.core.edges import Edges
-from tcliques.core.time_text import DAY
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.core.timed import Timed
+from tcliques.time.bins import days_of
+from tcliques.time.time_text import DAY
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools.arrays import Ints, group_starts
 
 _HALF_HOURS = 50  # of the longest day
 _MOST_DAYS = 100_000

@@ -12,14 +12,14 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.analysis.chance.measures import SetTally
-from tcliques.core.arrays import Floats, Ints, Mask, numbered
 from tcliques.core.batches import Batch
-from tcliques.core.row_index import RowIndex
 from tcliques.core.tallies import SizeTally
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.graph.outline import Graph
 from tcliques.options.filters import Filter
 from tcliques.search.criteria import Criteria
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools.arrays import Floats, Ints, Mask, numbered
+from tcliques.tools.row_index import RowIndex
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,9 @@ import numpy as np
 
 from tcliques.analysis.chance.draws import Draw
 from tcliques.analysis.chance.shuffles import varies
-from tcliques.core.arrays import (
+from tcliques.core.timed import Timed
+from tcliques.core.unpaired import Sightings
+from tcliques.tools.arrays import (
     Columns,
     Ints,
     Mask,
@@ -33,9 +35,7 @@ from tcliques.core.arrays import (
     numbered,
     order_by,
 )
-from tcliques.core.kernels import kernel
-from tcliques.core.timed import Timed
-from tcliques.core.unpaired import Sightings
+from tcliques.tools.kernels import kernel
 
 STEPS = 10
 ALL_FIXED = "every visit overlaps or touches another of its own vertex"

@@ -9,7 +9,12 @@ import numpy as np
 
 from tcliques.analysis.groups.occasions import LinkedPairs
 from tcliques.analysis.groups.sets import Groups
-from tcliques.core.arrays import (
+from tcliques.core.batches import member_pairs
+from tcliques.core.edges import Edges
+from tcliques.core.intervals import Intervals, merge
+from tcliques.graph.contact_index import ContactIndex
+from tcliques.graph.observed import Gathering, Observed
+from tcliques.tools.arrays import (
     Columns,
     Ints,
     in_runs,
@@ -19,11 +24,6 @@ from tcliques.core.arrays import (
     order_by,
     ranges,
 )
-from tcliques.core.batches import member_pairs
-from tcliques.core.edges import Edges
-from tcliques.core.intervals import Intervals, merge
-from tcliques.graph.contact_index import ContactIndex
-from tcliques.graph.observed import Gathering, Observed
 
 _LINKS_AT_ONCE = 1 << 20
 

@@ -9,16 +9,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tcliques.core.arrays import Ints, group_starts, int32s, numbered, ranges
-from tcliques.core.bins import Bins, bin_of, split_at
 from tcliques.core.edges import Edges
-from tcliques.core.errors import UsageError
 from tcliques.core.intervals import Intervals, merge
-from tcliques.core.time_text import Duration
 from tcliques.graph.model import Model, Span
 from tcliques.graph.outline import Outline
 from tcliques.graph.sweep import clip
 from tcliques.graph.thresholds import threshold_links
+from tcliques.notices.errors import UsageError
+from tcliques.time.bins import Bins, bin_of, split_at
+from tcliques.time.time_text import Duration
+from tcliques.tools.arrays import Ints, group_starts, int32s, numbered, ranges
 
 
 @dataclass(frozen=True)

@@ -18,8 +18,8 @@ import numpy as np
 
 from tcliques.analysis.groups.occasions import LinkedPairs, OccasionLinks
 from tcliques.analysis.groups.sets import Demands, Groups
-from tcliques.core.arrays import Ints, int32s, int64s, offsets_of, order_by
-from tcliques.core.kernels import Kernel, State, kernel
+from tcliques.tools.arrays import Ints, int32s, int64s, offsets_of, order_by
+from tcliques.tools.kernels import Kernel, State, kernel
 
 SET_BYTES, MEMBER_BYTES = 64, 30  # until the sets are sorted and spelled out
 TICK_SECONDS = 0.1

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tcliques.core.arrays import Ints, offsets_of, order_by, take_lists
 from tcliques.core.batches import Batch
+from tcliques.tools.arrays import Ints, offsets_of, order_by, take_lists
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,9 @@ from time import perf_counter
 import numpy as np
 from numpy.typing import NDArray
 
-from tcliques.core.arrays import Ints
 from tcliques.engines.compiled.threaded import CompiledSearch
 from tcliques.engines.interface import Search, Stretch
+from tcliques.tools.arrays import Ints
 
 Floats = NDArray[np.float64]
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from tcliques.core.arrays import Ints
-from tcliques.core.kernels import is_compiled
 from tcliques.core.tallies import SizeTally
 from tcliques.engines.interface import Searcher, Stretch
+from tcliques.tools.arrays import Ints
+from tcliques.tools.kernels import is_compiled
 
 if TYPE_CHECKING:
     from tcliques.engines.compiled.clique_kernel import Prober

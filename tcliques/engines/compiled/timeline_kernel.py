@@ -13,8 +13,8 @@ import numpy as np
 from cython.cimports.libc.stdlib import calloc, free
 from cython.cimports.tcliques.engines.compiled.timeline_kernel import AHEAD, Link, prefetch
 
-from tcliques.core.arrays import order_by
 from tcliques.core.links import Links
+from tcliques.tools.arrays import order_by
 
 
 @cython.cfunc

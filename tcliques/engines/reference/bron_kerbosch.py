@@ -14,12 +14,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from tcliques.core.errors import UsageError
 from tcliques.engines.interface import Stretch
 from tcliques.engines.reference.candidates import PAUSE_PAIRS, candidates
 from tcliques.engines.reference.neighborhoods import NeighborhoodIndex, Pair
 from tcliques.engines.reference.pivots import STRATEGIES, Pivots, Strategy, choose
 from tcliques.engines.reference.recursion import Call, Clique, RecursionSearcher
+from tcliques.notices.errors import UsageError
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from sortedcontainers import SortedDict
 
-from tcliques.core.arrays import group_starts
 from tcliques.core.links import Links
+from tcliques.tools.arrays import group_starts
 
 Pair = tuple[int, int, int]  # vertex, start, end
 Intervals = tuple[list[int], list[int]]  # starts, ends

@@ -19,14 +19,14 @@ from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
-from tcliques.core.arrays import Floats, Ints
-from tcliques.core.errors import UsageError
+from tcliques.notices.errors import UsageError
 from tcliques.output.figures import fonts
 from tcliques.output.figures.clock import Tick
 from tcliques.output.figures.palette import Key
 from tcliques.output.figures.paper import Paper
 from tcliques.output.figures.timescale import TimeScale
 from tcliques.output.text.short_names import short_names
+from tcliques.tools.arrays import Floats, Ints
 
 INK = "#222222"
 GREY = "#666666"

@@ -9,8 +9,6 @@ import pyarrow as pa
 from matplotlib import ticker
 from matplotlib.figure import Figure
 
-from tcliques.core.time_text import UNITS_PER_SECOND
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.output.figures.canvas import GREY, ORANGE, Sheet, drawing, say_empty, shortened
 from tcliques.output.figures.member_rows import member_axes, write_totals
 from tcliques.output.figures.palette import Key
@@ -18,6 +16,8 @@ from tcliques.output.figures.paper import Paper
 from tcliques.output.figures.scan import scale_axis
 from tcliques.output.figures.subjects import Attribute
 from tcliques.output.steady_rows import varying_rows
+from tcliques.time.time_text import UNITS_PER_SECOND
+from tcliques.time.timeaxis import TimeAxis
 
 _BAND = "#cfcfcf"
 _MOST_GROUPS = 25

@@ -11,8 +11,8 @@ from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
 
-from tcliques.core.number_text import plain
-from tcliques.core.time_text import (
+from tcliques.notices.number_text import plain
+from tcliques.time.time_text import (
     DAY,
     EPOCH,
     MONTHS,
@@ -23,7 +23,7 @@ from tcliques.core.time_text import (
     spoken_length,
     time_of_day,
 )
-from tcliques.core.timeaxis import TimeAxis
+from tcliques.time.timeaxis import TimeAxis
 
 _MICRO = timedelta(microseconds=1)
 

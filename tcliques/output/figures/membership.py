@@ -11,7 +11,6 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
-from tcliques.core.arrays import Floats, Ints, ranges
 from tcliques.core.spells import MemberSpells
 from tcliques.output.figures.arrange import Extent, alike_together, colours
 from tcliques.output.figures.canvas import INK, Sheet, boxes, vertex_axis
@@ -19,6 +18,7 @@ from tcliques.output.figures.clock import Clock
 from tcliques.output.figures.palette import MANY, Key
 from tcliques.output.figures.subjects import Attribute
 from tcliques.output.figures.timescale import TimeScale
+from tcliques.tools.arrays import Floats, Ints, ranges
 
 MOST_ROWS = 300
 MOST_COMMUNITIES = 2000

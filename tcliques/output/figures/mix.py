@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 
-from tcliques.core.time_text import HOUR
 from tcliques.output.figures.canvas import (
     FAINT,
     GREY,
@@ -24,6 +23,7 @@ from tcliques.output.figures.palette import Key, natural
 from tcliques.output.figures.subjects import Activity, Attribute
 from tcliques.output.figures.timescale import TimeScale
 from tcliques.output.text.short_names import short_names
+from tcliques.time.time_text import HOUR
 
 _MOST_COLUMNS = 14
 

@@ -8,12 +8,12 @@ from itertools import pairwise
 import numpy as np
 from matplotlib.axes import Axes
 
-from tcliques.core.arrays import Floats, Ints
 from tcliques.output.figures.canvas import BLUE, Sheet, count_axis, heat, heat_scale
 from tcliques.output.figures.clock import Clock
 from tcliques.output.figures.palette import Key
 from tcliques.output.figures.subjects import Activity
 from tcliques.output.figures.timescale import TimeScale
+from tcliques.tools.arrays import Floats, Ints
 
 BOUNDS = np.linspace(0, 1, 401)
 _MOST_ROWS = 48

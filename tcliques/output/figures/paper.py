@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 
 from tcliques.core.choices import Size
-from tcliques.core.errors import Error, UsageError
+from tcliques.notices.errors import Error, UsageError
 
 PLOT_FORMATS = ("png", "svg", "pdf")
 _INCHES = {"in": 1, "cm": 1 / 2.54, "mm": 1 / 25.4}

@@ -12,11 +12,11 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
-from tcliques.core.arrays import Floats
-from tcliques.core.time_text import parse_duration, short_length
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.output.figures.canvas import BLUE, ORANGE, Sheet, drawing, say_empty
 from tcliques.output.figures.paper import Paper
+from tcliques.time.time_text import parse_duration, short_length
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools.arrays import Floats
 
 _MEASURES = {
     "cliques": "maximal cliques",

@@ -18,13 +18,13 @@ from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from tcliques.core.arrays import Floats
 from tcliques.output.figures.arrange import Extent, colours, lanes, row_order
 from tcliques.output.figures.canvas import FAINT, GREY, INK, PALE, Sheet, vertex_axis
 from tcliques.output.figures.clock import Clock
 from tcliques.output.figures.palette import FEW, Key
 from tcliques.output.figures.subjects import Attribute, Contacts, Meetings
 from tcliques.output.figures.timescale import TimeScale
+from tcliques.tools.arrays import Floats
 
 _PALETTE = (*FEW[:-1], "#332288", "#999933", "#882255")
 # In rows.

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tcliques.core.arrays import Columns, Floats, Ints, group_starts
 from tcliques.core.intervals import merge
 from tcliques.core.spells import Coverage, Spells
 from tcliques.output.figures.timescale import TimeScale, peaks
+from tcliques.tools.arrays import Columns, Floats, Ints, group_starts
 
 Members = tuple[str, ...]
 

@@ -8,9 +8,9 @@ from itertools import groupby
 
 import numpy as np
 
-from tcliques.core.arrays import Floats, Ints
-from tcliques.core.time_text import WEEKDAYS
 from tcliques.output.figures.clock import Clock, Tick
+from tcliques.time.time_text import WEEKDAYS
+from tcliques.tools.arrays import Floats, Ints
 
 # Shares of the axis.
 _FOLD = 0.017

@@ -11,13 +11,13 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from tcliques.core.arrays import Floats
 from tcliques.output.figures.canvas import GREY, INK, Sheet
 from tcliques.output.figures.member_rows import row_label
 from tcliques.output.figures.palette import FEW, OTHER, natural
 from tcliques.output.figures.subjects import Members
 from tcliques.output.lines import Lines
 from tcliques.output.text.short_names import short_names
+from tcliques.tools.arrays import Floats
 
 _METRES_IN_A_DEGREE = 111_195.08
 _TRACK = "#c8c8c8"

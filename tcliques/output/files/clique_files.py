@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tcliques.core.batches import places_column
-from tcliques.core.errors import UsageError
-from tcliques.core.observer import SILENT, Observer
+from tcliques.notices.errors import UsageError
+from tcliques.notices.observer import SILENT, Observer
 from tcliques.output.text.formats import open_writer
 from tcliques.output.text.value_text import value_type
 from tcliques.output.text.writer import slices

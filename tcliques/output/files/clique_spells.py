@@ -6,13 +6,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
-from tcliques.core.arrays import Ints
-from tcliques.core.arrow_times import to_ticks
 from tcliques.core.batches import member_pairs
 from tcliques.core.intervals import merge
 from tcliques.core.links import Links
 from tcliques.core.spells import Spells, Union
+from tcliques.time.arrow_times import to_ticks
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints
 
 
 class CliqueSpells:

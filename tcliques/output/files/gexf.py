@@ -18,8 +18,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core.arrays import Ints, group_ends
-from tcliques.core.arrow_times import axis_of, from_ticks
 from tcliques.core.links import Links
 from tcliques.core.spells import Coverage, Spells
 from tcliques.output.files.clique_spells import CliqueSpells
@@ -27,6 +25,8 @@ from tcliques.output.text.escapes import AMBIGUOUS_CELL, quoted
 from tcliques.output.text.rows import TEXT, Pieces, concatenate, written
 from tcliques.output.text.strings import literal
 from tcliques.output.text.value_text import is_time, value_text
+from tcliques.time.arrow_times import axis_of, from_ticks
+from tcliques.tools.arrays import Ints, group_ends
 
 _HEAD = """<?xml version="1.0" encoding="UTF-8"?>
 <gexf xmlns="{namespace}" version="{version}">

@@ -16,10 +16,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from tcliques.core import buffers
-from tcliques.core.system import all_cores
-from tcliques.core.threads import grouped_by, in_background
 from tcliques.output.text.value_text import is_list, value_type
+from tcliques.tools import buffers
+from tcliques.tools.system import all_cores
+from tcliques.tools.threads import grouped_by, in_background
 
 ROW_GROUP_BYTES = 4 << 20
 

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from tcliques.core.errors import Error
-from tcliques.core.permissions import copy_permissions
+from tcliques.notices.errors import Error
+from tcliques.tools.permissions import copy_permissions
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 

@@ -15,11 +15,11 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.worksheet import Worksheet
 
-from tcliques.core.arrow_times import on_the_clocks
 from tcliques.core.batches import places_column
-from tcliques.core.errors import Error
+from tcliques.notices.errors import Error
 from tcliques.output.text.escapes import member_list
 from tcliques.output.text.value_text import is_list, is_number, is_time
+from tcliques.time.arrow_times import on_the_clocks
 
 MOST_ROWS = 1_048_575  # beneath the header
 _ROWS_AT_ONCE = 10_000

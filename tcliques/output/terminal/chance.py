@@ -8,9 +8,9 @@ from fractions import Fraction
 
 import pyarrow as pa
 
-from tcliques.core.time_text import UNITS_PER_SECOND, short_length
 from tcliques.output.steady_rows import varying_rows
 from tcliques.output.terminal.table import terminal_width
+from tcliques.time.time_text import UNITS_PER_SECOND, short_length
 
 _AMOUNTS = ("observed", "expected", "low", "high")
 

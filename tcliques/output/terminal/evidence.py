@@ -11,11 +11,11 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from tcliques.core.arrow_times import first_interval, to_ticks
-from tcliques.core.number_text import counted
+from tcliques.notices.number_text import counted
 from tcliques.output.terminal.brief_names import BriefNames
 from tcliques.output.terminal.observed import contacts_text, observed_text, span_text
 from tcliques.output.text.escapes import member_list
+from tcliques.time.arrow_times import first_interval, to_ticks
 
 MOST_PAIRS = 45
 MOST_PLACES = 10

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from tqdm.auto import tqdm
 
-from tcliques.core.observer import Logger
+from tcliques.notices.observer import Logger
 from tcliques.output.text.escapes import printable
 
 _OF_A_PHASE = "{l_bar}{bar}| {elapsed}<{remaining}{postfix}"

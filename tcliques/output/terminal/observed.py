@@ -7,9 +7,9 @@ from typing import TypeAlias
 
 import pyarrow as pa
 
-from tcliques.core.arrow_times import axis_of, to_ticks
-from tcliques.core.number_text import counted
-from tcliques.core.timeaxis import TimeAxis
+from tcliques.notices.number_text import counted
+from tcliques.time.arrow_times import axis_of, to_ticks
+from tcliques.time.timeaxis import TimeAxis
 
 Rows: TypeAlias = pa.Table | pa.RecordBatch
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import deque
 from dataclasses import dataclass, field
 
-from tcliques.core.time_text import stopwatch
+from tcliques.time.time_text import stopwatch
 
 # Rates look this many seconds back, because a search is far faster in some stretches than others.
 _MEMORY = 30.0

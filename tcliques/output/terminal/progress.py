@@ -10,19 +10,19 @@ from functools import cached_property
 from time import monotonic
 from typing import TYPE_CHECKING, Self
 
-from tcliques.core.errors import Error, UsageError
-from tcliques.core.mentions import for_shell
-from tcliques.core.observer import Observer
-from tcliques.core.time_text import UNIT_NAMES
+from tcliques.notices.errors import Error, UsageError
+from tcliques.notices.mentions import for_shell
+from tcliques.notices.observer import Observer
 from tcliques.output.terminal.pace import Phase
 from tcliques.output.terminal.prose import in_lines
 from tcliques.output.text.escapes import printable
+from tcliques.time.time_text import UNIT_NAMES
 
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from tcliques.core.timeaxis import TimeAxis
     from tcliques.output.terminal.bar import LiveLine
+    from tcliques.time.timeaxis import TimeAxis
 
 # In seconds.
 REFRESH = 0.1

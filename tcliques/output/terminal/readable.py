@@ -8,12 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core.arrow_times import first_interval, to_ticks
 from tcliques.core.column_names import with_column
-from tcliques.core.time_text import DAY, HOUR, WEEK
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.output.terminal.observed import axis_in
 from tcliques.output.text.value_text import is_number, is_time
+from tcliques.time.arrow_times import first_interval, to_ticks
+from tcliques.time.time_text import DAY, HOUR, WEEK
+from tcliques.time.timeaxis import TimeAxis
 
 _LENGTHS = ("duration", "longest_duration", "delta", "lifetime", "commonest_step", "recorded")
 _INTERVAL = ("start_time", "end_time")

@@ -9,9 +9,8 @@ from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
-from tcliques.core.mentions import for_shell
-from tcliques.core.number_text import counted
-from tcliques.core.system import for_typing
+from tcliques.notices.mentions import for_shell, for_typing
+from tcliques.notices.number_text import counted
 from tcliques.output.terminal.brief_names import BriefNames
 from tcliques.output.terminal.observed import (
     observed_parts,

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import types
 
-from tcliques.core.observer import Observer
+from tcliques.notices.observer import Observer
 from tcliques.output.text.escapes import UNSAFE, printable
 from tcliques.output.text.jsontext import JsonColumn, json_text
 from tcliques.output.text.rows import TEXT, Memo, Pieces, or_else

@@ -6,8 +6,8 @@ from typing import BinaryIO
 
 import pyarrow as pa
 
-from tcliques.core.errors import UsageError
-from tcliques.core.observer import SILENT, Observer
+from tcliques.notices.errors import UsageError
+from tcliques.notices.observer import SILENT, Observer
 from tcliques.output.text.delimited import DelimitedWriter
 from tcliques.output.text.jsontext import JsonColumn, object_keys, object_pieces
 from tcliques.output.text.rows import TEXT, Pieces

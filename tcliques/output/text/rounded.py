@@ -1,6 +1,6 @@
 """Estimates in words, to two digits."""
 
-from tcliques.core.time_text import DAY, HOUR, MINUTE, YEAR
+from tcliques.time.time_text import DAY, HOUR, MINUTE, YEAR
 
 
 def in_words(number: float) -> str:

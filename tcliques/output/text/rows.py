@@ -18,9 +18,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from tcliques.core import buffers
-from tcliques.core.arrays import Ints, int32s, int64s
-from tcliques.core.kernels import Kernel, State, kernel
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints, int32s, int64s
+from tcliques.tools.kernels import Kernel, State, kernel
 
 TEXT = pa.large_string()  # so that no offset overflows at 2 GB
 BUFFER_BYTES = 1 << 19  # small enough to stay in the cache

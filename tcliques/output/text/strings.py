@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
 from tcliques.output.text.rows import TEXT, concatenate
+from tcliques.tools import buffers
 
 Spelling: TypeAlias = "Callable[[pa.Array], pa.Array]"
 

@@ -10,11 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import types
 
-from tcliques.core.arrow_times import on_the_clocks
-from tcliques.core.number_text import plain
-from tcliques.core.time_text import UNITS_PER_SECOND, iso_length, iso_offset
+from tcliques.notices.number_text import plain
 from tcliques.output.text.rows import TEXT, Coded, Texts, concatenate
 from tcliques.output.text.strings import change_where, holds, literal, rewrite, surround
+from tcliques.time.arrow_times import on_the_clocks
+from tcliques.time.time_text import UNITS_PER_SECOND, iso_length, iso_offset
 
 _NOT_FINITE = {"nan": "NaN", "-nan": "NaN", "inf": "Infinity", "-inf": "-Infinity"}
 _FRACTION_DIGITS = {"s": 0, "ms": 3, "us": 6, "ns": 9}

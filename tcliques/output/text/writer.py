@@ -11,9 +11,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import system
 from tcliques.output.text.rows import Pieces, written
 from tcliques.output.text.value_text import is_list, is_string
+from tcliques.tools import system
 
 # The values, list items included, whose names are spelled out at once. It bounds memory.
 SLICE_VALUES = 1 << 17

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from tcliques.core.observer import Observer
+from tcliques.notices.observer import Observer
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.columns import remarks, rule
 from tcliques.reading.columns.movebank import with_known_headers

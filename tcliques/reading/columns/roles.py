@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from itertools import chain, count
 
 from tcliques.core.choices import ColumnRoles
-from tcliques.core.errors import InputError, UsageError
+from tcliques.notices.errors import InputError, UsageError
 
 # Maps a role to its column, counted from 0. `clock` is a time of day that completes the date in t.
 # Where a role takes several columns the others are u+1, u+2 and so on. A second cc is cc2.

@@ -9,13 +9,13 @@ from itertools import accumulate
 
 import pyarrow as pa
 
-from tcliques.core.buffers import UNKNOWN
-from tcliques.core.errors import InputError, UsageError
+from tcliques.notices.errors import InputError, UsageError
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.columns.by_header import WORDS, Header, find_columns, find_name
 from tcliques.reading.columns.roles import BLANK, COORDINATES, Request, Roles, columns_flag
 from tcliques.reading.columns.value_profile import Profile
 from tcliques.reading.times import patterns
+from tcliques.tools.buffers import UNKNOWN
 
 MEMBERS = WORDS["members"]
 MAX_COLUMNS = 10_000

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from tcliques.core.errors import InputError
-from tcliques.core.observer import Observer
+from tcliques.notices.errors import InputError
+from tcliques.notices.observer import Observer
 from tcliques.reading.columns.forms import other_than_contacts
 from tcliques.reading.columns.roles import Roles
 from tcliques.reading.columns.sample import SampledColumns

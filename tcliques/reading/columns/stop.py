@@ -7,14 +7,14 @@ from collections.abc import Iterator
 
 from rich.cells import cell_len, set_cell_size
 
-from tcliques.core.buffers import NESTED, UNKNOWN
-from tcliques.core.number_text import counted
+from tcliques.notices.number_text import counted
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.columns import rule
 from tcliques.reading.columns.forms import advice
 from tcliques.reading.columns.roles import Undecided, where_flag
 from tcliques.reading.columns.sample import SECTIONS, SampledColumns
 from tcliques.reading.columns.value_profile import OF_STAYS, Profile
+from tcliques.tools.buffers import NESTED, UNKNOWN
 
 _WIDTH, _HEADER_WIDTH, _MOST_SHOWN = 79, 28, 200
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from tcliques.core.errors import UsageError
+from tcliques.notices.errors import UsageError
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.columns.roles import Roles
 from tcliques.reading.shapes.lists import NO_SPLIT

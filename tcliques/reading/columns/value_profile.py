@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise, permutations
 
-from tcliques.core.buffers import ITEM, UNKNOWN
 from tcliques.reading.shapes.timesets import timeset_of
 from tcliques.reading.times import patterns
+from tcliques.tools.buffers import ITEM, UNKNOWN
 
 FEW_ROWS = 8  # below this, order and variety may be accidents
 _PROBES = 60

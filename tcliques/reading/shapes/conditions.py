@@ -13,9 +13,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
-from tcliques.core.arrays import Mask
-from tcliques.core.errors import InputError, UsageError
+from tcliques.notices.errors import InputError, UsageError
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.columns.value_profile import Profile
@@ -25,6 +23,8 @@ from tcliques.reading.times import patterns
 from tcliques.reading.times.dates import parse_dates
 from tcliques.reading.times.format_detection import Evidence, decimal_mark
 from tcliques.reading.times.numbers import SCALE, Exact, Flaw, parse_numbers
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Mask
 
 _CONDITION = re.compile(r"(.+?)(<=|>=|!=|==|=|<|>)(?![<>=])(.*)", re.DOTALL)
 _OPERATORS = {

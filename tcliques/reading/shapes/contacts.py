@@ -11,10 +11,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
-from tcliques.core.arrays import Floats, Ints, Mask
-from tcliques.core.time_text import UNITS_PER_SECOND
-from tcliques.core.timeaxis import Kind, TimeAxis
 from tcliques.reading.bad_rows import Fault, faulty
 from tcliques.reading.rows import RowKind, Rows
 from tcliques.reading.sources.typed_values import ERROR_MARK, as_names, as_text, name_type_of
@@ -26,6 +22,10 @@ from tcliques.reading.times.local_steps import LocalSteps
 from tcliques.reading.times.numbers import SCALE, Exact, Flaw, parse_numbers
 from tcliques.reading.times.steps import StepAxis, to_steps
 from tcliques.reading.times.zones import in_zone
+from tcliques.time.time_text import UNITS_PER_SECOND
+from tcliques.time.timeaxis import Kind, TimeAxis
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Floats, Ints, Mask
 
 _NOUNS = {"t": "time", "end": "end", "duration": "duration", "weight": "weight"}
 _NOUNS |= {"x": "coordinate x", "y": "coordinate y", "lon": "longitude", "lat": "latitude"}

@@ -11,7 +11,6 @@ from fractions import Fraction
 
 import pyarrow as pa
 
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.columns.value_profile import Profile
 from tcliques.reading.sources.typed_values import as_text
@@ -22,6 +21,7 @@ from tcliques.reading.times.format_detection import Evidence, decimal_mark, time
 from tcliques.reading.times.numbers import SCALE, Exact, parse_numbers
 from tcliques.reading.times.typed_instants import is_bare_date, parse_instant, placed
 from tcliques.reading.times.zones import in_zone
+from tcliques.time.timeaxis import TimeAxis
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,12 @@ from collections.abc import Collection, Iterable, Sequence
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
-from tcliques.core.errors import InputError
-from tcliques.core.observer import Observer, Once
+from tcliques.notices.errors import InputError
+from tcliques.notices.observer import Observer, Once
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.shapes.arrays import is_point
 from tcliques.reading.sources.typed_values import as_names
+from tcliques.tools import buffers
 
 _RARE = "\n;|"  # in names
 _SEPARATORS = _RARE + ", "

@@ -14,16 +14,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
-from tcliques.core.arrays import Ints
-from tcliques.core.buffers import ITEM
-from tcliques.core.errors import UsageError
+from tcliques.notices.errors import UsageError
 from tcliques.reading.rows import Rows
 from tcliques.reading.shapes import arrays
 from tcliques.reading.shapes.addresses import mailboxes
 from tcliques.reading.shapes.list_doubts import ListDoubt, ListWatch, stray_commas
 from tcliques.reading.shapes.members import Members
 from tcliques.reading.sources.typed_values import as_names, as_text
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints
+from tcliques.tools.buffers import ITEM
 
 NO_SPLIT = "none"
 _WORDS = {"comma": ",", "semicolon": ";", "pipe": "|", "space": " ", "tab": "\t", "newline": "\n"}

@@ -7,9 +7,9 @@ import re
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
-from tcliques.core.buffers import ITEM
 from tcliques.reading.shapes.list_doubts import one_or_several, stray_commas
+from tcliques.tools import buffers
+from tcliques.tools.buffers import ITEM
 
 _SUFFIX = r"(?:Jr|Sr|Inc|Ltd|PhD|Ph\.D)\.?"
 # These can also be the codes of individuals, so they only ever excuse a comma.

@@ -10,15 +10,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
-from tcliques.core.arrays import Mask
-from tcliques.core.errors import UsageError
-from tcliques.core.observer import Observer, Once
+from tcliques.notices.errors import UsageError
+from tcliques.notices.observer import Observer, Once
 from tcliques.reading.columns.by_header import Header
 from tcliques.reading.columns.roles import Roles
 from tcliques.reading.columns.sample import Sample
 from tcliques.reading.rows import Rows
 from tcliques.reading.sources.typed_values import as_text
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Mask
 
 _MISSING = r"(?i)^\s*(na|n/a|#n/a|nan|null|none)?\s*$"
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"

@@ -9,10 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
-from tcliques.core.arrays import Ints, Mask
-from tcliques.core.buffers import ITEM
-from tcliques.core.errors import InputError
+from tcliques.notices.errors import InputError
 from tcliques.reading.bad_rows import Fault, Ledger, faulty, quoted
 from tcliques.reading.columns.roles import COORDINATES, POINTS
 from tcliques.reading.rows import LONG_LIST, MOST_TOGETHER, ONE_PLACE, RowKind, Rows
@@ -23,6 +20,9 @@ from tcliques.reading.shapes.list_doubts import ListDoubt
 from tcliques.reading.shapes.positions import is_missing, split_points
 from tcliques.reading.sources.typed_values import as_names, as_text
 from tcliques.reading.times.steps import StepAxis
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints, Mask
+from tcliques.tools.buffers import ITEM
 
 Cells = dict[str, pa.Array]
 _CONVERT = "Convert that column to text, numbers or dates, or name another with `--columns`."

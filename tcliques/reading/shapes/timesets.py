@@ -10,12 +10,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
-from tcliques.core.arrays import Ints, Mask
-from tcliques.core.errors import InputError
+from tcliques.notices.errors import InputError
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.sources.typed_values import as_text
 from tcliques.reading.times import patterns
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints, Mask
 
 Timeset = Literal["intervals", "instants"]
 _PAIR = r"\[[^\[\],;]+,[^\[\],;]+\]"

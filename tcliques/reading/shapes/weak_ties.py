@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from tcliques.core.observer import Observer, Once
+from tcliques.notices.observer import Observer, Once
 from tcliques.reading.rows import LONG_LIST, Rows
 from tcliques.reading.shapes.shaping import Shaping
 from tcliques.reading.times.steps import StepAxis

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import PurePosixPath
 
-from tcliques.core.errors import InputError
-from tcliques.core.number_text import sizes_apart
-from tcliques.core.system import for_typing
+from tcliques.notices.errors import InputError
+from tcliques.notices.mentions import for_typing
+from tcliques.notices.number_text import sizes_apart
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.sources.descriptors import CHUNK
 

@@ -13,7 +13,7 @@ from itertools import chain
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
-from tcliques.core.errors import InputError
+from tcliques.notices.errors import InputError
 from tcliques.reading.sources import compression, descriptors
 from tcliques.reading.sources.encodings import encoding_of, recoded
 from tcliques.reading.sources.signatures import is_parquet, is_zip, refuse_foreign

@@ -13,7 +13,7 @@ import zlib
 from collections.abc import Iterator
 from typing import Any
 
-from tcliques.core.errors import InputError
+from tcliques.notices.errors import InputError
 
 _PIECE = 2**20
 _MAGIC = {

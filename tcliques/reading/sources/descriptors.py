@@ -7,8 +7,8 @@ import re
 import stat
 import sys
 
-from tcliques.core import system
-from tcliques.core.errors import InputError
+from tcliques.notices.errors import InputError
+from tcliques.tools import system
 
 CHUNK = 2**21
 

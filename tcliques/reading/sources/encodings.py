@@ -6,8 +6,8 @@ import codecs
 import re
 from collections.abc import Iterator
 
-from tcliques.core.buffers import UNDECODED
-from tcliques.core.errors import UsageError
+from tcliques.notices.errors import UsageError
+from tcliques.tools.buffers import UNDECODED
 
 MAX_LINE = 2**20
 _ERRORS = "tcliques.undecoded"

@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from typing import IO
 
-from tcliques.core.errors import InputError
+from tcliques.notices.errors import InputError
 from tcliques.reading.sources.byte_stream import ByteStream
 from tcliques.reading.sources.descriptors import CHUNK
 

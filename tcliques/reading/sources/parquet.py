@@ -9,12 +9,12 @@ from typing import IO, Any
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core import buffers
-from tcliques.core.errors import InputError
+from tcliques.notices.errors import InputError
 from tcliques.reading.rows import BATCH_ROWS, Rows
 from tcliques.reading.session import Session
 from tcliques.reading.sources.tables import SAMPLE_ROWS, Table, declared_columns, read_table
 from tcliques.reading.sources.typed_values import as_declared, as_text
+from tcliques.tools import buffers
 
 _BATCH_BYTES = 64 * 2**20
 _PROBED_ROWS = 100

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from tcliques.core.errors import InputError
+from tcliques.notices.errors import InputError
 from tcliques.reading.sources.encodings import MAX_LINE
 
 _AS_CSV = "Save or export the edges as CSV."

@@ -14,14 +14,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
-from tcliques.core.errors import InputError, UsageError
+from tcliques.notices.errors import InputError, UsageError
 from tcliques.reading.bad_rows import Fault, quoted
 from tcliques.reading.columns.roles import parse_columns
 from tcliques.reading.columns.sample import Sample, check_width
 from tcliques.reading.rows import BATCH_ROWS, Rows
 from tcliques.reading.session import Plan, Session
 from tcliques.reading.sources.typed_values import as_declared, as_text, text_column
+from tcliques.tools import buffers
 
 SAMPLE_ROWS = 1000
 PYTHON_ROWS = 250_000

@@ -15,7 +15,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
+from tcliques.tools import buffers
 
 ERROR_MARK = "⚠#"  # stands for the # of a spreadsheet's error, so that it is no name
 _KNOWN_EXTENSIONS = ("arrow.uuid", "arrow.json", "arrow.bool8")

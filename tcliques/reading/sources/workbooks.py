@@ -12,8 +12,8 @@ from typing import IO
 from xml.etree.ElementTree import ParseError
 from xml.parsers.expat import ExpatError
 
-from tcliques.core.errors import InputError
-from tcliques.core.number_text import sizes_apart
+from tcliques.notices.errors import InputError
+from tcliques.notices.number_text import sizes_apart
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.sources.sheet_cells import EMPTY, SheetCells, Workbook
 from tcliques.reading.sources.sheet_survey import MOST_CELLS

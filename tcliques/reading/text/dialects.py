@@ -11,10 +11,10 @@ from functools import cached_property
 import numpy as np
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
-from tcliques.core.errors import UsageError
+from tcliques.notices.errors import UsageError
 from tcliques.reading.sources.encodings import MAX_LINE
 from tcliques.reading.times.patterns import MONTHS
+from tcliques.tools import buffers
 
 SPACES = " "  # as a delimiter, any run of spaces and tabs
 NAMES = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", SPACES: "space"}

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from tcliques.core.buffers import ITEM, NESTED
+from tcliques.tools.buffers import ITEM, NESTED
 
 _decode = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=lambda _: "").decode
 

@@ -8,8 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain, islice, takewhile
 
-from tcliques.core import buffers
-from tcliques.core.errors import InputError
+from tcliques.notices.errors import InputError
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.columns.by_header import Header, find_columns
 from tcliques.reading.columns.roles import Request, Undecided
@@ -28,6 +27,7 @@ from tcliques.reading.text.dialects import (
 from tcliques.reading.text.jsonlines import JsonLines, parse_line
 from tcliques.reading.text.zeek import ZeekHeader, is_zeek_line, unescaped, zeek_header
 from tcliques.reading.times import patterns
+from tcliques.tools import buffers
 
 Row = list[str]
 LONGEST_TITLE = 50

@@ -11,10 +11,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
-from tcliques.core.arrays import Ints, Mask
-from tcliques.core.errors import InputError
-from tcliques.core.observer import Once
+from tcliques.notices.errors import InputError
+from tcliques.notices.observer import Once
 from tcliques.reading.bad_rows import Fault, faulty, quoted
 from tcliques.reading.columns.by_header import words
 from tcliques.reading.columns.roles import columns_flag
@@ -30,6 +28,8 @@ from tcliques.reading.text.scanner import Flag, Records, scan
 from tcliques.reading.text.undecoded import check_header, doubting_the_encoding, undecoded_cells
 from tcliques.reading.text.zeek import FIELDS, ZeekHeader, unescaped_cells
 from tcliques.reading.times import patterns
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints, Mask
 
 _SEPARATELY = "Give the joined files separately."
 _SHEET_ERROR = r"^#(?:N/A|[A-Z/0]+[!?])$"

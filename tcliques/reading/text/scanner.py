@@ -11,12 +11,12 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from tcliques.core import buffers
-from tcliques.core.arrays import Ints, Mask
-from tcliques.core.kernels import Kernel, kernel
 from tcliques.reading.sources.encodings import MAX_LINE
 from tcliques.reading.text.dialects import Dialect, is_idle
 from tcliques.reading.text.jsonlines import JsonLines
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints, Mask
+from tcliques.tools.kernels import Kernel, kernel
 
 _MARK = re.compile(r"[ \t]*[#%](-?[0-9])?")
 # The kernel needs room for the whole block in each column. So more than these are scanned in

@@ -9,7 +9,7 @@ from itertools import chain
 
 import pyarrow as pa
 
-from tcliques.core.errors import InputError
+from tcliques.notices.errors import InputError
 from tcliques.reading.columns.roles import Undecided
 from tcliques.reading.rows import Rows
 from tcliques.reading.session import Session

@@ -7,12 +7,12 @@ from contextlib import contextmanager
 
 import pyarrow as pa
 
-from tcliques.core import buffers
-from tcliques.core.arrays import Mask
-from tcliques.core.buffers import UNDECODED
-from tcliques.core.errors import InputError
+from tcliques.notices.errors import InputError
 from tcliques.reading.bad_rows import Fault, quoted
 from tcliques.reading.columns.roles import Undecided
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Mask
+from tcliques.tools.buffers import UNDECODED
 
 _CAUSE = "{} is in an unknown encoding"
 _REMEDY = (

@@ -10,7 +10,7 @@ from itertools import takewhile
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
+from tcliques.tools import buffers
 
 FIELDS = "#fields"
 _ESCAPE = re.compile(rb"\\(?:x([0-9a-fA-F]{2})|\\)")

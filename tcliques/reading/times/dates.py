@@ -8,10 +8,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
-from tcliques.core.arrays import Ints, Mask
-from tcliques.core.kernels import kernel
-from tcliques.core.time_text import DAY, UNITS_PER_SECOND
 from tcliques.reading.times import patterns
 from tcliques.reading.times.numbers import (
     DIGITS,
@@ -22,6 +18,10 @@ from tcliques.reading.times.numbers import (
     abbreviation_code,
     parse_numbers,
 )
+from tcliques.time.time_text import DAY, UNITS_PER_SECOND
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Ints, Mask
+from tcliques.tools.kernels import kernel
 
 _EXCEL_1970 = 25569
 _EXCEL_DAYS = (61, 2958465)  # from March 1900, as spreadsheets invent a leap day before, to 9999

@@ -9,11 +9,11 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from tcliques.core.errors import InputError
-from tcliques.core.time_text import HOUR, MINUTE
+from tcliques.notices.errors import InputError
 from tcliques.reading.columns.by_header import words
 from tcliques.reading.columns.movebank import is_utc_column
 from tcliques.reading.columns.sample import Sample
+from tcliques.time.time_text import HOUR, MINUTE
 
 _MINUS = re.compile(r"[\u2010-\u2015\u2212]|(?<![a-z])minus|(?<=utc|gmt)minus")
 _PLUS = re.compile(r"(?<![a-z])plus|(?<=utc|gmt)plus")

@@ -10,9 +10,7 @@ from dataclasses import dataclass
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
-from tcliques.core.errors import InputError
-from tcliques.core.timeaxis import Kind
+from tcliques.notices.errors import InputError
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.columns.roles import Undecided
 from tcliques.reading.sources.typed_values import as_text
@@ -20,6 +18,8 @@ from tcliques.reading.times import patterns
 from tcliques.reading.times.date_order import order_shown
 from tcliques.reading.times.declared_offsets import DeclaredOffset
 from tcliques.reading.times.patterns import COMMA, DAY_FIRST, MONTH_FIRST, POINT
+from tcliques.time.timeaxis import Kind
+from tcliques.tools import buffers
 
 _SERIAL_DAYS = (20000, 80000)  # 1954 to 2119
 _DATE_PART = r"^[A-Za-z., ]*(?P<date>\d{1,2}(?:[-/]|\. ?)\d{1,2}(?:[-/]|\. ?)\d{2,4})"

@@ -9,12 +9,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core import buffers
-from tcliques.core.errors import UsageError
-from tcliques.core.time_text import UNITS_PER_SECOND, parse_duration
-from tcliques.core.timeaxis import LIMIT
+from tcliques.notices.errors import UsageError
 from tcliques.reading.times import patterns
 from tcliques.reading.times.numbers import SCALE, Exact, Flaw, parse_numbers
+from tcliques.time.time_text import UNITS_PER_SECOND, parse_duration
+from tcliques.time.timeaxis import LIMIT
+from tcliques.tools import buffers
 
 _HOURS = re.compile(r"(\d{1,9}):([0-5]\d):([0-5]\d(?:\.\d{1,18})?)", re.ASCII)
 

@@ -14,12 +14,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from tcliques.core.arrays import Ints, Mask
-from tcliques.core.number_text import plain
-from tcliques.core.time_text import DAY, UNITS_PER_SECOND
-from tcliques.core.timeaxis import TimeAxis
-from tcliques.core.zones import offset_at, offsets_at, usual_offsets
+from tcliques.notices.number_text import plain
 from tcliques.reading.times.numbers import SCALE, Exact
+from tcliques.time.time_text import DAY, UNITS_PER_SECOND
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.time.zones import offset_at, offsets_at, usual_offsets
+from tcliques.tools.arrays import Ints, Mask
 
 _HOUR = 3600
 

@@ -11,12 +11,12 @@ from fractions import Fraction
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core import buffers
-from tcliques.core.arrays import Columns, Ints, Mask
 from tcliques.core.edges import WEIGHT_SCALE
-from tcliques.core.kernels import kernel
-from tcliques.core.timeaxis import LIMIT
 from tcliques.reading.times.patterns import COMMA, number_readings
+from tcliques.time.timeaxis import LIMIT
+from tcliques.tools import buffers
+from tcliques.tools.arrays import Columns, Ints, Mask
+from tcliques.tools.kernels import kernel
 
 SCALE = WEIGHT_SCALE
 DIGITS = 18

@@ -11,7 +11,7 @@ from datetime import datetime
 from decimal import Decimal
 from functools import cache
 
-from tcliques.core.errors import UsageError
+from tcliques.notices.errors import UsageError
 
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = ORDERS = ("day-first", "month-first", "year-first")
 POINT, COMMA = MARKS = ("decimal-point", "decimal-comma")

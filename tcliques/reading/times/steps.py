@@ -8,14 +8,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from tcliques.core.arrays import Ints, Mask
-from tcliques.core.errors import InputError, UsageError
-from tcliques.core.number_text import plain
-from tcliques.core.time_text import DAY, parse_duration
-from tcliques.core.timeaxis import LIMIT, Kind, TimeAxis
+from tcliques.notices.errors import InputError, UsageError
+from tcliques.notices.number_text import plain
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.times.numbers import DIGITS, POWERS, SCALE, Exact, Flaw
 from tcliques.reading.times.typed_instants import placed
+from tcliques.time.time_text import DAY, parse_duration
+from tcliques.time.timeaxis import LIMIT, Kind, TimeAxis
+from tcliques.tools.arrays import Ints, Mask
 
 MILLIONTH = Decimal("0.000001")
 _DESCRIBED = {

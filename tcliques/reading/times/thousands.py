@@ -6,10 +6,10 @@ import re
 
 import pyarrow as pa
 
-from tcliques.core import buffers
-from tcliques.core.errors import InputError
+from tcliques.notices.errors import InputError
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.times.patterns import COMMA, POINT
+from tcliques.tools import buffers
 
 _GROUPED = r"^[+-]?[1-9]\d{0,2}\.\d{3}$"
 _SMALL = r"^[+-]?\d{1,3}$"

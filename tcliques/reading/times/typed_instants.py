@@ -9,11 +9,11 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
-from tcliques.core.errors import UsageError
-from tcliques.core.number_text import plain
-from tcliques.core.time_text import UNITS_PER_SECOND, zone_named
-from tcliques.core.timeaxis import Instant, TimeAxis
+from tcliques.notices.errors import UsageError
+from tcliques.notices.number_text import plain
 from tcliques.reading.times import patterns
+from tcliques.time.time_text import UNITS_PER_SECOND, zone_named
+from tcliques.time.timeaxis import Instant, TimeAxis
 
 # From 1973 on, seconds since 1970 are too many to be a year or a date, and too few to be
 # milliseconds.
@@ -72,7 +72,7 @@ def _on_clocks(seconds: Fraction, axis: TimeAxis) -> Fraction:
     """Turns seconds since 1970 in UTC into those that the axis counts."""
     if not axis.clocks:
         return seconds
-    from tcliques.core.zones import offset_at
+    from tcliques.time.zones import offset_at
 
     return seconds + offset_at(math.floor(seconds), axis.clocks)
 
@@ -179,10 +179,10 @@ def _number_seconds(text: str, number: Decimal, axis: TimeAxis, typed: str) -> F
 
 
 def _date_seconds(text: str, spelling: str | None, axis: TimeAxis, typed: str) -> Fraction:
-    from tcliques.core.buffers import texts
     from tcliques.reading.times.dates import parse_dates
     from tcliques.reading.times.numbers import SCALE, Flaw
     from tcliques.reading.times.zones import in_zone
+    from tcliques.tools.buffers import texts
 
     parsed = parse_dates(texts([text]), spelling)
     zone = axis.zone or (axis.clocks if parsed.zoned[0] else None)

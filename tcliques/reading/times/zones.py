@@ -7,10 +7,10 @@ from datetime import datetime
 
 import numpy as np
 
-from tcliques.core.arrays import Ints
-from tcliques.core.zones import facts_of_readings, offsets_of_readings
 from tcliques.reading.times.declared_offsets import DeclaredOffset
 from tcliques.reading.times.numbers import Exact, Flaw, abbreviation_code
+from tcliques.time.zones import facts_of_readings, offsets_of_readings
+from tcliques.tools.arrays import Ints
 
 
 def in_zone(times: Exact, name: str, declared: DeclaredOffset | None = None) -> tuple[Exact, Ints]:

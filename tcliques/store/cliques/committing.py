@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcliques.core.arrays import Ints
 from tcliques.core.batches import Batch
 from tcliques.core.packing import Masks, Packed, Packer
-from tcliques.core.scratch import Scratch
-from tcliques.core.threads import grouped_by, prefetched
 from tcliques.search.advance import Limits, Steps
 from tcliques.search.checkpoint import Checkpoint
 from tcliques.store.runs import StoredRun
+from tcliques.tools.arrays import Ints
+from tcliques.tools.scratch import Scratch
+from tcliques.tools.threads import grouped_by, prefetched
 
 # It gets a batch and the next free id. It returns the batch's ids, or None if all are new.
 IdsFor = Callable[[Batch, int], Ints | None]

@@ -11,18 +11,18 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core.arrays import Ints
 from tcliques.core.batches import Batch, Namer, Page
-from tcliques.core.observer import SILENT, Observer, Once
 from tcliques.core.packing import Packed
-from tcliques.core.threads import prefetched
-from tcliques.core.timeaxis import TimeAxis
+from tcliques.notices.observer import SILENT, Observer, Once
 from tcliques.options.filters import Filter
 from tcliques.search.criteria import ANY, Criteria
 from tcliques.search.ranking import Ranked, Ranker, sort_key
 from tcliques.store.cliques.tables import CliqueTables
 from tcliques.store.runs import StoredRun, chosen_run
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools.arrays import Ints
+from tcliques.tools.threads import prefetched
 
 _COLUMNS = {"start": "start_step", "end": "end_step", "size": "size"}
 _COLUMNS |= {"duration": "end_step - start_step", "id": "id"}

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core.arrays import Ints, group_starts, take_lists
 from tcliques.core.packing import Packed, Packer
 from tcliques.store.databases.database import Database
+from tcliques.tools.arrays import Ints, group_starts, take_lists
 
 _FEW_BLOCKS, _MOST_BLOCKS = 500, 1 << 20
 _IDS_AT_ONCE = 1 << 19

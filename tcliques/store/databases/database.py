@@ -9,13 +9,13 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
-from tcliques.core.errors import StoreError
+from tcliques.notices.errors import StoreError
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from tcliques.core.arrays import Ints
-    from tcliques.core.timeaxis import TimeAxis
+    from tcliques.time.timeaxis import TimeAxis
+    from tcliques.tools.arrays import Ints
 
 APPLICATION = "tcliques"
 FORMAT = 5

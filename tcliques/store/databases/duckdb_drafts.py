@@ -11,10 +11,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from tcliques.core.errors import StoreError
-from tcliques.core.permissions import copy_owner
+from tcliques.notices.errors import StoreError
 from tcliques.store.databases import sidecars
 from tcliques.store.databases.database import disk_trouble
+from tcliques.tools.permissions import copy_owner
 
 _DRAFT = "tcliques-draft"
 

@@ -10,10 +10,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from tcliques.core import system
-from tcliques.core.errors import StoreError
-from tcliques.core.permissions import create_like
+from tcliques.notices.errors import StoreError
 from tcliques.store.databases.sidecars import in_the_way
+from tcliques.tools import system
+from tcliques.tools.permissions import create_like
 
 PATIENCE = 3.0
 RETRY = 0.01

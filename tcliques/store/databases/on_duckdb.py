@@ -16,19 +16,20 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core import observer, system
-from tcliques.core.errors import Error, StoreError
-from tcliques.core.permissions import copy_permissions, create_like
-from tcliques.core.scratch import Scratch
+from tcliques.notices import observer
+from tcliques.notices.errors import Error, StoreError
 from tcliques.store.databases import duckdb_members, locks, sidecars
 from tcliques.store.databases.database import Database, damaged, disk_trouble, drafting
 from tcliques.store.databases.duckdb_drafts import draft_for
 from tcliques.store.databases.duckdb_results import faithful_batches
+from tcliques.tools import system
+from tcliques.tools.permissions import copy_permissions, create_like
+from tcliques.tools.scratch import Scratch
 
 if TYPE_CHECKING:
-    from tcliques.core.arrays import Ints
-    from tcliques.core.timeaxis import TimeAxis
     from tcliques.store.databases.database import VertexSets
+    from tcliques.time.timeaxis import TimeAxis
+    from tcliques.tools.arrays import Ints
 
 # DuckDB marks new files as its own version unless told otherwise, which shuts out older clients.
 _STORAGE_VERSION = "v1.3.0"

@@ -20,15 +20,15 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core.errors import Error, StoreError
+from tcliques.notices.errors import Error, StoreError
 from tcliques.store.databases import locks
 from tcliques.store.databases.database import Database, T, damaged, disk_trouble
 from tcliques.store.databases.spool import yielding_to
 
 if TYPE_CHECKING:
-    from tcliques.core.arrays import Ints
-    from tcliques.core.timeaxis import TimeAxis
     from tcliques.store.databases.database import VertexSets
+    from tcliques.time.timeaxis import TimeAxis
+    from tcliques.tools.arrays import Ints
 
 APPLICATION_ID = b"tclq"
 _STREAM_ROWS = 1 << 14

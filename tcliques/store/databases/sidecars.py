@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
-from tcliques.core.errors import StoreError
+from tcliques.notices.errors import StoreError
 
 Kind = Literal["duckdb", "sqlite"]
 _DUCKDB_LOG = (b"d\x00be",)

@@ -14,14 +14,13 @@ from tcliques.contacts.labels import Labels
 from tcliques.contacts.pairing import no_contacts
 from tcliques.core.batches import Attributes
 from tcliques.core.edges import Edges
-from tcliques.core.errors import InputError
 from tcliques.core.kept import KeptParts
-from tcliques.core.observer import Observer, Once
-from tcliques.core.timeaxis import LIMIT
 from tcliques.core.timed import Timed
 from tcliques.core.unpaired import Unpaired
 from tcliques.graph.names import Numbering, numbering
 from tcliques.graph.outline import Outline
+from tcliques.notices.errors import InputError
+from tcliques.notices.observer import Observer, Once
 from tcliques.options.reading import Mode, ReadOptions
 from tcliques.reading.rows import Rows
 from tcliques.store.addition import Addition
@@ -34,6 +33,7 @@ from tcliques.store.ingest import (
 )
 from tcliques.store.stored_graph import StoredGraph
 from tcliques.store.streams.replay import Replay
+from tcliques.time.timeaxis import LIMIT
 
 
 class GrowingGraph:

@@ -7,20 +7,20 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from typing import NamedTuple
 
-from tcliques.core.arrays import Ints
 from tcliques.core.batches import Batch
 from tcliques.core.cliques import Change
 from tcliques.core.edges import Edges
-from tcliques.core.number_text import counted
-from tcliques.core.observer import Observer
 from tcliques.graph.live_sweep import ReorderBuffer, SortedOpenLinks
 from tcliques.graph.outline import EdgeSource
+from tcliques.notices.number_text import counted
+from tcliques.notices.observer import Observer
 from tcliques.search.advance import Advance, Limits
 from tcliques.search.checkpoint import ALWAYS, Checkpoint
 from tcliques.store.cliques.committing import commit
 from tcliques.store.runs import StoredRun, run_for, run_numbered
 from tcliques.store.stored_graph import StoredGraph
 from tcliques.store.streams.reopened import Reopened
+from tcliques.tools.arrays import Ints
 
 GATHER_SECONDS = 0.25  # for which cliques gather before they are committed
 

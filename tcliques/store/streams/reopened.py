@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from tcliques.core.arrays import Ints, offsets_of
 from tcliques.core.batches import Batch
 from tcliques.search.checkpoint import Checkpoint
 from tcliques.search.ranking import Ranked
+from tcliques.tools.arrays import Ints, offsets_of
 
 Key = tuple[int, int, bytes]
 

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from tcliques.core.digests import digest
 from tcliques.core.edges import Edges
-from tcliques.core.errors import StoreError
-from tcliques.core.observer import Observer
 from tcliques.core.timed import Timed
 from tcliques.core.unpaired import Unpaired
 from tcliques.graph.names import Numbering
+from tcliques.notices.errors import StoreError
+from tcliques.notices.observer import Observer
 from tcliques.store.ingest import other_data
 from tcliques.store.origins import row_by_name
 from tcliques.store.overlap import StreamOverlap
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.tools.digests import digest
 
 
 class Replay:

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 
-from tcliques.core.errors import UsageError
-from tcliques.core.observer import Observer
-from tcliques.core.timeaxis import LIMIT
 from tcliques.graph.model import Model
 from tcliques.graph.outline import Outline
+from tcliques.notices.errors import UsageError
+from tcliques.notices.observer import Observer
 from tcliques.options.commands import Streaming
 from tcliques.store import scrubbing
 from tcliques.store.stored_graph import StoredGraph
 from tcliques.store.upkeep.removal import remove
 from tcliques.store.upkeep.rows import DoomedRows, RowChoice
+from tcliques.time.timeaxis import LIMIT
 
 STEPS = 5  # in one length of --retain
 

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from tcliques.core.arrays import Ints
-from tcliques.core.digests import row_digests
 from tcliques.core.edges import Edges
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.tools.arrays import Ints
+from tcliques.tools.digests import row_digests
 
 
 def inputs_left(graph: StoredGraph, doomed: str, numbers: Ints) -> list[int]:

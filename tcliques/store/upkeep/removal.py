@@ -6,10 +6,8 @@ import shlex
 from dataclasses import replace
 from functools import partial
 
-from tcliques.core.arrays import Ints
-from tcliques.core.observer import Observer
-from tcliques.core.scratch import Scratch
 from tcliques.core.time_ranges import Ranges
+from tcliques.notices.observer import Observer
 from tcliques.search.advance import Advance
 from tcliques.search.checkpoint import gaps_around
 from tcliques.search.request import engine_for
@@ -20,6 +18,8 @@ from tcliques.store.stored_graph import StoredGraph
 from tcliques.store.upkeep.renumbering import drop_labels, drop_vertices
 from tcliques.store.upkeep.repair import drop_expired, repair
 from tcliques.store.upkeep.rows import DoomedRows, unused
+from tcliques.tools.arrays import Ints
+from tcliques.tools.scratch import Scratch
 
 
 def remove(

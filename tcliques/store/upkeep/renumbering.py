@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from tcliques.core.arrays import Ints, int32s
-from tcliques.core.digests import digest
 from tcliques.store import schema
 from tcliques.store.cliques.tables import CliqueTables
 from tcliques.store.databases.database import Database
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.tools.arrays import Ints, int32s
+from tcliques.tools.digests import digest
 
 
 def closed_up(count: int, gone: Ints) -> Ints:

@@ -7,10 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tcliques.core.arrays import Columns, Ints
 from tcliques.core.batches import Batch
 from tcliques.core.packing import Packed, Packer
-from tcliques.core.row_index import RowIndex
 from tcliques.core.set_hashes import set_hashes, words_of
 from tcliques.core.time_ranges import Ranges
 from tcliques.search.advance import PAGE_BYTES, PAGE_SECONDS, Advance, Limits, gathered
@@ -18,6 +16,8 @@ from tcliques.search.checkpoint import ALWAYS, Checkpoint
 from tcliques.store.cliques.tables import CliqueTables
 from tcliques.store.runs import StoredRun
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.tools.arrays import Columns, Ints
+from tcliques.tools.row_index import RowIndex
 
 
 @dataclass(frozen=True)

@@ -9,18 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcliques.core.arrays import Ints, Mask
-from tcliques.core.digests import digest
 from tcliques.core.edges import Edges
-from tcliques.core.row_index import RowIndex
 from tcliques.core.time_ranges import Ranges, coalesced
-from tcliques.core.timeaxis import LIMIT
 from tcliques.graph.names import look_up
 from tcliques.graph.pairing_rule import AtOnePlace, WithinRadius
 from tcliques.store import schema
 from tcliques.store.stored_graph import StoredGraph
 from tcliques.store.upkeep.inputs import inputs_left
 from tcliques.store.upkeep.renumbering import closed_up
+from tcliques.time.timeaxis import LIMIT
+from tcliques.tools.arrays import Ints, Mask
+from tcliques.tools.digests import digest
+from tcliques.tools.row_index import RowIndex
 
 _AT_ONCE = 1 << 20  # rows
 

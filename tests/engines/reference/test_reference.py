@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 
 from tcliques.core.batches import Batch
-from tcliques.core.errors import UsageError
 from tcliques.core.intervals import merge
 from tcliques.core.links import NO_LINKS, Links
 from tcliques.engines.interface import Position, Stretch
@@ -18,6 +17,7 @@ from tcliques.engines.reference import candidates, recursion
 from tcliques.engines.reference.bron_kerbosch import ReferenceEngine
 from tcliques.engines.reference.neighborhoods import NeighborhoodIndex
 from tcliques.engines.reference.pivots import STRATEGIES
+from tcliques.notices.errors import UsageError
 
 FAR = 10**9
 every_strategy = pytest.mark.parametrize("pivot", STRATEGIES)

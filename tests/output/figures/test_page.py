@@ -18,7 +18,7 @@ from support import DATA, ROOT, run, write_csv
 
 import tcliques
 from tcliques.answers import page_data
-from tcliques.core.errors import Error, UsageError
+from tcliques.notices.errors import Error, UsageError
 from tcliques.output.figures.page import html_page
 
 pytestmark = pytest.mark.thorough

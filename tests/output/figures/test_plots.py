@@ -15,7 +15,7 @@ from output.samples import NAMES
 from support import DATA
 
 import tcliques
-from tcliques.core.errors import Error, UsageError
+from tcliques.notices.errors import Error, UsageError
 from tcliques.output.figures import membership
 from tcliques.output.figures.arrange import row_order
 from tcliques.output.figures.overview import size_bands

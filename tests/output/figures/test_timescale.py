@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from output.samples import SEEDED
 
-from tcliques.core.time_text import DAY
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.output.figures.clock import Clock
 from tcliques.output.figures.subjects import Activity
 from tcliques.output.figures.timescale import TimeScale
+from tcliques.time.time_text import DAY
+from tcliques.time.timeaxis import TimeAxis
 
 DATES = Clock(TimeAxis("datetime"))
 intervals = st.lists(

@@ -20,10 +20,10 @@ from python_calamine import CalamineWorkbook
 from support import PAPER
 
 import tcliques
-from tcliques.core.errors import Error, UsageError
-from tcliques.core.timeaxis import TimeAxis
+from tcliques.notices.errors import Error, UsageError
 from tcliques.output.files import gexf, parquet, xlsx
 from tcliques.output.files.clique_files import EXPORT_FORMATS, GRAPH_FORMATS, write_cliques
+from tcliques.time.timeaxis import TimeAxis
 
 AWKWARD = clique_batch(
     [(0, 5, [0, 1]), (2, 9, range(len(NAMES))), (20, 20, [3])], names=pa.array([*NAMES, "unused"])

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tcliques.core.errors import Error
+from tcliques.notices.errors import Error
 from tcliques.output.files.whole_file import whole_file
 
 

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from output.samples import NAMES, SEEDED, Terminal, clique_batch, written
 from rich.cells import cell_len
 
-from tcliques.core.timeaxis import TimeAxis
 from tcliques.output.terminal.column_widths import BREAK, wrap
 from tcliques.output.terminal.table import terminal_width
 from tcliques.output.text.escapes import member_list
+from tcliques.time.timeaxis import TimeAxis
 
 
 @pytest.fixture(autouse=True)

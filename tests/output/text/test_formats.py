@@ -15,14 +15,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from output.samples import NAMES, SEEDED, Notices, Terminal, clique_batch, parsed, written
 
-from tcliques.core.errors import UsageError
-from tcliques.core.timeaxis import TimeAxis
+from tcliques.notices.errors import UsageError
 from tcliques.output.text import rows as rows_module
 from tcliques.output.text import writer as writer_module
 from tcliques.output.text.escapes import UNSAFE
 from tcliques.output.text.formats import FORMATS, open_writer
 from tcliques.output.text.rows import Memo
 from tcliques.output.text.value_text import value_text
+from tcliques.time.timeaxis import TimeAxis
 
 DATA_FORMATS = ("csv", "tsv", "json", "jsonl")
 CLIQUE = clique_batch([(3, 5, ["a", "b", "c"])])

@@ -10,7 +10,7 @@ from reading.harness import Result
 from support import DATA, ROOT, expected, records
 
 import tcliques
-from tcliques.core.observer import observing
+from tcliques.notices.observer import observing
 
 SHAPES = ROOT / "fixtures" / "shapes"
 TRIO = "ida olu pia"

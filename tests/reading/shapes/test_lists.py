@@ -12,13 +12,13 @@ from reading.harness import Result, follow, read, refusal
 from support import ROOT, write_csv
 
 import tcliques
-from tcliques.core import buffers
-from tcliques.core.errors import InputError
+from tcliques.notices.errors import InputError
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.live_reader import LiveReader
 from tcliques.reading.shapes import list_doubts
 from tcliques.reading.sources import parquet, tables
 from tcliques.reading.text import textfile
+from tcliques.tools import buffers
 
 CELLS = ROOT / "fixtures" / "cells"
 NAMES = ["ida", "olu", "pia", "rex"]

@@ -14,13 +14,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcliques.core.arrays import Ints, group_starts, order_by
 from tcliques.core.batches import Batch
-from tcliques.core.bins import bin_bounds
 from tcliques.core.edges import Edges
-from tcliques.core.errors import UsageError
-from tcliques.core.time_text import DAY
-from tcliques.core.timeaxis import TimeAxis
+from tcliques.notices.errors import UsageError
 from tcliques.output.figures.clock import Clock
 from tcliques.output.figures.palette import Key, natural
 from tcliques.output.figures.subjects import Attribute
@@ -28,6 +24,10 @@ from tcliques.output.figures.timescale import TimeScale
 from tcliques.output.text.escapes import printable
 from tcliques.output.text.short_names import short_names
 from tcliques.output.text.value_text import value_text
+from tcliques.time.bins import bin_bounds
+from tcliques.time.time_text import DAY
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools.arrays import Ints, group_starts, order_by
 
 _MOST_DAYS = 20_000
 _NAME_LETTERS, _CELL_LETTERS = 26, 400

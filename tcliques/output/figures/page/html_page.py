@@ -11,8 +11,8 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
-from tcliques.core.errors import Error
-from tcliques.core.number_text import counted
+from tcliques.notices.errors import Error
+from tcliques.notices.number_text import counted
 from tcliques.output.figures.page.contents import (
     FirstRows,
     Held,

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from tcliques.core.arrays import Ints, Mask, group_starts, order_by, ranges
-from tcliques.core.digests import mixed
+from tcliques.tools.arrays import Ints, Mask, group_starts, order_by, ranges
+from tcliques.tools.digests import mixed
 
 
 class RowIndex:

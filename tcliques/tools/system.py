@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import errno
 import os
-import re
 import select
-import shlex
 import signal
 import sys
 import time
@@ -29,7 +27,6 @@ else:
     ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 WINDOWS = sys.platform == "win32"
-DOUBLE_QUOTES = WINDOWS  # are the only ones that cmd knows
 NOTHING_TO_READ = "NUL" if WINDOWS else "/dev/null"
 _LOCKED_BYTE = 1 << 30  # on Windows nobody else can read it, so it lies beyond any content
 
@@ -177,17 +174,6 @@ def with_wildcards_expanded(names: Iterable[str]) -> list[str]:
         matches = glob.glob(pattern) if "*" in name or "?" in name else []  # noqa: PTH207
         found += sorted(matches) or [name]
     return found
-
-
-def for_typing(*words: str) -> str:
-    """Join words into a command, with the quotes that this system's shells take."""
-    if not DOUBLE_QUOTES:
-        return shlex.join(words)
-    quoted = ('"' + word.replace('"', '""') + '"' for word in words)
-    return " ".join(
-        word if re.fullmatch(r"[\w.:/\\=+-]+", word) else text
-        for word, text in zip(words, quoted, strict=True)
-    )
 
 
 if sys.platform == "win32":

@@ -11,8 +11,8 @@ from functools import cache
 
 import numpy as np
 
-from tcliques.core.arrays import Ints
-from tcliques.core.time_text import DAY, EPOCH, zone_named
+from tcliques.time.time_text import DAY, EPOCH, zone_named
+from tcliques.tools.arrays import Ints
 
 _SECOND = timedelta(seconds=1)
 _YEARS = -62135596800 + 2 * DAY, 253402300799 - 3 * DAY  # 1 to 9999, with room for any offset

@@ -11,10 +11,10 @@ from functools import cache
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, Self
 
-from tcliques.core import observer
-from tcliques.core.errors import Error, UsageError
-from tcliques.core.kernels import KERNELS, is_compiled
-from tcliques.core.system import all_cores
+from tcliques.notices import observer
+from tcliques.notices.errors import Error, UsageError
+from tcliques.tools.kernels import KERNELS, is_compiled
+from tcliques.tools.system import all_cores
 
 if TYPE_CHECKING:
     import duckdb

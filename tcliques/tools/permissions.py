@@ -7,7 +7,7 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
-from tcliques.core import system
+from tcliques.tools import system
 
 
 def copy_owner(model: Path, path: Path) -> bool:

@@ -9,11 +9,11 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
-from tcliques.core.mentions import for_python
+from tcliques.notices.mentions import for_python
 
 if TYPE_CHECKING:
     from tcliques.core.summary import Summary
-    from tcliques.core.timeaxis import TimeAxis
+    from tcliques.time.timeaxis import TimeAxis
 
 
 class Observer:

@@ -1,6 +1,6 @@
 """The failures that a user can cause and mend."""
 
-from tcliques.core.mentions import for_python, for_shell, options_in
+from tcliques.notices.mentions import for_python, for_shell, options_in
 
 
 class Error(Exception):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from tcliques.core.kernels import kernel
+from tcliques.tools.kernels import kernel
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -73,7 +73,7 @@ def order_by(*keys: Ints) -> Ints:
     while remaining and is_sorted(remaining[-1]):
         remaining.pop()
     order = np.arange(len(keys[0]))
-    if not (loops := kernel("core.arrays")):
+    if not (loops := kernel("tools.arrays")):
         return np.lexsort(remaining[::-1]) if remaining else order
     for key in reversed(remaining):
         key = int32s(key) if key.dtype == np.int32 else int64s(key)
@@ -139,7 +139,7 @@ def take_lists(offsets: Ints, items: Ints, rows: Ints) -> tuple[Ints, Ints]:
     firsts = offsets[rows]
     sizes = offsets[1:][rows] - firsts
     new_offsets = offsets_of(sizes)
-    if not (loops := kernel("core.arrays")):
+    if not (loops := kernel("tools.arrays")):
         return new_offsets, items[ranges(firsts, sizes)[1]]
     taken = np.empty(new_offsets[-1], np.int32)
     loops("take_lists", int32s(offsets), int32s(items), int64s(rows), len(rows), taken)

@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from tcliques.core.arrays import Ints
+from tcliques.tools.arrays import Ints
 
 GOLDEN = 0x9E3779B97F4A7C15  # the step of SplitMix64, whose outputs `scrambled` gives
 _BLOCK = 1 << 15  # rows whose hashes stay in the cache

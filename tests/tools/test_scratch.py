@@ -2,7 +2,7 @@
 
 import pytest
 
-from tcliques.core.scratch import Scratch
+from tcliques.tools.scratch import Scratch
 
 pytestmark = pytest.mark.own_duckdb
 

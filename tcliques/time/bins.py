@@ -8,11 +8,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from tcliques.core.arrays import Ints, int32s, order_by, ranges
-from tcliques.core.errors import UsageError
-from tcliques.core.time_text import DAY, HOUR
-from tcliques.core.timeaxis import TimeAxis
-from tcliques.core.zones import offsets_at, offsets_of_readings
+from tcliques.notices.errors import UsageError
+from tcliques.time.time_text import DAY, HOUR
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.time.zones import offsets_at, offsets_of_readings
+from tcliques.tools.arrays import Ints, int32s, order_by, ranges
 
 
 class Bins:

@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Literal
 
 import pyarrow.compute as pc
 
-from tcliques.core.errors import Error, UsageError
-from tcliques.core.number_text import plain
-from tcliques.core.time_text import (
+from tcliques.notices.errors import Error, UsageError
+from tcliques.notices.number_text import plain
+from tcliques.time.time_text import (
     DAY,
     EPOCH,
     HOUR,
@@ -32,7 +32,7 @@ from tcliques.core.time_text import (
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from tcliques.core.arrays import Ints, Mask
+    from tcliques.tools.arrays import Ints, Mask
 
 
 Kind = Literal["number", "date", "datetime", "zoned"]

@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from tcliques.core.arrays import Ints, Mask
+from tcliques.tools.arrays import Ints, Mask
 
 # Stands for bytes that could not be decoded. Unicode reserves it for a program's own use.
 UNDECODED = "\uffff"

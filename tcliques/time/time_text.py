@@ -7,8 +7,8 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-from tcliques.core.errors import UsageError
-from tcliques.core.number_text import counted, plain
+from tcliques.notices.errors import UsageError
+from tcliques.notices.number_text import counted, plain
 
 Duration = str | int | float | Decimal | timedelta
 

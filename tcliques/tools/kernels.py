@@ -17,7 +17,6 @@ KERNELS = (
     "answers.pairs",
     "contacts.fixes",
     "contacts.pairing",
-    "core.arrays",
     "core.packing",
     "engines.compiled.alive",
     "engines.compiled.clique",
@@ -28,6 +27,7 @@ KERNELS = (
     "reading.text.scanner",
     "reading.times.numbers",
     "search.distinct",
+    "tools.arrays",
 )
 # The arrays that each type of the C++ takes. A word of bits is held as a signed number in numpy.
 _DTYPES = {"i32": ("i4",), "i64": ("i8",), "u64": ("i8", "u8"), "u8": ("u1", "i1", "b1")}

@@ -8,9 +8,9 @@ import pytest
 from support import ROOT
 
 import tcliques
-from tcliques.core import zones
-from tcliques.core.bins import Bins
-from tcliques.core.timeaxis import TimeAxis
+from tcliques.time import zones
+from tcliques.time.bins import Bins
+from tcliques.time.timeaxis import TimeAxis
 
 FAULTS = ROOT / "fixtures" / "faults"
 CHANGES = [

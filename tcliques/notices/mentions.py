@@ -8,9 +8,8 @@ from __future__ import annotations
 
 import re
 import shlex
+import sys
 from contextlib import suppress
-
-from tcliques.core import system
 
 _QUOTED = r"""(?:'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*")"""
 _MENTION = re.compile(
@@ -25,6 +24,7 @@ KEYWORDS = {
     "--no-header": ("header", "False"),
     "--no-store": ("into", "None"),
 }
+DOUBLE_QUOTES = sys.platform == "win32"  # are the only ones that cmd knows
 
 
 def for_shell(text: str) -> str:
@@ -37,9 +37,9 @@ def for_shell(text: str) -> str:
     def spelled(found: re.Match[str]) -> str:
         if not found["flag"]:
             return found[0]
-        if system.DOUBLE_QUOTES and (found["value"] or "").startswith("'"):
+        if DOUBLE_QUOTES and (found["value"] or "").startswith("'"):
             with suppress(ValueError):
-                return system.for_typing(found["flag"], *shlex.split(found["value"]))
+                return for_typing(found["flag"], *shlex.split(found["value"]))
         return found[0][1:-1]
 
     return _MENTION.sub(spelled, text)
@@ -80,3 +80,14 @@ def _keyword(flag: str, value: str | None = None) -> str:
     with suppress(ValueError):
         [value] = shlex.split(value)
     return f"{name}={value!r}"
+
+
+def for_typing(*words: str) -> str:
+    """Join words into a command, with the quotes that this system's shells take."""
+    if not DOUBLE_QUOTES:
+        return shlex.join(words)
+    quoted = ('"' + word.replace('"', '""') + '"' for word in words)
+    return " ".join(
+        word if re.fullmatch(r"[\w.:/\\=+-]+", word) else text
+        for word, text in zip(words, quoted, strict=True)
+    )

@@ -6,10 +6,10 @@ from decimal import Decimal
 
 import pyarrow as pa
 
-from tcliques.core.arrays import Ints
-from tcliques.core.time_text import DAY, UNITS_PER_SECOND
-from tcliques.core.timeaxis import TimeAxis
-from tcliques.core.zones import offsets_at
+from tcliques.time.time_text import DAY, UNITS_PER_SECOND
+from tcliques.time.timeaxis import TimeAxis
+from tcliques.time.zones import offsets_at
+from tcliques.tools.arrays import Ints
 
 
 def to_ticks(times: pa.Array) -> Ints:

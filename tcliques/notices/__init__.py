@@ -1,0 +1,1 @@
+"""Errors, notices and warnings, and the words in which they speak of options and numbers."""
