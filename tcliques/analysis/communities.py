@@ -38,7 +38,7 @@ from tcliques.tools.threads import prefetched
 TICK_SECONDS = 0.1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Communities:
     """Communities in order of start and end. Their spells go by row, vertex and time."""
 

@@ -7,9 +7,9 @@ from dataclasses import replace
 from tcliques.graph.model import Model
 from tcliques.graph.pairing_rule import InReply, WithinRadius
 from tcliques.notices.number_text import counted
-from tcliques.options.commands import Recurring
 from tcliques.options.declaring import Heading, listed, options_of
 from tcliques.options.filters import OF_SUMS, Filter
+from tcliques.options.grouping import Recurring
 from tcliques.output.figures.clock import Clock
 from tcliques.search.criteria import Criteria
 from tcliques.store.runs import StoredRun

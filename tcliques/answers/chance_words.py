@@ -7,7 +7,7 @@ import pyarrow as pa
 from tcliques.analysis.chance.shuffles import moves_sightings
 from tcliques.graph.outline import Outline
 from tcliques.notices.number_text import counted
-from tcliques.options.commands import Shuffling
+from tcliques.options.shuffling import Shuffling
 
 # What each shuffle does, and what that keeps.
 _SHUFFLES = {

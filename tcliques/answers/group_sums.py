@@ -18,7 +18,7 @@ from tcliques.store.cliques.selection import Selection
 from tcliques.tools.arrays import Columns, Ints, group_starts
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class GroupSums(Columns):
     """Sets of members, each with the id of its `first` clique and the two halves of its hash."""
 

@@ -18,8 +18,8 @@ from tcliques.graph.model import Model
 from tcliques.graph.names import name_ranks
 from tcliques.notices.errors import UsageError
 from tcliques.notices.observer import Observer, current
-from tcliques.options.commands import Percolating
 from tcliques.options.filters import OF_SUMS, Filter
+from tcliques.options.grouping import Percolating
 from tcliques.search.criteria import Criteria, attribute_values
 from tcliques.time.timeaxis import TimeAxis
 from tcliques.tools.arrays import order_by

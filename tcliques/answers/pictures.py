@@ -28,8 +28,8 @@ from tcliques.core.choices import PlotKind
 from tcliques.notices import observer
 from tcliques.notices.errors import Error, UsageError
 from tcliques.notices.number_text import counted
-from tcliques.options.commands import Recurring
 from tcliques.options.filters import Filter
+from tcliques.options.grouping import Recurring
 from tcliques.output.figures import (
     attendance,
     membership,

@@ -27,8 +27,8 @@ from tcliques.graph.names import name_ranks
 from tcliques.notices.errors import Error, UsageError
 from tcliques.notices.number_text import counted, sizes_apart
 from tcliques.notices.observer import Observer, Once, current
-from tcliques.options.commands import Recurring
 from tcliques.options.filters import Filter
+from tcliques.options.grouping import Recurring
 from tcliques.search.advance import Limits
 from tcliques.search.criteria import ANY, Criteria, attribute_values
 from tcliques.search.ranking import first_rows, unlike_those_above

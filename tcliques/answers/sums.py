@@ -221,7 +221,7 @@ def _by_size(selection: Selection, wanted: Filter) -> dict[str, pa.Array]:
     return {"size": size[rows], "cliques": cliques[rows]}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _MixSpells(Intervals):
     """The times within a `bin` at which some clique has a `mix`, which is a set of values."""
 

@@ -22,10 +22,12 @@ from tcliques.jobs.searching import Job, Listing, opened
 from tcliques.jobs.trials import Trials
 from tcliques.notices.errors import UsageError
 from tcliques.notices.mentions import for_shell
-from tcliques.options.commands import Naming, Recurring, Shuffling, TestedGroups
 from tcliques.options.filters import ChanceFilter
+from tcliques.options.grouping import Recurring, TestedGroups
 from tcliques.options.reading import ReadOptions, Resources
+from tcliques.options.results import Naming
 from tcliques.options.searching import ModelOptions, RoundsSearch
+from tcliques.options.shuffling import Shuffling
 from tcliques.output.figures.paper import Paper
 from tcliques.search.advance import Advance
 from tcliques.search.criteria import Criteria

@@ -9,9 +9,10 @@ from tcliques.api.keywords import with_options
 from tcliques.core.batches import with_plain_names, with_typed_names
 from tcliques.graph.model import Model
 from tcliques.jobs.inputs import Input, graph_of
-from tcliques.options.commands import Naming, Percolating
 from tcliques.options.filters import CommunityFilter
+from tcliques.options.grouping import Percolating
 from tcliques.options.reading import ReadOptions, Resources
+from tcliques.options.results import Naming
 from tcliques.options.searching import ModelOptions, Timeout
 from tcliques.search.criteria import Criteria
 

@@ -12,8 +12,8 @@ from tcliques.core.batches import with_typed_names
 from tcliques.graph.model import Model
 from tcliques.jobs.inputs import Input, graph_of
 from tcliques.notices.errors import UsageError
-from tcliques.options.commands import Naming
 from tcliques.options.reading import ReadOptions, Resources
+from tcliques.options.results import Naming
 from tcliques.options.searching import AnyDelta
 from tcliques.time.time_text import Duration
 

@@ -26,8 +26,9 @@ from tcliques.jobs.store_copy import exported_pages, write_store
 from tcliques.notices.errors import UsageError
 from tcliques.notices.number_text import counted
 from tcliques.notices.observer import Observer, current
-from tcliques.options.commands import Exporting, Recurring, Summing
+from tcliques.options.exporting import Exporting
 from tcliques.options.filters import Filter
+from tcliques.options.grouping import Recurring, Summing
 from tcliques.output.files.clique_files import EXPORT_FORMATS, GRAPH_FORMATS, write_cliques
 from tcliques.output.files.geojson import write_geojson
 from tcliques.output.files.whole_file import whole_file

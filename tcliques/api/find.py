@@ -18,9 +18,9 @@ from tcliques.jobs.inputs import Input, is_path
 from tcliques.jobs.searching import Job, Listing
 from tcliques.notices.errors import UsageError
 from tcliques.notices.observer import SILENT
-from tcliques.options.commands import Saving
 from tcliques.options.filters import Filter, SearchFilter
 from tcliques.options.reading import ReadOptions, Resources, Writing
+from tcliques.options.results import Saving
 from tcliques.options.searching import ModelOptions, SearchOptions
 from tcliques.reading.sources.snapshots import snapshot
 

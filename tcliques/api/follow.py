@@ -7,10 +7,10 @@ from tcliques.api.results import Following
 from tcliques.jobs.follower import followed
 from tcliques.jobs.inputs import Input
 from tcliques.jobs.searching import Job
-from tcliques.options.commands import Streaming
 from tcliques.options.filters import StreamFilter
 from tcliques.options.reading import ReadOptions, Resources
 from tcliques.options.searching import ModelOptions, StreamSearch
+from tcliques.options.upkeep import Streaming
 from tcliques.reading.sources.snapshots import snapshot
 
 

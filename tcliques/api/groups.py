@@ -10,9 +10,10 @@ from tcliques.api.keywords import with_options
 from tcliques.core.batches import with_plain_names, with_typed_names
 from tcliques.graph.model import Model
 from tcliques.jobs.inputs import Input, graph_of
-from tcliques.options.commands import Naming, Recurring, Tracing
 from tcliques.options.filters import GroupFilter
+from tcliques.options.grouping import Recurring
 from tcliques.options.reading import ReadOptions, Resources
+from tcliques.options.results import Naming, Tracing
 from tcliques.options.searching import ModelOptions, Timeout
 from tcliques.search.criteria import Criteria
 

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 
 from tcliques.notices import observer
 from tcliques.notices.errors import UsageError
-from tcliques.options.commands import Drawing, Recurring
+from tcliques.options.exporting import Drawing
 from tcliques.options.filters import Filter
+from tcliques.options.grouping import Recurring
 from tcliques.output.figures.paper import PLOT_FORMATS, Paper, check_plotting, inches
 from tcliques.output.files.whole_file import whole_file
 from tcliques.store.opening import check_output

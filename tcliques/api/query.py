@@ -15,8 +15,9 @@ from tcliques.api.results import Cliques
 from tcliques.core.batches import Attributes, Page, with_plain_names, with_typed_names
 from tcliques.graph.outline import attributes_by_name
 from tcliques.notices.errors import UsageError
-from tcliques.options.commands import Naming, Summing
 from tcliques.options.filters import Filter
+from tcliques.options.grouping import Summing
+from tcliques.options.results import Naming
 from tcliques.store import opening
 from tcliques.store.stored_graph import StoredGraph
 from tcliques.tools.scratch import Scratch

@@ -10,9 +10,9 @@ from tcliques.graph.outline import Outline
 from tcliques.notices import observer
 from tcliques.notices.errors import Error
 from tcliques.notices.number_text import counted
-from tcliques.options.commands import Removing
 from tcliques.options.declaring import listed
 from tcliques.options.filters import Filter
+from tcliques.options.upkeep import Removing
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.times.steps import MILLIONTH
 from tcliques.reading.times.typed_instants import parse_instant

@@ -14,7 +14,7 @@ from tcliques.api.keywords import with_options
 from tcliques.api.plot import picture
 from tcliques.graph.model import Model
 from tcliques.jobs.inputs import Input, graph_of
-from tcliques.options.commands import Scanning
+from tcliques.options.grouping import Scanning
 from tcliques.options.reading import ReadOptions, Resources
 from tcliques.options.searching import AnyDelta, MinSize, seconds_of
 from tcliques.output.figures.paper import Paper

@@ -13,8 +13,8 @@ from tcliques.answers.choosing import selected
 from tcliques.answers.evidence import evidence
 from tcliques.core.batches import with_typed_names
 from tcliques.notices.errors import StoreError
-from tcliques.options.commands import Naming, Tracing
 from tcliques.options.filters import Filter
+from tcliques.options.results import Naming, Tracing
 from tcliques.search.criteria import attribute_values
 
 

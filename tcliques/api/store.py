@@ -15,21 +15,13 @@ from tcliques.core.cliques import Run, id_of
 from tcliques.jobs.inputs import Input, StoreFile
 from tcliques.jobs.searching import Job
 from tcliques.notices.errors import UsageError
-from tcliques.options.commands import (
-    Annotating,
-    Drawing,
-    DrawnGroups,
-    Exporting,
-    Naming,
-    Recurring,
-    Removing,
-    Streaming,
-    Summing,
-    Tracing,
-)
+from tcliques.options.exporting import Drawing, Exporting
 from tcliques.options.filters import Filter, OneRun, StreamFilter
+from tcliques.options.grouping import DrawnGroups, Recurring, Summing
 from tcliques.options.reading import ReadOptions, Resources, TableReading, Writing
+from tcliques.options.results import Naming, Tracing
 from tcliques.options.searching import ModelOptions, SearchOptions, StreamSearch
+from tcliques.options.upkeep import Annotating, Removing, Streaming
 from tcliques.reading.sources.snapshots import snapshot
 
 if TYPE_CHECKING:

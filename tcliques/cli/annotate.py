@@ -4,8 +4,8 @@ from typer import Argument
 
 import tcliques
 from tcliques.cli.options import DEFAULT_DB, Db, keywords
-from tcliques.options.commands import Annotating
 from tcliques.options.reading import TableReading
+from tcliques.options.upkeep import Annotating
 
 EXAMPLES = (
     "tcliques annotate people.csv",

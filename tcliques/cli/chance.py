@@ -1,10 +1,11 @@
 import tcliques
 from tcliques.cli.options import DEFAULT_DB, Db, Files, Output, edges, keywords
 from tcliques.cli.printing import chosen_format, print_table
-from tcliques.options.commands import Shuffling, TestedGroups
 from tcliques.options.filters import ChanceFilter
+from tcliques.options.grouping import TestedGroups
 from tcliques.options.reading import ReadOptions, Resources
 from tcliques.options.searching import ModelOptions, RoundsSearch
+from tcliques.options.shuffling import Shuffling
 from tcliques.output.terminal.progress import Display
 
 EXAMPLES = (

@@ -1,8 +1,8 @@
 import tcliques
 from tcliques.cli.options import DEFAULT_DB, Count, Db, Files, Output, edges, keywords
 from tcliques.cli.printing import print_table
-from tcliques.options.commands import Percolating
 from tcliques.options.filters import CommunityFilter
+from tcliques.options.grouping import Percolating
 from tcliques.options.reading import ReadOptions, Resources
 from tcliques.options.searching import ModelOptions, Timeout
 from tcliques.output.terminal.progress import Display

@@ -5,8 +5,10 @@ from typer import Option
 
 import tcliques
 from tcliques.cli.options import DEFAULT_DB, Db, keywords
-from tcliques.options.commands import Exporting, Recurring, Summing, Tracing
+from tcliques.options.exporting import Exporting
 from tcliques.options.filters import Filter
+from tcliques.options.grouping import Recurring, Summing
+from tcliques.options.results import Tracing
 
 EXAMPLES = (
     "tcliques export -o cliques.parquet",

@@ -8,9 +8,9 @@ from tcliques.cli.options import DEFAULT_DB, Db, Files, Output, keywords, source
 from tcliques.cli.printing import chosen_format, printer, with_row_numbers
 from tcliques.notices.errors import UsageError
 from tcliques.notices.number_text import counted
-from tcliques.options.commands import Saving
 from tcliques.options.filters import SearchFilter
 from tcliques.options.reading import ReadOptions, Resources, Writing
+from tcliques.options.results import Saving
 from tcliques.options.searching import ModelOptions, SearchOptions
 from tcliques.output.terminal.progress import Display
 

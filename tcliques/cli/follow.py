@@ -7,10 +7,10 @@ from tcliques.cli.options import DEFAULT_DB, Db, Output, keywords
 from tcliques.cli.printing import printer
 from tcliques.cli.shell import deferred_signals
 from tcliques.notices.errors import SkippedRowsError
-from tcliques.options.commands import Streaming
 from tcliques.options.filters import StreamFilter
 from tcliques.options.reading import ReadOptions, Resources, Writing
 from tcliques.options.searching import ModelOptions, StreamSearch
+from tcliques.options.upkeep import Streaming
 from tcliques.output.terminal.progress import Display
 
 EXAMPLES = (

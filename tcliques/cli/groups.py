@@ -1,9 +1,10 @@
 import tcliques
 from tcliques.cli.options import DEFAULT_DB, Count, Db, Files, Output, edges, keywords
 from tcliques.cli.printing import print_source_rows, print_table
-from tcliques.options.commands import Recurring, Tracing
 from tcliques.options.filters import GroupFilter
+from tcliques.options.grouping import Recurring
 from tcliques.options.reading import ReadOptions, Resources
+from tcliques.options.results import Tracing
 from tcliques.options.searching import ModelOptions, Timeout
 from tcliques.output.terminal.progress import Display
 

@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 from typer import Argument, Option
 
 import tcliques
-from tcliques.options.commands import Cells
 from tcliques.options.declaring import Group, Heading
+from tcliques.options.results import Cells
 from tcliques.options.searching import LENGTHS
 from tcliques.tools import system
 

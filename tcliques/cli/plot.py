@@ -5,8 +5,9 @@ from typer import Option
 
 import tcliques
 from tcliques.cli.options import DEFAULT_DB, Db, keywords
-from tcliques.options.commands import Drawing, DrawnGroups
+from tcliques.options.exporting import Drawing
 from tcliques.options.filters import Filter
+from tcliques.options.grouping import DrawnGroups
 
 EXAMPLES = (
     "tcliques plot -o overview.png",

@@ -2,8 +2,9 @@ import tcliques
 from tcliques.cli.options import DEFAULT_DB, Count, Db, Output, keywords
 from tcliques.cli.printing import chosen_format, print_batches, print_source_rows, print_table
 from tcliques.notices.errors import UsageError
-from tcliques.options.commands import Summing, Tracing
 from tcliques.options.filters import Filter
+from tcliques.options.grouping import Summing
+from tcliques.options.results import Tracing
 from tcliques.output.terminal.progress import Display
 
 EXAMPLES = (

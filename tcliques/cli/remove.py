@@ -4,7 +4,7 @@ from typer import Option
 
 import tcliques
 from tcliques.cli.options import DEFAULT_DB, Db, keywords
-from tcliques.options.commands import Removing
+from tcliques.options.upkeep import Removing
 from tcliques.output.terminal.progress import Display
 
 EXAMPLES = (

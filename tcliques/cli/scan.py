@@ -13,9 +13,7 @@ from tcliques.cli.options import (
 )
 from tcliques.cli.printing import chosen_format, explain_lengths, printer
 from tcliques.notices.errors import UsageError
-from tcliques.options.commands import (
-    Scanning,
-)
+from tcliques.options.grouping import Scanning
 from tcliques.options.reading import ReadOptions, Resources
 from tcliques.options.searching import (
     AnyDelta,

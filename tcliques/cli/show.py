@@ -6,8 +6,8 @@ import tcliques
 from tcliques.cli.options import DEFAULT_DB, Db, Output, keywords
 from tcliques.cli.printing import chosen_format, print_source_rows, print_table
 from tcliques.notices.observer import SILENT, observing
-from tcliques.options.commands import Tracing
 from tcliques.options.filters import OneRun
+from tcliques.options.results import Tracing
 from tcliques.output.terminal.progress import Display
 
 EXAMPLES = (

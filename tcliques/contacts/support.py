@@ -29,7 +29,7 @@ from tcliques.tools.arrays import (
 _AT_ONCE = 1 << 20  # pairs of rows
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Ties(Columns):
     """Pairs of numbers, each of which ties an `owner`, such as a contact, to an `item`."""
 

@@ -24,7 +24,7 @@ CHUNK_PAIRS = 1 << 19
 _FEW = 1000  # members, for which no pass over all the names is worth while
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Batch:
     """Cliques as Arrow-ready columns. With `count_only` just `count` and `calls` are filled.
 
@@ -117,7 +117,7 @@ class Namer:
         return members[order_by(rows, ranks[places])]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Page:
     """A batch of cliques with all that it takes to present them."""
 

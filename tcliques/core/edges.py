@@ -14,7 +14,7 @@ from tcliques.tools.arrays import Ints
 WEIGHT_SCALE = 10**18
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Edges(Timed):
     """Contacts between vertex numbers `u` < `v` (int32) at step `t` (int64).
 

@@ -28,7 +28,7 @@ class Delivery:
     headers: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class KeptCells:
     """The line of each of some rows, and a column of text for each header."""
 
@@ -37,7 +37,7 @@ class KeptCells:
     columns: Sequence[pa.StringArray]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class KeptParts:
     """Parts of rows. `origin` says which of the rows of `cells` each one comes from."""
 

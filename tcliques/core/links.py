@@ -13,7 +13,7 @@ from tcliques.core.intervals import Intervals
 from tcliques.tools.arrays import Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Links(Intervals):
     """Vertex numbers `u` < `v` (int32) are linked from `begin` to `end` (int64), both included."""
 

@@ -22,7 +22,7 @@ SHARED = 62
 _KERNEL = "core.packing"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Masks:
     """The members of some cliques.
 
@@ -57,7 +57,7 @@ class Masks:
         )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Packed:
     """Cliques with their ids and times, and with the columns of `Masks` for their members."""
 

@@ -16,7 +16,7 @@ from tcliques.tools.arrays import Columns, Ints, group_ends
 WAITING_ROWS = 1 << 20
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Spells(Intervals):
     """Intervals of single things, such as vertices or groups, which `owner` numbers."""
 
@@ -25,7 +25,7 @@ class Spells(Intervals):
     end: Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class MemberSpells(Intervals):
     """The times in which a `vertex` is in a `community`."""
 
@@ -54,7 +54,7 @@ class Union(Generic[Keyed]):
         return whole
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Coverage(Columns):
     """The total length, first instant and last instant of the spells of each key."""
 

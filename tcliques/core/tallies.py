@@ -10,7 +10,7 @@ from tcliques.core.batches import Batch
 from tcliques.tools.arrays import Columns, Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SizeTally(Columns):
     """A row for each size from 0 on.
 

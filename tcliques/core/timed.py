@@ -15,7 +15,7 @@ from tcliques.tools.kernels import kernel
 R = TypeVar("R", bound="Timed")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Timed(Columns):
     """The base of the rows that start at a step `t` (int64).
 

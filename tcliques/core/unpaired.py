@@ -14,7 +14,7 @@ from tcliques.core.timed import Timed
 from tcliques.tools.arrays import Floats, Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Unpaired(Timed):
     """The base of sightings, fixes and messages. Each row is of one `vertex`."""
 
@@ -24,7 +24,7 @@ class Unpaired(Timed):
     vertex: Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sightings(Unpaired):
     """A vertex was at a `place`. With an `until` these are stays, which last."""
 
@@ -45,7 +45,7 @@ class Sightings(Unpaired):
         return replace(self, t=t, until=last if self.lasting else None)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Fixes(Unpaired):
     """A vertex was at the position `x`, `y`. In degrees, `x` is the longitude."""
 
@@ -56,7 +56,7 @@ class Fixes(Unpaired):
         return [self.t, self.vertex, self.x.view(np.int64), self.y.view(np.int64)]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Messages(Unpaired):
     """A vertex wrote to a `recipient`, which is a contact only if it answers a message back."""
 

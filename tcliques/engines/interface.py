@@ -29,7 +29,7 @@ class Bar:
         return vars(self) | {"patience": 0}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stretch:
     """A self-contained part of a run. Its result is the maximal cliques that end before `frontier`.
 

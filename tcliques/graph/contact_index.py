@@ -21,7 +21,7 @@ from tcliques.tools.kernels import kernel
 _AT_ONCE = 1 << 20  # contacts
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PairSpells(Intervals):
     """What an index is asked about: intervals of a `pair`, by its number in the index.
 

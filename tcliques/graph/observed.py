@@ -23,7 +23,7 @@ from tcliques.tools.arrays import Columns, Ints, group_starts, int32s, order_by
 _NEVER = 2 * LIMIT
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Observed(Columns):
     """The number of some contacts, their first and last instant, and the days that have one."""
 
@@ -128,7 +128,7 @@ def previous_ends(spells: Intervals) -> Ints:
     return np.where(spells.firsts(), -_NEVER, np.roll(spells.end, 1))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Places(Columns):
     """The places of some rows, in order of row, with how many of the row's pairs met at each."""
 

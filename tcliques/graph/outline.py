@@ -196,7 +196,7 @@ class Graph(EdgeSource, Protocol):
         """Return the edges among these vertices that meet the time from `first` to `last`."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class GraphInBlocks:
     outline: Outline
     names: pa.StringArray

@@ -20,10 +20,10 @@ from tcliques.graph.names import look_up
 from tcliques.jobs.inputs import Input
 from tcliques.jobs.searching import Job, Tools, opened
 from tcliques.notices.errors import InputError, SkippedRowsError, UsageError
-from tcliques.options.commands import Streaming
 from tcliques.options.declaring import listed
 from tcliques.options.filters import Filter
 from tcliques.options.reading import Mode
+from tcliques.options.upkeep import Streaming
 from tcliques.reading.live_reader import LiveReader
 from tcliques.reading.live_values import LiveValues
 from tcliques.reading.rows import Rows
@@ -43,7 +43,7 @@ from tcliques.tools.scratch import Scratch
 TICK = 0.25  # seconds for which rows gather before they are committed
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stream:
     """A job on a stream. Once it is `interrupted`, what has been read is committed."""
 
@@ -66,7 +66,7 @@ def followed(
     return _pages(Stream(job, streaming, mode, stop))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Target:
     """The store that a stream goes to. It is not made until it is first opened."""
 

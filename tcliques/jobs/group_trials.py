@@ -20,7 +20,8 @@ from tcliques.graph.outline import Graph
 from tcliques.jobs.searching import Job
 from tcliques.jobs.trials import Trials
 from tcliques.notices.errors import Error, UsageError
-from tcliques.options.commands import Recurring, Shuffling
+from tcliques.options.grouping import Recurring
+from tcliques.options.shuffling import Shuffling
 from tcliques.search.advance import Advance
 from tcliques.search.criteria import Criteria
 

@@ -24,7 +24,7 @@ class StoreFile:
     path: Path
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Input:
     """The edges of `sources`, or with none of those, the edges of `store`, and how to work."""
 

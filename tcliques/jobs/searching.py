@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Job:
     """All that a search is asked for. With `most`, only the first so many cliques are wanted."""
 
@@ -57,7 +57,7 @@ class Job:
         return advance.steps(graph, graph.outline, since, limits), limits
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Tools:
     """The scratch space and the engine of a job, while it runs."""
 

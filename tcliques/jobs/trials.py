@@ -14,7 +14,7 @@ from tcliques.analysis.chance.setting_up import check_shuffle, experiment_on, ro
 from tcliques.graph.outline import Graph
 from tcliques.jobs.searching import Job
 from tcliques.notices.errors import Error
-from tcliques.options.commands import Shuffling
+from tcliques.options.shuffling import Shuffling
 from tcliques.search.advance import Advance, Limits
 
 T = TypeVar("T")

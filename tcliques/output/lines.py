@@ -11,7 +11,7 @@ import numpy as np
 from tcliques.tools.arrays import Floats, Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lines:
     """Line n goes through the points from `offsets[n]` up to `offsets[n + 1]`. It may have none."""
 

@@ -35,7 +35,7 @@ def quoted(text: str, room: int = 60) -> str:
     return repr(text if len(text) <= room else text[:room] + "…")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Fault:
     """Says what is wrong with some `rows` of a batch. `{}` in the cause stands for the row's cell.
 

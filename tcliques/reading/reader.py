@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from tcliques.reading.sources.archives import Member
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Source:
     """`read` gives each batch with the share of the source that is done."""
 

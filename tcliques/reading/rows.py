@@ -23,7 +23,7 @@ ONE_PLACE = "none"  # the place of every row under place=none
 RowKind = Literal["contacts", "sightings", "fixes", "messages"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rows:
     """Holds good rows in input order, self-loops and repeats included.
 

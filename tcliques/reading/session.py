@@ -47,7 +47,7 @@ from tcliques.tools import buffers
 from tcliques.tools.arrays import Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Plan:
     """Says how to read one source."""
 

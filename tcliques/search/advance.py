@@ -48,7 +48,7 @@ class Limits:
         self.seconds = 0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Leg:
     """A stretch, with the checkpoints on either side of it."""
 

@@ -11,8 +11,6 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
-import pyarrow.compute as pc
-
 from tcliques.notices.errors import Error, UsageError
 from tcliques.notices.number_text import plain
 from tcliques.time.time_text import (
@@ -279,6 +277,7 @@ class TimeAxis:
     def column(self, steps: Ints | Sequence[int | None]) -> pa.Array:
         """Return the `value` of each time, as an Arrow column."""
         import pyarrow as pa
+        import pyarrow.compute as pc
 
         if not self.shown_as_dates:
             return self.amounts(steps)

@@ -18,7 +18,7 @@ from tcliques.analysis.chance.measures import CliqueMeasure
 from tcliques.analysis.chance.setting_up import experiment_on, value_numbers
 from tcliques.graph.model import Model
 from tcliques.notices.observer import SILENT
-from tcliques.options.commands import Shuffling
+from tcliques.options.shuffling import Shuffling
 from tcliques.tools.scratch import Scratch
 
 BLOCK = 200

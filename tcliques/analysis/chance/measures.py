@@ -35,7 +35,7 @@ class Measure(Protocol[T_co]):
         """Measure edges that are in time order, unless time runs out."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CliqueMeasure:
     """The measures of the cliques with each size or more. No row is made for any clique.
 
@@ -62,7 +62,7 @@ class CliqueMeasure:
         return total.or_larger()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SetTally(Columns):
     """The two halves of the hash of each set that meets, and the number of its occasions."""
 
@@ -96,7 +96,7 @@ class GroupMeasure:
         return SetTally.of(found) if complete else None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Sorted(EdgeSource):
     """Edges in time order, for a sweep that starts before the first of them."""
 

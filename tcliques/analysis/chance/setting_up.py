@@ -22,7 +22,7 @@ from tcliques.graph.sampled_runs import MANY_IN_RUNS, sampled_runs
 from tcliques.notices.errors import Error, UsageError
 from tcliques.notices.number_text import sizes_apart
 from tcliques.notices.observer import Observer
-from tcliques.options.commands import Shuffling
+from tcliques.options.shuffling import Shuffling
 from tcliques.time.bins import Bins, bin_of
 from tcliques.time.timeaxis import LIMIT, TimeAxis
 from tcliques.tools import buffers

@@ -20,7 +20,7 @@ _MOST_DAYS = 100_000
 _ON_THE_GRID = 0.9
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DailyClock:
     """A measure of how far the days have their contacts at the same times of day.
 

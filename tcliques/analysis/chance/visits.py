@@ -43,7 +43,7 @@ _KERNEL = "analysis.chance.visits"
 _PADDING = np.full(8, -1, np.int32)  # the kernel reads eight vertices at a time
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _VisitRows(Columns):
     begin: Ints
     end: Ints

@@ -28,7 +28,7 @@ from tcliques.tools.arrays import (
 _LINKS_AT_ONCE = 1 << 20
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Windows(Intervals):
     """The time that is covered by the windows in which a `group` meets on an `occasion`."""
 
@@ -38,7 +38,7 @@ class Windows(Intervals):
     end: Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Attendance(Columns):
     """A row for each `group` and each `occasion` on which it meets, with its contacts then."""
 

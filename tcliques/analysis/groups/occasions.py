@@ -21,7 +21,7 @@ from tcliques.time.time_text import Duration
 from tcliques.tools.arrays import Ints, group_starts, int32s, numbered, ranges
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class OccasionLinks(Intervals):
     """Links that a `pair` has on an `occasion`, both by number."""
 
@@ -31,7 +31,7 @@ class OccasionLinks(Intervals):
     end: Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LinkedPairs:
     """Sorted pairs of vertices `u` < `v`, with their links in order of pair, occasion and time.
 

@@ -26,7 +26,7 @@ class Demands:
     lists: Sequence[Sequence[int]] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Groups:
     """Sets of vertices. Set n has the rising numbers `members[offsets[n]:offsets[n + 1]]`."""
 

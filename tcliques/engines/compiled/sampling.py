@@ -27,7 +27,7 @@ ENDLESS = 1e200  # sums and products of this stay finite
 CALL_SECONDS = 2e-7  # about what a call of the search takes
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RootSample:
     """Roots with their ends, and the cliques and calls of the roots that each stands for."""
 

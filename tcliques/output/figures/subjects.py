@@ -26,7 +26,7 @@ class Record:
     days: int | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Meetings:
     """Cliques, few enough to be drawn one by one, with a record of each and of each group."""
 
@@ -69,7 +69,7 @@ class Meetings:
         return Meetings(ids, *times, members, [records[n] for n in places], self.totals)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Register:
     """Which groups meet on which occasions. The `noun`, such as day, says what an occasion is.
 
@@ -86,7 +86,7 @@ class Register:
     totals: Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Contacts:
     """Contacts to draw. `only_within` says that those of no drawn clique were left out."""
 
@@ -96,7 +96,7 @@ class Contacts:
     only_within: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Tally(Columns):
     """Counts of the things of each kind, such as a size, that start or end at each time."""
 

@@ -49,7 +49,7 @@ class Style:
     offsets: Mapping[str, DeclaredOffset] = field(default_factory=dict)  # for t and end
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CellRules:
     """What the cells of one batch may hold."""
 

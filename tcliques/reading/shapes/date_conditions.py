@@ -24,7 +24,7 @@ from tcliques.reading.times.zones import in_zone
 from tcliques.time.timeaxis import TimeAxis
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Dates:
     """`parse` gives a column's cells as times of `axis`, of which `magnitude` is about the size."""
 

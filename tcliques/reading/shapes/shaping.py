@@ -28,7 +28,7 @@ Cells = dict[str, pa.Array]
 _CONVERT = "Convert that column to text, numbers or dates, or name another with `--columns`."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Shape:
     """Says what the rows of a source are, beyond one contact each."""
 

@@ -28,7 +28,7 @@ PYTHON_ROWS = 250_000
 _BATCH_BYTES = 32 * 2**20
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     """`batches` reads the given columns. Unless `repeatable`, it can be called only once.
 

@@ -31,7 +31,7 @@ class Flag(IntFlag):
     TOO_LONG = 8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Records:
     """Holds the records of a block, less blank rows and sure comments.
 

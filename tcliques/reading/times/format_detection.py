@@ -25,7 +25,7 @@ _SERIAL_DAYS = (20000, 80000)  # 1954 to 2119
 _DATE_PART = r"^[A-Za-z., ]*(?P<date>\d{1,2}(?:[-/]|\. ?)\d{1,2}(?:[-/]|\. ?)\d{2,4})"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Evidence:
     """Evidence is what is known of a column.
 

@@ -34,7 +34,7 @@ class Flaw(IntEnum):
     ABBREVIATED = 6  # has a zone abbreviation, such as CET, that no zone has settled
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Exact(Columns):
     """Each value is `whole` + `part` / SCALE, with 0 ≤ `part` < SCALE. Dates count from 1970."""
 

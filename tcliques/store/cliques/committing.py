@@ -30,7 +30,7 @@ class NewCliques(NamedTuple):
     batch: Batch
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Parcel:
     """The batches of one transaction, with all their columns but the ids ready to be written."""
 

@@ -8,7 +8,7 @@ from tcliques.graph.model import Model
 from tcliques.graph.outline import Outline
 from tcliques.notices.errors import UsageError
 from tcliques.notices.observer import Observer
-from tcliques.options.commands import Streaming
+from tcliques.options.upkeep import Streaming
 from tcliques.store import scrubbing
 from tcliques.store.stored_graph import StoredGraph
 from tcliques.store.upkeep.removal import remove

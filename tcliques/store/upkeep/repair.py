@@ -20,7 +20,7 @@ from tcliques.tools.arrays import Columns, Ints
 from tcliques.tools.row_index import RowIndex
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Known(Columns):
     """Cliques with the two halves of the hash of their members."""
 

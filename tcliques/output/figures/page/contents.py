@@ -33,7 +33,7 @@ _MOST_DAYS = 20_000
 _NAME_LETTERS, _CELL_LETTERS = 26, 400
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Held:
     """Cliques in order of volume, with their observed spans, and `contacts` by pair and time.
 
@@ -45,7 +45,7 @@ class Held:
     contacts: Edges
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FirstRows:
     """For each of the first cliques, how many kept rows it has, and the first ones in `table`."""
 
@@ -54,7 +54,7 @@ class FirstRows:
     firsts: list[list[int]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Setting:
     """All that does not depend on which cliques fit. `total` counts those that were chosen.
 
