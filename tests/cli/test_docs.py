@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 import typer
+from forked import skip_if_quick
 from support import ROOT, run, run_afresh
 
 import tcliques
@@ -28,6 +29,7 @@ def sessions(text):
 
 
 def in_a_shell(command):
+    skip_if_quick()
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     streams = {"stdin": subprocess.DEVNULL, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
     return subprocess.check_output(command, shell=True, env=os.environ | {"PATH": path}, **streams)

@@ -178,6 +178,7 @@ def test_bad_python_rows():
     assert "row 2: \"(2, 'a')\" is not a row of 3 values" in refusal(rows)
 
 
+@pytest.mark.thorough
 def test_reading_does_not_import_pandas(file):
     program = """if True:
         import sys

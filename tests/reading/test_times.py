@@ -189,6 +189,7 @@ def test_a_date_against_epoch_milliseconds_needs_the_unit():
         parse_instant("2024-01-05", TimeAxis(), "--at", JAN_5 * 1000)
 
 
+@pytest.mark.thorough
 def test_a_typed_number_imports_nothing_heavy():
     program = (
         "import sys, tcliques.reading.rows as rows;"

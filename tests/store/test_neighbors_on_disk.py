@@ -9,6 +9,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+from forked import skip_if_quick
 from oracle import triples
 from support import PAPER, PAPER_CLIQUES, ROOT, multipartite, run, write_csv
 
@@ -93,6 +94,7 @@ def test_a_folder_that_is_not_utf8(db, tmp_path):
 
 def unprivileged(*arguments):
     """Root may write anywhere, unless it gives that right up."""
+    skip_if_quick()
     drop = ["setpriv", "--bounding-set=-dac_override"] * (os.geteuid() == 0)
     return subprocess.check_output(
         [*drop, *map(str, arguments)], text=True, stdin=subprocess.DEVNULL

@@ -69,6 +69,7 @@ def test_an_empty_file_keeps_its_rights_as_a_store_or_an_export(db):
 
 
 @as_root
+@pytest.mark.thorough
 def test_someone_who_cannot_keep_the_owner_changes_nothing(duck):
     private = make_private(duck.path)
     command = [sys.executable, "-m", "tcliques", "remove", "-v", "Zelda", "-y", "--db", duck.path]

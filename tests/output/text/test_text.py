@@ -39,6 +39,7 @@ def test_a_member_list_can_be_read_back(names):
     assert read_members(text) == names
 
 
+@pytest.mark.thorough
 def test_text_and_progress_import_nothing_heavy():
     heavy = {"numpy", "pyarrow", "rich.progress_bar", "rich.live"}
     code = f"import sys, tcliques.output.terminal.progress; print({heavy} & set(sys.modules))"
