@@ -1,10 +1,13 @@
 import gc
+import importlib
 import os
+import pkgutil
 import shutil
 import signal
 import sys
 import warnings
 import zoneinfo
+from contextlib import suppress
 
 import forked
 import pytest
@@ -12,8 +15,7 @@ import spare_duckdb
 import under_wine
 from forked import SERVER, Forked
 from hypothesis import HealthCheck, settings
-from hypothesis.internal.conjecture import providers
-from support import PAPER, cut_short
+from support import PAPER, ROOT, cut_short
 
 import tcliques
 from tcliques.tools import kernels, scratch
@@ -26,11 +28,6 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-# Hypothesis also draws the constants of whatever modules of ours happen to be loaded, and that
-# depends on which tests a worker was dealt before.
-_no_constants = providers.Constants()
-assert callable(providers._get_local_constants)
-providers._get_local_constants = lambda: _no_constants
 # The tests of what the kernels do, which `--stand-ins` runs on the Python that stands in for them.
 OF_KERNELS = (
     "tests/analysis/",
@@ -149,7 +146,24 @@ def pytest_configure(config):
     gc.set_threshold(100_000)  # as the program does
 
 
-def pytest_collection_finish():
+def _load_all_our_modules():
+    """Hypothesis also draws the constants of whatever modules of ours are loaded, tests aside.
+
+    Without this, its examples would depend on which tests were chosen, or dealt to a worker before.
+    """
+    for module in pkgutil.walk_packages(tcliques.__path__, "tcliques."):
+        if not module.name.endswith("_kernel"):  # it finds none in what is compiled
+            with suppress(ModuleNotFoundError):  # some need an extra
+                importlib.import_module(module.name)
+    for folder, name in ((ROOT, "benchmarks.calibration"), (ROOT / "fixtures", "make_office")):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.syspath_prepend(folder)
+            importlib.import_module(name)
+
+
+def pytest_collection_finish(session):
+    if not forked.quick and any("hypothesis" in item.keywords for item in session.items):
+        _load_all_our_modules()
     gc.freeze()  # the libraries and the tests stay to the end, so nothing need look through them
 
 

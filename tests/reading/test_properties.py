@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from hypothesis import assume, given, settings
+from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 from reading.harness import INPUTS, follow, read
 
@@ -15,8 +15,11 @@ from tcliques.notices.errors import Error
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=150)
 TRICKY = ["007", "7", "NA", "1e5", "O'Brien", "Doe, Jane", "a;b|c", 'x"y', "#tag", "a\nb", "東京"]
+# A name with an @ is an address, which is tidied, and ⚠ marks the errors of a workbook.
 names = st.sampled_from(TRICKY) | st.text(
-    st.characters(categories=["L", "N", "P", "S"], include_characters=" "), min_size=1, max_size=6
+    st.characters(categories=["L", "N", "P", "S"], include_characters=" ", exclude_characters="@⚠"),
+    min_size=1,
+    max_size=6,
 ).map(lambda name: unicodedata.normalize("NFC", name).strip()).filter(
     lambda name: name and name[0] not in "#%`"
 )
@@ -80,8 +83,13 @@ def test_edges_come_back_from_any_dialect(file):
     # Many rows whose two sides share no name are rightly doubted.
     assume(len(edges) < 8 or {edge[1] for edge in edges} & {edge[2] for edge in edges})
     with saved(data) as path:
-        assert read(path).edges == edges
-        assert follow(path).edges == edges
+        try:
+            assert read(path).edges == edges
+            assert follow(path).edges == edges
+        except Error as error:
+            if "one name or a list" in str(error):  # as is `a;b|c`, where `c` is a name too
+                reject()
+            raise
 
 
 PIECES = [
