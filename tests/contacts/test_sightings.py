@@ -77,6 +77,7 @@ def test_without_a_store(options):
 
 @pytest.mark.parametrize("stays", [False, True])
 @pytest.mark.filterwarnings("ignore:No two vertices were together")
+@pytest.mark.filterwarnings("ignore:There are no contacts yet")
 def test_appends_in_any_order_pair_new_with_old(db, stays):
     rows, store = made_up(7, stays), tcliques.Store(db)
     parts = [[row for row in rows if row[1] in names] for names in ("f", "ab", "bc", "de")]

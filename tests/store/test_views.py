@@ -1,5 +1,8 @@
 """The public views on a graph with many vertices, in little memory."""
 
+import gzip
+from pathlib import Path
+from support import ROOT
 import os
 import subprocess
 
@@ -31,21 +34,18 @@ def test_another_program_reads_the_cliques():
             assert [row[0] for row in shell.execute(query).fetchall()] == members
 
 
-@pytest.mark.parametrize("migrated", [False, True])
-def test_the_view_of_format_2_is_replaced(migrated, monkeypatch):
-    store = tcliques.Store("chain.duckdb")
-    with monkeypatch.context() as patch:
-        patch.setattr(DuckDB, "member_names", "['the old view']")
-        patch.setattr("tcliques.store.schema.FORMAT", 2)
-        patch.setattr("tcliques.store.opening.migrate", lambda database: None)
-        store.find(CHAIN, delta=0)
-    if migrated:
-        store.ingest(CHAIN)
-    assert store.sql("SELECT value FROM _meta WHERE key = 'format'")[0].to_pylist() == [
-        str(FORMAT) if migrated else "2"
-    ]
-    for query, members in QUERIES.items():
-        assert store.sql(query)["members"].to_pylist() == members
+def test_a_migration_replaces_the_view_that_ran_out_of_memory():
+    def view():
+        with duckdb.connect("old.duckdb") as shell:
+            return shell.sql(
+                "SELECT sql FROM duckdb_views() WHERE view_name = 'cliques'"
+            ).fetchone()
+
+    packed = (ROOT / "fixtures" / "stores" / "format-2.duckdb.gz").read_bytes()
+    Path("old.duckdb").write_bytes(gzip.decompress(packed))
+    assert "names[" not in view()[0].replace('"', "")
+    tcliques.Store("old.duckdb").migrate()
+    assert "names[" in view()[0].replace('"', "")
 
 
 READ_EVERY_VIEW = """

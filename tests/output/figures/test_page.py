@@ -1,5 +1,6 @@
 """The page to explore, in a real browser."""
 
+from support import two_sided
 import json
 import os
 import random
@@ -479,6 +480,7 @@ def test_the_evidence_stays_open_through_a_resize_and_a_new_colour(page):
     assert page.texts("#legend span") and page["#details"].text == evidence
 
 
+@two_sided
 def test_long_names_and_cells_do_not_take_a_page_past_its_size(monkeypatch):
     monkeypatch.setattr(html_page, "MOST_BYTES", 100_000)
     store, rng = tcliques.Store("long.sqlite"), random.Random(0)
