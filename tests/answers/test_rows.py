@@ -263,8 +263,8 @@ def test_the_centre_is_the_mean_of_the_fixes_behind_a_clique(db):
         for axis in "xy":
             assert found[axis] == pytest.approx(sum(fix[axis] for fix in fixes) / len(fixes))
     assert store.query(contacts=True).to_polars(per_member=True).columns[-3:] == [
-        "vertex",
         "x",
         "y",
+        "vertex",
     ]
     assert store.query(contacts=True, min_size=9).to_arrow().schema == table.schema

@@ -1,18 +1,16 @@
 """The public views on a graph with many vertices, in little memory."""
 
 import gzip
-from pathlib import Path
-from support import ROOT
 import os
 import subprocess
+from pathlib import Path
 
 import duckdb
 import pyarrow as pa
 import pytest
+from support import ROOT
 
 import tcliques
-from tcliques.store.databases.database import FORMAT
-from tcliques.store.databases.on_duckdb import DuckDB
 
 EDGES = 30_000
 CHAIN = pa.table({"t": range(EDGES), "u": range(EDGES), "v": range(1, EDGES + 1)})

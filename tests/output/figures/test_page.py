@@ -1,6 +1,5 @@
 """The page to explore, in a real browser."""
 
-from support import two_sided
 import json
 import os
 import random
@@ -15,7 +14,7 @@ from pathlib import Path
 
 import matplotlib
 import pytest
-from support import DATA, ROOT, run, write_csv
+from support import DATA, ROOT, run, two_sided, write_csv
 
 import tcliques
 from tcliques.answers import page_data
