@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import re
+import shlex
+from collections.abc import Sequence
 from dataclasses import replace
 
 from tcliques.graph.model import Model
+from tcliques.graph.outline import Graph
 from tcliques.graph.pairing_rule import InReply, WithinRadius
 from tcliques.notices.number_text import counted
 from tcliques.options.declaring import Heading, listed, options_of
@@ -54,13 +58,14 @@ def rule_in_words(model: Model, clock: Clock) -> str:
     return f"each pair of members has {needs} {window}"
 
 
-def header_of(graph: StoredGraph, *roles: str) -> str:
+def header_of(graph: Graph, *roles: str) -> str:
     """Return the headers that the input had for these roles, unless they are only our own words."""
-    headers = (graph.origins.headers.get(role, role) for role in roles)
+    known = graph.origins.headers if isinstance(graph, StoredGraph) else {}
+    headers = (known.get(role, role) for role in roles)
     return " and ".join(dict.fromkeys(header for header in headers if header not in roles))
 
 
-def contact_in_words(graph: StoredGraph, clock: Clock) -> str:
+def contact_in_words(graph: Graph, clock: Clock) -> str:
     """Say what a contact is, as a sentence."""
     outline = graph.outline
     rule, steps = outline.pairing, outline.together_steps
@@ -100,21 +105,21 @@ def padding_in_words(model: Model, wanted: Filter) -> str:
 
 
 def provenance(
-    graph: StoredGraph, criteria: Criteria, model: Model, min_size: int, clock: Clock | None = None
+    criteria: Criteria,
+    model: Model | None,
+    min_size: int,
+    clock: Clock | None = None,
+    credits: Sequence[Sequence[str]] = (),
 ) -> dict[str, str]:
     """Say what a result rests on, for a reader who has nothing else.
 
     `clock` is the one by which the result gives its times, if that is not just the store's.
+    `credits` names the input of a graph that is in no store.
     """
-    outline, sources = criteria.outline, graph.origins.sources_in_words
-    axis = clock.axis if clock else model.shown_on(outline.axis)
+    graph, outline = criteria.graph, criteria.outline
+    axis = clock.axis if clock else model.shown_on(outline.axis) if model else outline.axis
     on_a_clock = clock is not None and axis.seconds is not None
     clock = clock or Clock(replace(axis, unit=axis.unit or "s") if axis.spoken else axis)
-    named = ", ".join(sources[:_MOST_SOURCES])
-    if len(sources) > _MOST_SOURCES:
-        named += f", and {len(sources) - _MOST_SOURCES:,} more"
-    if sources:
-        named += ", in "
     unit = UNIT_NAMES[axis.metadata["unit"]] if axis.metadata else "the unit of the input"
     times = "days, hours and minutes since stamp 0" if on_a_clock else f"numbers in {unit}"
     if axis.shown_as_dates:
@@ -125,15 +130,41 @@ def provenance(
     units = f"Times are {times}. Lengths that are plain numbers are in {unit}."
     if on_a_clock:
         units = f"Times are {times}" + (f", with {clock.assumed}." if clock.assumed else ".")
-    return {
-        "Source": f"{named}the store {graph.database.path.name}: {outline.edges:,} contacts among "
-        f"{outline.vertices:,} names.",
-        "Contacts": contact_in_words(graph, clock),
-        "Δ": f"{clock.length(model.delta, parts=5)}.{padding_in_words(model, criteria.wanted)}",
-        "Model": f"In a clique, {rule_in_words(model, clock)}. Time is {model.time_model}."
-        f"{_lifetime_in_words(model, axis)}{choice_in_words(criteria, clock, min_size)}",
-        "Units": units,
-    }
+    notes = {"Source": _source_in_words(graph, credits), "Contacts": contact_in_words(graph, clock)}
+    choice = choice_in_words(criteria, clock, min_size)
+    if model:
+        notes["Δ"] = (
+            f"{clock.length(model.delta, parts=5)}.{padding_in_words(model, criteria.wanted)}"
+        )
+        notes["Model"] = (
+            f"In a clique, {rule_in_words(model, clock)}. Time is {model.time_model}."
+            f"{_lifetime_in_words(model, axis)}{choice}"
+        )
+    elif choice:
+        notes["Filters"] = choice.strip()
+    return notes | {"Units": units}
+
+
+def _source_in_words(graph: Graph, credits: Sequence[Sequence[str]]) -> str:
+    sources = [
+        f"{name} with {shlex.join(map(_without_names, flags))}" if flags else name
+        for name, *flags in (graph.origins.sources if isinstance(graph, StoredGraph) else credits)
+    ]
+    named = ", ".join(sources[:_MOST_SOURCES])
+    if len(sources) > _MOST_SOURCES:
+        named += f", and {len(sources) - _MOST_SOURCES:,} more"
+    if isinstance(graph, StoredGraph):
+        named += f"{', in ' if sources else ''}the store {graph.database.path.name}"
+    return f"{named}: {graph.outline.edges:,} contacts among {graph.outline.vertices:,} names."
+
+
+def _without_names(word: str) -> str:
+    """Hide what a `--where` tests for equality with, since that may name anyone.
+
+    >>> _without_names("who!=Zed"), _without_names("metres<=10")
+    ('who!=…', 'metres<=10')
+    """
+    return re.sub(r"(?s)^([^<>=]*=).*", r"\1…", word)
 
 
 def _lifetime_in_words(model: Model, axis: TimeAxis) -> str:

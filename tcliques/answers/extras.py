@@ -9,28 +9,26 @@ import pyarrow as pa
 
 from tcliques.answers.whereabouts import Whereabouts
 from tcliques.core.batches import Page
-from tcliques.core.column_names import with_attribute
+from tcliques.core.column_names import with_attributes
 from tcliques.graph.contact_index import Indexer
 from tcliques.graph.observed import observe_cliques, places_of
 from tcliques.graph.outline import Graph
 from tcliques.graph.pairing_rule import WithinRadius
 from tcliques.options.filters import Filter
 from tcliques.output.lines import Lines
-from tcliques.search.criteria import attribute_values
+from tcliques.search.criteria import attributes_asked
 
 
 class Extras:
     def __init__(self, graph: Graph, wanted: Filter) -> None:
         self._graph, self._wanted = graph, wanted
-        name = wanted.attribute
-        self._values = None if name is None else attribute_values(graph, name)
+        self._attributes = attributes_asked(wanted, graph)
         self._contacts, self._places = Indexer(graph), Indexer(graph, placed=True)
 
     def add(self, page: Page) -> Page:
         extras = self._observed(page) if self._wanted.contacts else {}
-        if self._values is not None:
-            values = page.namer.values(page.batch.offsets, page.batch.members, self._values)
-            extras = with_attribute({}, str(self._wanted.attribute), values, extras)
+        values = page.namer.each_of(page.batch.offsets, page.batch.members, self._attributes)
+        extras = with_attributes({}, values, extras)
         return replace(page, extras=extras) if extras else page
 
     def lines(self, page: Page) -> Lines:

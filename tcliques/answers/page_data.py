@@ -11,17 +11,17 @@ import numpy as np
 from tcliques.answers.behind import behind_selection, contacts_in, rows_of_cliques
 from tcliques.answers.captions import header_of
 from tcliques.answers.pairs import shared_times
+from tcliques.core.batches import by_name
+from tcliques.core.kept import with_base_names
 from tcliques.core.links import Links
 from tcliques.core.packing import Packer
 from tcliques.core.spells import Union
 from tcliques.graph.contact_index import Indexer
-from tcliques.graph.outline import attributes_by_name
 from tcliques.options.filters import Filter
 from tcliques.output.figures.clock import Clock
 from tcliques.output.figures.page.contents import FirstRows, Held, Setting
 from tcliques.output.figures.page.html_page import MOST_CLIQUES
 from tcliques.output.figures.subjects import Attribute
-from tcliques.output.terminal.readable import without_folders
 from tcliques.search.criteria import ANY
 from tcliques.search.ranking import Ranked
 from tcliques.store.cliques.selection import Selection
@@ -96,11 +96,13 @@ class PageData:
         used, places = np.unique(ties.item, return_inverse=True)
         bounds = np.searchsorted(ties.owner, np.arange(len(ids) + 1)).tolist()
         firsts = [places[low:high].tolist() for low, high in pairwise(bounds)]
-        return FirstRows(without_folders(behind.table.take(used)), counts.tolist(), firsts)
+        return FirstRows(with_base_names(behind.table.take(used)), counts.tolist(), firsts)
 
     def setting(self, clock: Clock) -> Setting:
         graph, names = self._graph, self._graph.names
         first, last = (end if abs(end) < ANY else None for end in self._selection.criteria.range)
+        values = self._selection.criteria.attributes
+        asked = {name: by_name(names, values[name]) for name in values}
         return Setting(
             self.total,
             (first, last),
@@ -110,8 +112,8 @@ class PageData:
             graph.unpaired.names if graph.outline.placed else None,
             header_of(graph, "u", "v", "members") or "Members",
             header_of(graph, "place") or "Places",
-            [Attribute(name, values) for name, values in attributes_by_name(graph).items()],
-            self._asked.attribute,
+            [Attribute(name, values) for name, values in asked.items()],
+            next(iter(asked), None),
             self._commands(),
         )
 

@@ -13,14 +13,14 @@ from tcliques.analysis.communities import Communities, find_communities
 from tcliques.answers.extras import Extras
 from tcliques.answers.stored_model import stored_model
 from tcliques.core.batches import Namer, Page
-from tcliques.core.column_names import with_attribute
+from tcliques.core.column_names import with_attributes
 from tcliques.graph.model import Model
 from tcliques.graph.names import name_ranks
 from tcliques.notices.errors import UsageError
 from tcliques.notices.observer import Observer, current
 from tcliques.options.filters import OF_SUMS, Filter
 from tcliques.options.grouping import Percolating
-from tcliques.search.criteria import Criteria, attribute_values
+from tcliques.search.criteria import Criteria
 from tcliques.time.timeaxis import TimeAxis
 from tcliques.tools.arrays import order_by
 from tcliques.tools.scratch import Scratch
@@ -57,6 +57,13 @@ class ChosenCommunities:
     def axis(self) -> TimeAxis:
         return self.criteria.shown_on(self.model.shown_on(self.criteria.outline.axis))
 
+    @property
+    def in_words(self) -> str:
+        return (
+            f"A community is a chain of cliques of {self.k} or more, each sharing {self.k - 1} "
+            "members and a window with the next."
+        )
+
     def table(self, per_member: bool) -> pa.Table:
         """Return a row for each community, or for each spell in order of start and name."""
         found, graph, axis = self.found, self.criteria.graph, self.axis
@@ -71,10 +78,8 @@ class ChosenCommunities:
             "start_time": axis.column(spells.begin),
             "end_time": axis.column(spells.end),
         }
-        if (name := self.criteria.wanted.attribute) is not None:
-            values = attribute_values(graph, name).take(spells.vertex)
-            columns = with_attribute(columns, name, values, {})
-        return pa.table(columns, metadata=axis.metadata)
+        values = {name: each.take(spells.vertex) for name, each in self.criteria.attributes.items()}
+        return pa.table(with_attributes(columns, values, {}), metadata=axis.metadata)
 
 
 def check_request(wanted: Filter, per_member: bool) -> None:

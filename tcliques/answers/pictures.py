@@ -18,7 +18,7 @@ from tcliques.answers.captions import (
 )
 from tcliques.answers.choosing import selected
 from tcliques.answers.page_data import PageData, as_observed
-from tcliques.answers.percolation import stored_communities
+from tcliques.answers.percolation import ChosenCommunities
 from tcliques.answers.picture_data import PictureData
 from tcliques.answers.recurring import stored_groups
 from tcliques.answers.register import register_of
@@ -45,7 +45,7 @@ from tcliques.output.figures.clock import Clock
 from tcliques.output.figures.page.html_page import write_page
 from tcliques.output.figures.paper import Paper
 from tcliques.output.figures.subjects import Attribute, Contacts, Meetings
-from tcliques.search.criteria import Criteria, attribute_values
+from tcliques.search.criteria import Criteria
 from tcliques.store.cliques.selection import Selection
 
 # How many cliques, vertices and contacts a link stream shows well, and how many it shows at all.
@@ -100,17 +100,18 @@ def of_page(store: Path, wanted: Filter, paper: Paper, title: str | None) -> Dra
         if title is None:
             title = f"Who was in touch, and when, Δ = {clock.length(model.delta, parts=5)}"
         choice = choice_of_page(criteria, clock, run)
+        setting = data.setting(clock)
         count = write_page(
             paper.path,
             title,
             choice,
-            provenance(graph, criteria, model, min_size, clock),
-            data.setting(clock),
+            provenance(criteria, model, min_size, clock),
+            setting,
             data.largest,
             data.rows_of_largest if graph.kept else None,
         )
         rows = PictureData(data.leading(count)).main_groups(_MAIN_GROUPS)
-        attribute = attribute_of(criteria)
+        attribute = next(iter(setting.attributes), None)
     note = f"In a clique, {rule_in_words(model, clock)}.{padding_in_words(model, criteria.wanted)}"
     with drawing(replace(paper, path=None, format="png"), title, f"{note} {choice}") as sheet:
         timeline.draw(sheet, clock, rows, attribute)
@@ -163,13 +164,10 @@ def of_groups(
     return sheet.figure, noun
 
 
-def of_communities(
-    store: Path, wanted: Filter, k: int | None, paper: Paper, title: str | None
-) -> Drawn:
-    with stored_communities(store, wanted, k) as chosen:
-        observer.current().phase("Drawing")
-        found, criteria, model = chosen.found, chosen.criteria, chosen.model
-        names, attribute = criteria.graph.names.to_pylist(), attribute_of(criteria)
+def of_communities(chosen: ChosenCommunities, paper: Paper, title: str | None) -> Drawn:
+    observer.current().phase("Drawing")
+    found, criteria, model = chosen.found, chosen.criteria, chosen.model
+    names, attribute = criteria.graph.names.to_pylist(), attribute_of(criteria)
     if not len(found.spells):
         raise Error(
             f"No {chosen.k}-community matches, so there is nothing to draw.",
@@ -182,9 +180,8 @@ def of_communities(
     noun = counted(total, "community", "communities")
     noun = noun if count == total else f"{count:,} of {noun}"
     note = (
-        f"A community is a chain of cliques of {chosen.k} or more, each sharing {chosen.k - 1} "
-        f"members and a window with the next. In a clique, {rule_in_words(model, clock)}."
-        + padding_in_words(model, wanted)
+        f"{chosen.in_words} In a clique, {rule_in_words(model, clock)}."
+        + padding_in_words(model, criteria.wanted)
         + choice_in_words(criteria, clock, 0)
     )
     if count < total:
@@ -344,9 +341,6 @@ class _Artist:
 
 
 def attribute_of(criteria: Criteria) -> Attribute | None:
-    name, graph = criteria.wanted.attribute, criteria.graph
-    return (
-        None
-        if name is None
-        else Attribute(name, by_name(graph.names, attribute_values(graph, name)))
-    )
+    if (name := criteria.one_attribute("A picture")) is None:
+        return None
+    return Attribute(name, by_name(criteria.graph.names, criteria.attributes[name]))

@@ -14,7 +14,7 @@ from tcliques.answers.group_sums import GroupSums, distinct_groups, groups_of, m
 from tcliques.answers.value_sets import ValueSets
 from tcliques.core.batches import Batch, Namer
 from tcliques.core.choices import Grouping
-from tcliques.core.column_names import with_attribute
+from tcliques.core.column_names import with_attributes
 from tcliques.core.intervals import Intervals, merge
 from tcliques.core.packing import VertexSpells
 from tcliques.core.spells import Coverage, Union
@@ -23,7 +23,6 @@ from tcliques.graph.observed import Observed
 from tcliques.notices.errors import UsageError
 from tcliques.options.declaring import listed
 from tcliques.options.filters import Filter
-from tcliques.search.criteria import attribute_values
 from tcliques.search.ranking import first_rows
 from tcliques.store.cliques.selection import Selection
 from tcliques.time.bins import bin_bounds, bin_of, split_at
@@ -42,7 +41,7 @@ def summed(selection: Selection, by: Grouping, width: Duration | None = None) ->
             f"`--by {by}` does not count contacts.",
             "Drop `--contacts`, or sum up by vertex, pair, group, place or mix.",
         )
-    if by == "mix" and wanted.attribute is None:
+    if by == "mix" and not selection.criteria.attributes:
         raise UsageError("`--by mix` needs an attribute.", "Add `--attribute NAME`.")
     if by in ("size", "time", "place") and wanted.attribute is not None:
         raise UsageError(f"`--by {by}` has no members to give values for.", "Try `--by mix`.")
@@ -127,10 +126,10 @@ def _by_vertex(selection: Selection, wanted: Filter) -> dict[str, pa.Array]:
     rows = _ranked(wanted, "vertex", keys, name_ranks(names), seen=observed)
     columns = {"vertex": names.take(rows), **_times(cliques[rows], covered[rows], selection.axis)}
     more = _observed_columns(observed, rows, selection.axis)
-    if (name := wanted.attribute) is None:
-        return columns | more
-    values = attribute_values(selection.graph, name).take(vertices[rows])
-    return with_attribute(columns, name, values, more)
+    values = {
+        name: each.take(vertices[rows]) for name, each in selection.criteria.attributes.items()
+    }
+    return with_attributes(columns, values, more)
 
 
 def _by_pair(selection: Selection, wanted: Filter) -> dict[str, pa.Array]:
@@ -155,8 +154,7 @@ def _by_pair(selection: Selection, wanted: Filter) -> dict[str, pa.Array]:
     rows = _ranked(wanted, "pair", keys, ranks[u], ranks[v], seen=observed)
     columns = {"u": graph.names.take(u[rows]), "v": graph.names.take(v[rows])}
     columns |= _times(cliques[rows], covered[rows], selection.axis)
-    if (name := wanted.attribute) is not None:
-        values = attribute_values(graph, name)
+    for name, values in selection.criteria.attributes.items():
         columns |= {f"u.{name}": values.take(u[rows]), f"v.{name}": values.take(v[rows])}
     columns |= _observed_columns(observed, rows, selection.axis)
     if recorded is not None:
@@ -209,10 +207,8 @@ def _by_group(selection: Selection) -> dict[str, pa.Array]:
     columns = {**_times(found.cliques, found, selection.axis), "size": int64s(found.size)}
     columns["members"] = namer.lists(batch.offsets, batch.members)
     more = _observed_columns(observed, np.arange(len(found)), selection.axis)
-    if (name := selection.wanted.attribute) is None:
-        return columns | more
-    values = namer.values(batch.offsets, batch.members, attribute_values(selection.graph, name))
-    return with_attribute(columns, name, values, more)
+    values = namer.each_of(batch.offsets, batch.members, selection.criteria.attributes)
+    return with_attributes(columns, values, more)
 
 
 def _by_size(selection: Selection, wanted: Filter) -> dict[str, pa.Array]:
@@ -233,7 +229,9 @@ class _MixSpells(Intervals):
 
 def _by_mix(selection: Selection, wanted: Filter, width: Duration | None) -> dict[str, pa.Array]:
     """Sum up by the set of values. Members without a value add none to their clique's set."""
-    sets = ValueSets(attribute_values(selection.graph, str(wanted.attribute)))
+    sets = ValueSets(
+        selection.criteria.attributes[str(selection.criteria.one_attribute("`--by mix`"))]
+    )
     union, counts = Union(_MixSpells), contact_sums.KeyCounts()
     bounds = None if width is None else _bins(selection, width)
     for packed in selection.packed():

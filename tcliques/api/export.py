@@ -96,7 +96,7 @@ class Export:
         from tcliques.answers.captions import groups_in_words, provenance
 
         assert isinstance(graph, StoredGraph)
-        about = provenance(graph, criteria, model, min_size)
+        about = provenance(criteria, model, min_size)
         if self.options.groups:
             return about | {"Groups": groups_in_words(self.recurring)}
         return about if self.wanted.observed or self.rows else about | {"Columns": _COLUMNS}

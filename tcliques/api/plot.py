@@ -82,7 +82,10 @@ def plot(
         if format == "html":
             figure, drawn = pictures.of_page(store, wanted, paper, title)
         elif kind == "communities":
-            figure, drawn = pictures.of_communities(store, wanted, k, paper, title)
+            from tcliques.answers.percolation import stored_communities
+
+            with stored_communities(store, wanted, k) as chosen:
+                figure, drawn = pictures.of_communities(chosen, paper, title)
         elif kind == "groups":
             options = replace(recurring, size=k)
             figure, drawn = pictures.of_groups(store, wanted, options, paper, title)

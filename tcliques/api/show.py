@@ -15,12 +15,11 @@ from tcliques.core.batches import with_typed_names
 from tcliques.notices.errors import StoreError
 from tcliques.options.filters import Filter
 from tcliques.options.results import Naming, Tracing
-from tcliques.search.criteria import attribute_values
 
 
 def show(path: Path, number: int, wanted: Filter, tracing: Tracing, naming: Naming) -> pa.Table:
     with selected(path, replace(wanted, id=(number,))) as selection:
-        graph, run, name = selection.graph, selection.run, wanted.attribute
+        graph, run = selection.graph, selection.run
         [clique] = selection.pages()
         if not clique.batch.count:
             raise StoreError(
@@ -30,7 +29,8 @@ def show(path: Path, number: int, wanted: Filter, tracing: Tracing, naming: Nami
             wanted.check_for_rows()
             return behind_selection(selection)[0].table
         pairs = evidence(graph, run.parameters.model, clique)
-        for end in "uv" if name is not None else ():
-            values = attribute_values(graph, str(name)).take(pc.index_in(pairs[end], graph.names))
-            pairs = pairs.append_column(f"{end}.{name}", values)
+        for name, values in selection.criteria.attributes.items():
+            for end in "uv":
+                of_end = values.take(pc.index_in(pairs[end], graph.names))
+                pairs = pairs.append_column(f"{end}.{name}", of_end)
         return with_typed_names(pairs, naming.typed_names and graph.outline.name_type, "u", "v")

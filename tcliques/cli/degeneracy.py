@@ -1,5 +1,5 @@
 import tcliques
-from tcliques.cli.options import DEFAULT_DB, Db, Deltas, Files, Output, edges, keywords
+from tcliques.cli.options import AS_TEXT, DEFAULT_DB, Db, Deltas, Files, Output, edges, keywords
 from tcliques.cli.printing import print_table
 from tcliques.options.reading import ReadOptions, Resources
 from tcliques.options.searching import AnyDelta
@@ -25,5 +25,5 @@ def degeneracy(
     It is the largest k such that in some window, each vertex of some core has contacts with k
     others of it. That window and core are shown too. A FILE leaves the store alone.
     """
-    options = keywords(model, reading, resources)
+    options = keywords(model, reading, resources, AS_TEXT)
     print_table(display, output, tcliques.degeneracy(edges(files, db), deltas or [], **options))

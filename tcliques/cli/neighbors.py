@@ -3,7 +3,7 @@ from typing import Annotated
 from typer import Argument
 
 import tcliques
-from tcliques.cli.options import DEFAULT_DB, Db, Files, Output, edges, keywords
+from tcliques.cli.options import AS_TEXT, DEFAULT_DB, Db, Files, Output, edges, keywords
 from tcliques.cli.printing import print_table
 from tcliques.options.filters import TimeRange
 from tcliques.options.reading import ReadOptions, Resources
@@ -34,5 +34,5 @@ def neighbors(
     This is its Δ-neighborhood. Intervals are cut to --from and --to, and dropped if that leaves
     less than Δ. A FILE leaves the store alone.
     """
-    options = keywords(model, times, reading, resources)
+    options = keywords(model, times, reading, resources, AS_TEXT)
     print_table(display, output, tcliques.neighbors(edges(files, db), vertex, **options))

@@ -8,8 +8,9 @@ from typing import Annotated, Any, Literal
 from typer import Argument, Option
 
 import tcliques
-from tcliques.options.declaring import Group, Heading
-from tcliques.options.results import Cells
+from tcliques.notices.errors import UsageError
+from tcliques.options.declaring import Except, Group, Heading
+from tcliques.options.results import Cells, Filing, Naming
 from tcliques.options.searching import LENGTHS
 from tcliques.tools import system
 
@@ -51,6 +52,11 @@ class Output(Cells):
     )
 
 
+FileFlags = Annotated[Filing, Except("raw_cells")]  # `Output` has that one
+# What is printed has names as text, whatever type the input gave them.
+AS_TEXT = Naming(typed_names=False)
+
+
 class Quiet(Group):
     quiet: bool = Heading.OUTPUT.option(
         False, "Print only results, warnings and errors.", short="-q"
@@ -75,3 +81,12 @@ def edges(files: list[str] | None, db: Path) -> object:
 def keywords(*groups: Group) -> dict[str, Any]:
     """Return the options that were given, as the API takes them."""
     return {name: value for group in groups for name, value in group.given().items()}
+
+
+def result_keywords(filing: Filing, output: Output) -> dict[str, Any]:
+    """Return the keywords for the form of a result that is printed, or else written with `-o`."""
+    if filing.output is not None and output.format:
+        raise UsageError(
+            "`--format` is for printing, and the file's ending says what `-o` writes.", "Drop it."
+        )
+    return keywords(filing, AS_TEXT) | {"raw_cells": output.raw_cells}

@@ -113,9 +113,9 @@ def explain_lengths(display: Display, output: Output, table: pa.Table) -> None:
 def print_source_rows(display: Display, output: Output, table: pa.Table) -> None:
     """Print rows of input. Their headers are the user's, so none means anything to us."""
     if chosen_format(output) == "table":
-        from tcliques.output.terminal.readable import without_folders
+        from tcliques.core.kept import with_base_names
 
-        table = without_folders(table)
+        table = with_base_names(table)
     with printer(display, output, for_people=False, sure=True) as write:
         for batch in _batches_of(table):
             write(batch)

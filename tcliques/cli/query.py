@@ -1,5 +1,5 @@
 import tcliques
-from tcliques.cli.options import DEFAULT_DB, Count, Db, Output, keywords
+from tcliques.cli.options import AS_TEXT, DEFAULT_DB, Count, Db, Output, keywords
 from tcliques.cli.printing import chosen_format, print_batches, print_source_rows, print_table
 from tcliques.notices.errors import UsageError
 from tcliques.options.filters import Filter
@@ -47,7 +47,7 @@ def query(
         display.stop()
         print(total)
     elif summing.by:
-        print_table(display, output, store.aggregate(**options), wanted)
+        print_table(display, output, store.aggregate(**options, **keywords(AS_TEXT)), wanted)
         if summing.by == "group" and chosen_format(output) == "table":
             display.notice(
                 "A row counts the cliques of exactly those members. To count their meetings "

@@ -3,7 +3,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import tcliques
-from tcliques.cli.options import DEFAULT_DB, Db, Output, keywords
+from tcliques.cli.options import AS_TEXT, DEFAULT_DB, Db, Output, keywords
 from tcliques.cli.printing import chosen_format, print_source_rows, print_table
 from tcliques.notices.observer import SILENT, observing
 from tcliques.options.filters import OneRun
@@ -39,7 +39,7 @@ def show(
     if tracing.rows:
         print_source_rows(display, output, store.show(clique, rows=True, **keywords(wanted)))
         return
-    pairs = store.show(clique, **keywords(wanted))
+    pairs = store.show(clique, **keywords(wanted, AS_TEXT))
     if chosen_format(output) != "table":
         print_table(display, output, pairs)
         return

@@ -104,6 +104,12 @@ class Namer:
         """Return the `values` of the names that `lists` gives. They are given by vertex number."""
         return pa.ListArray.from_arrays(offsets, values.take(self._by_name(offsets, members)))
 
+    def each_of(
+        self, offsets: Ints, members: Ints, attributes: Mapping[str, pa.Array]
+    ) -> dict[str, pa.ListArray]:
+        """Return the same for each of some attributes."""
+        return {name: self.values(offsets, members, each) for name, each in attributes.items()}
+
     def _by_name(self, offsets: Ints, members: Ints) -> Ints:
         if not len(members) or (len(members) >= _FEW and self._numbered_by_name):
             return members

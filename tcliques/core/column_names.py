@@ -5,7 +5,7 @@ Our own columns always keep theirs. An attribute that would take one gets the en
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import TypeVar
 
 import pyarrow as pa
@@ -27,6 +27,16 @@ def with_attribute(
 ) -> dict[str, pa.Array]:
     """Return the columns with one for an attribute between them."""
     return {**before, _free_name(name, {*_RESERVED, *before, *after}): values, **after}
+
+
+def with_attributes(
+    before: dict[str, pa.Array], values: Mapping[str, pa.Array], after: dict[str, pa.Array]
+) -> dict[str, pa.Array]:
+    """Return the columns with one for each attribute between them."""
+    ours, columns = {*_RESERVED, *before, *after}, dict(before)
+    for name, column in values.items():
+        columns[_free_name(name, {*ours, *values, *columns}) if name in ours else name] = column
+    return columns | after
 
 
 def with_cells(ours: dict[str, pa.Array], cells: dict[str, pa.Array]) -> dict[str, pa.Array]:

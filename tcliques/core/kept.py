@@ -6,12 +6,15 @@ gives. A *delivery* is one pass over one source. It numbers the rows, with their
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from pathlib import PureWindowsPath
 from typing import Protocol
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tcliques.core.edges import Edges
 from tcliques.core.timed import Timed
@@ -101,3 +104,19 @@ class KeptSource(Protocol):
 
 def headers_of(source: KeptSource) -> list[str]:
     return list(dict.fromkeys(name for each in source.deliveries.values() for name in each.headers))
+
+
+def base_name(source: str) -> str:
+    """Return the name of a file without its folders, whichever system they were typed on."""
+    return PureWindowsPath(source).name or source
+
+
+def with_base_names(rows: pa.Table) -> pa.Table:
+    """Name the source of each row of input by its file alone. Files of one name are numbered."""
+    sources, names = rows["source"].unique(), []
+    seen: Counter[str] = Counter()
+    for name in map(base_name, sources.to_pylist()):
+        seen[name] += 1
+        names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    column = pa.array(names, pa.string()).take(pc.index_in(rows["source"], sources))
+    return rows.set_column(rows.column_names.index("source"), "source", column)

@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tcliques.contacts.staging import Staged
+from tcliques.core.kept import base_name
 from tcliques.graph.outline import Graph
 from tcliques.notices import observer
 from tcliques.notices.errors import UsageError
 from tcliques.notices.observer import Observer
-from tcliques.options.declaring import options_of
+from tcliques.options.declaring import listed, options_of
 from tcliques.options.reading import Calendar, ReadOptions, Resources
 from tcliques.tools.scratch import Scratch
 
@@ -51,6 +52,15 @@ class Input:
 
             listener = NotebookBar()
         return Input(sources, store, options, resources, listener)
+
+    @property
+    def credits(self) -> list[list[str]]:
+        """Return the base name of each source, and then the flags that leave some rows out."""
+        flags = [word for test in listed(self.options.where) for word in ("--where", test)]
+        if self.options.max_recipients:
+            flags += ["--max-recipients", str(self.options.max_recipients)]
+        names = (base_name(str(each)) if is_path(each) else "a table" for each in self.sources)
+        return [["stdin" if name == "-" else name, *flags] for name in names]
 
     @contextmanager
     def scratch(self) -> Iterator[Scratch]:

@@ -77,8 +77,8 @@ class Filter(Calendar):
         False,
         "Add what was observed: the first and last contact, and the contacts, places or days.",
     )
-    attribute: str | None = LISTING.option(
-        None, "Give each member's value of this attribute too.", "NAME"
+    attribute: str | Iterable[str] | None = LISTING.option(
+        None, "Give each member's value of this attribute too, or of all.", "NAME", repeat=str
     )
     observed: bool = CHOOSING.option(
         False, "Go by each clique's first and last contact, and not by its interval, which Δ pads."
@@ -94,7 +94,9 @@ class Filter(Calendar):
     def of(cls, given: Mapping[str, Any]) -> Self:
         """Make the filter from what a user gave, with the id in place of a `Run`."""
         run = given.get("run")
-        return super().of(given if run is None else {**given, "run": id_of(run)})
+        made = super().of(given if run is None else {**given, "run": id_of(run)})
+        names = listed(made.attribute)
+        return replace(made, attribute=names[0] if len(names) == 1 else names or None)
 
     def __post_init__(self) -> None:
         super().__post_init__()

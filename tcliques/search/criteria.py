@@ -144,9 +144,21 @@ class Criteria:
 
     def check(self) -> None:
         """Fail now if a vertex, a value or the order is unknown."""
-        _ = self.sets, self.place_indexers, self.wanted.order
-        if self.wanted.attribute is not None:
-            attribute_values(self.graph, self.wanted.attribute)
+        _ = self.sets, self.place_indexers, self.wanted.order, self.attributes
+
+    @cached_property
+    def attributes(self) -> dict[str, pa.StringArray]:
+        """Return the values of the attributes that were asked for, by name and vertex number."""
+        return attributes_asked(self.wanted, self.graph)
+
+    def one_attribute(self, user: str) -> str | None:
+        """Return the attribute's name, if any, for a `user` such as "A picture" that takes one."""
+        if len(self.attributes) > 1:
+            raise UsageError(
+                f"{user} goes by one attribute, and not by {', '.join(self.attributes)}.",
+                "Give one `--attribute NAME`.",
+            )
+        return next(iter(self.attributes), None)
 
     def shown_on(self, axis: TimeAxis) -> TimeAxis:
         return axis.showing(*(end for end in self.range if self.wanted.clip and abs(end) < ANY))
@@ -246,6 +258,12 @@ def check_places(wanted: Filter, outline: Outline) -> None:
             "`--place` chooses by place, and these contacts have none.",
             "Drop it, or load sightings with the role place.",
         )
+
+
+def attributes_asked(wanted: Filter, graph: Graph) -> dict[str, pa.StringArray]:
+    asked = listed(wanted.attribute)
+    names = [name for each in asked for name in (graph.attributes if each == "all" else [each])]
+    return {name: attribute_values(graph, name) for name in names}
 
 
 def attribute_values(graph: Graph, name: str) -> pa.StringArray:

@@ -34,11 +34,11 @@ class Paper:
         if width * height * self.dpi**2 > _MOST_PIXELS:
             raise UsageError(
                 f"The picture would have more than {_MOST_PIXELS:,} pixels.",
-                "Give a lower `--dpi` or a smaller `--size`.",
+                "Give a lower `--dpi` or a smaller size.",
             )
 
 
-def inches(size: Size | None) -> tuple[float | None, float | None]:
+def inches(size: Size | None, flag: str = "--size") -> tuple[float | None, float | None]:
     """Return the width and, if it is given, the height.
 
     >>> inches("7x4"), inches("254mm"), inches("25.4x12.7cm"), inches((7, 4))
@@ -49,7 +49,7 @@ def inches(size: Size | None) -> tuple[float | None, float | None]:
     text = "x".join(map(str, size)) if isinstance(size, tuple | list) else str(size)
     if not (found := re.fullmatch(f"{_LENGTH}(?: *[x×] *{_LENGTH})?", text.strip().lower())):
         raise UsageError(
-            f"`--size {text!r}` is not a size.", "Write it like 7x4 for inches, 18x10cm, or 85mm."
+            f"`{flag} {text!r}` is not a size.", "Write it like 7x4 for inches, 18x10cm, or 85mm."
         )
     across, across_unit, down, down_unit = found.groups()
     units = [unit for unit in (across_unit, down_unit) if unit] or ["in"]  # one may serve both
@@ -57,7 +57,7 @@ def inches(size: Size | None) -> tuple[float | None, float | None]:
     height = round(float(down) * _INCHES[units[-1]], 6) if down else None
     if not 3 <= width <= 100 or not (height is None or 1.5 <= height <= 100):
         raise UsageError(
-            f"`--size {text!r}` is out of range.",
+            f"`{flag} {text!r}` is out of range.",
             "Give a width of 3 to 100 inches and a height of 1.5 to 100. For pixels, set `--dpi`.",
         )
     return width, height

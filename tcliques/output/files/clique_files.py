@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +16,9 @@ from tcliques.output.text.formats import open_writer
 from tcliques.output.text.value_text import value_type
 from tcliques.output.text.writer import slices
 
-EXPORT_FORMATS = ("csv", "tsv", "json", "jsonl", "parquet", "xlsx", "gexf", "gephi", "hif")
+TABLE_FORMATS = ("csv", "tsv", "json", "jsonl", "parquet", "xlsx")
 GRAPH_FORMATS = ("gexf", "gephi")
+EXPORT_FORMATS = (*TABLE_FORMATS, *GRAPH_FORMATS, "hif")
 
 
 def write_cliques(
@@ -30,6 +31,7 @@ def write_cliques(
     guard_formulas: bool = True,
     attributes: Mapping[str, Mapping[str, str]] | None = None,
     about: Mapping[str, str] | None = None,
+    columns: Sequence[tuple[str, str, str]] = (),
     behind: pa.Table | None = None,
     observer: Observer = SILENT,
 ) -> int:
@@ -37,8 +39,8 @@ def write_cliques(
 
     `per_member` writes a row for each member, with `vertex` in place of `members`.
     A graph or a hypergraph gets the `attributes`: for each, the values of vertices by name.
-    A hypergraph or a workbook gets the notes of `about`, and a workbook also the rows of input
-    that lie `behind` its own.
+    A hypergraph or a workbook gets the notes of `about`, and a workbook also the title, meaning
+    and unit of its `columns`, and the rows of input that lie `behind` its own.
     """
     if format not in EXPORT_FORMATS:
         raise UsageError(
@@ -71,7 +73,8 @@ def write_cliques(
         elif format == "xlsx":
             from tcliques.output.files.xlsx import write_xlsx
 
-            write_xlsx(stream, schema, parts(), path.parent, about or {}, behind)
+            notes = [(topic, note, "") for topic, note in (about or {}).items()]
+            write_xlsx(stream, schema, parts(), path.parent, [*notes, *columns], behind)
         elif format == "parquet":
             from tcliques.output.files.parquet import write_parquet
 

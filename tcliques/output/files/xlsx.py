@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
@@ -43,7 +43,7 @@ def write_xlsx(
     schema: pa.Schema,
     batches: Iterable[pa.RecordBatch],
     scratch: Path,
-    about: Mapping[str, str],
+    about: Sequence[tuple[str, str, str]],
     behind: pa.Table | None,
 ) -> None:
     """Write a workbook, with sheets for what it is `about` and for any rows `behind` it.
@@ -67,7 +67,7 @@ def _add_sheets(
     book: Workbook,
     schema: pa.Schema,
     batches: Iterable[pa.RecordBatch],
-    about: Mapping[str, str],
+    about: Sequence[tuple[str, str, str]],
     behind: pa.Table | None,
 ) -> None:
     sheet = _Worksheet(book, schema, "tcliques")
@@ -76,7 +76,9 @@ def _add_sheets(
         sheet.add(batch)
     sheet.finish()
     if about:
-        notes = pa.record_batch({"topic": list(about), "note": list(about.values())})
+        topics, texts, units = zip(*about, strict=True)
+        units_given = pa.array([unit or None for unit in units], pa.string())
+        notes = pa.record_batch({"topic": topics, "note": texts, "unit": units_given})
         _Worksheet(book, notes.schema, "about").add(notes)
     if behind is not None:
         check_rows(len(behind))
@@ -107,7 +109,7 @@ class _Worksheet:
             title = f"{field.name} ({zone})" if zone else field.name
             short = is_number(field.type) and not field.name.endswith(("_time", "_contact"))
             width = 60 if is_list(field.type) else 10 if short else 22
-            width = 160 if (name, column) == ("about", 1) else width
+            width = (32, 120, 28)[column] if name == "about" else width
             self._sheet.set_column(column, column, max(width, len(title) + 4))
             self._text(column, title, bold)
         self._sheet.freeze_panes(1, 0)

@@ -57,13 +57,6 @@ def readable(rows: pa.RecordBatch) -> pa.RecordBatch:
     return rows
 
 
-def without_folders(rows: pa.Table) -> pa.Table:
-    """Name the source of each row of input by its file alone, unless two files have one name."""
-    names = pc.replace_substring_regex(rows["source"], r"^.*[/\\]", "")
-    is_clear = len(names.unique()) == len(rows["source"].unique())
-    return rows.set_column(0, "source", names) if is_clear else rows
-
-
 def _with_centre_as_one(rows: pa.RecordBatch) -> pa.RecordBatch:
     """Put the two coordinates in a list at the end, which can go beneath the row."""
     names = rows.schema.names
