@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pyarrow as pa
 
+from tcliques.contacts.address_book import as_stored
+from tcliques.contacts.remembered import remembered
 from tcliques.notices import observer
 from tcliques.notices.errors import InputError, UsageError
 from tcliques.notices.number_text import counted
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.bad_rows import quoted
+from tcliques.reading.doubts import Doubts, parse_accepted
+from tcliques.reading.shapes.name_doubts import two_values
 from tcliques.reading.text.undecoded import unknown_encoding
 from tcliques.reading.vertex_table import VertexTable, read_vertex_table
 from tcliques.store import opening
 from tcliques.store.attributes import write_attributes
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.tools import buffers
 from tcliques.tools.buffers import UNDECODED, UNKNOWN
 from tcliques.tools.scratch import Scratch, is_utf8
 
@@ -35,6 +41,8 @@ def annotate(
     with Scratch() as scratch, opening.writing(path, "annotate", scratch) as open_database:
         graph = StoredGraph(open_database())
         numbers = {name: n for n, name in enumerate(graph.names.to_pylist())}
+        doubts = Doubts(parse_accepted(reading.accept) | {*remembered(graph.outline).accepted})
+        table = _with_stored_addresses(table, graph.names)
         names, rows = _header_and_rows(table, columns, numbers)
         held = {name: values.to_pylist() for name, values in graph.attributes.items()}
         values, warnings = {}, []
@@ -49,7 +57,7 @@ def annotate(
             )
         for column, name in enumerate(names, 1):
             if name != "_":
-                given = _values(table, rows, column, name, numbers, warnings)
+                given = _values(table, rows, column, name, numbers, doubts)
                 values[name] = _joined(name, given, held.get(name), numbers, warnings)
         with graph.database.transaction():
             write_attributes(graph.database, values)
@@ -61,6 +69,12 @@ def annotate(
             f"{len(each) - each.null_count:,} of {len(each):,} vertices have a value for "
             f"{quoted(name)}: {_some(sorted(each.unique().drop_null().to_pylist()))}."
         )
+
+
+def _with_stored_addresses(table: VertexTable, vertices: pa.StringArray) -> VertexTable:
+    names = as_stored(buffers.texts(["".join(row[:1]) for _, row in table.rows]), vertices)
+    rows = zip(table.rows, names.to_pylist(), strict=True)
+    return replace(table, rows=[(place, [name, *row[1:]]) for (place, row), name in rows])
 
 
 def _some(texts: Sequence[str]) -> str:
@@ -121,11 +135,10 @@ def _values(
     column: int,
     name: str,
     numbers: dict[str, int],
-    warnings: list[str],
+    doubts: Doubts,
 ) -> dict[str, str]:
     """By vertex. Of two values for one vertex, the first is kept."""
     found: dict[str, str] = {}
-    clashes = []
     for place, row in rows:
         value = row[column] if column < len(row) else ""
         if UNKNOWN in value:
@@ -134,14 +147,7 @@ def _values(
                 "Convert that column to text, or skip it with a _ in `--columns`.",
             )
         if value and row[0] in numbers and found.setdefault(row[0], value) != value:
-            clashes.append(
-                f"{place} gives {quoted(row[0])} {quoted(value)} after {quoted(found[row[0]])}"
-            )
-    if clashes:
-        warnings.append(
-            f"{counted(len(clashes), 'value')} for {quoted(name)} in {table.name} conflict with "
-            f"earlier ones, which are kept: {'; '.join(clashes[:_SHOWN])}."
-        )
+            doubts.stop_at(two_values(name, row[0], found[row[0]], value), f"{table.name}, {place}")
     return found
 
 

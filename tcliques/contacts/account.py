@@ -19,9 +19,18 @@ class Account(ReadReport):
     paired: int | None = None  # the contacts that sightings or stays gave
     noun: str = ""  # for what was paired
 
+    def disown(self, edges: int) -> None:
+        """Count as bad some rows that were handed on, and would otherwise pass for repeats."""
+        self.skipped += edges
+        self.rows -= edges
+        self.contacts -= edges
+        self.repeats -= edges
+
     def __str__(self) -> str:
         left = {"filtered out": self.filtered, "without a place": self.placeless}
         left |= {"without a position": self.unfixed, "with no partner": self.alone}
+        left |= {"at 0, 0": self.at_zero, "marked as outliers": self.outliers}
+        left |= {"with no animal": self.undeployed}
         left |= {"with more names than `--max-recipients`": self.crowded}
         others = [f"{self.skipped:,} skipped", *(f"{n:,} {why}" for why, n in left.items() if n)]
         read, used = f"Read {counted(self.seen, 'row')}", self.rows - self.alone

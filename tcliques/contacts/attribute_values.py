@@ -8,13 +8,11 @@ from collections.abc import Container
 import numpy as np
 import pyarrow as pa
 
-from tcliques.notices.number_text import counted
-from tcliques.notices.observer import Observer
-from tcliques.reading.bad_rows import quoted
+from tcliques.contacts.address_book import as_stored
+from tcliques.reading.doubts import Doubt, Doubts
 from tcliques.reading.rows import Rows
+from tcliques.reading.shapes.name_doubts import two_values
 from tcliques.tools import buffers
-
-_SHOWN = 3
 
 
 class AttributeValues:
@@ -22,8 +20,7 @@ class AttributeValues:
 
     def __init__(self) -> None:
         self.values: dict[str, dict[str, str]] = defaultdict(dict)
-        self._conflicts: dict[str, dict[str, str]] = defaultdict(dict)
-        self._reported: set[tuple[str, str]] = set()
+        self._conflict: Doubt | None = None
         self.count = 0  # of the values, which only ever grows
 
     def add(self, attribute: str, vertex: str, value: str) -> None:
@@ -32,7 +29,7 @@ class AttributeValues:
             held[vertex] = value
             self.count += 1
         elif held[vertex] != value:
-            self._conflicts[attribute].setdefault(vertex, value)
+            self._conflict = self._conflict or two_values(attribute, vertex, held[vertex], value)
 
     def see(self, rows: Rows) -> None:
         for attribute, sides in rows.attributes.items():
@@ -63,19 +60,17 @@ class AttributeValues:
             for attribute in sorted(self.values)
         }
 
-    def report(self, observer: Observer) -> None:
-        """Warn of the conflicts that are new since the last call."""
-        for attribute, others in self._conflicts.items():
-            if vertices := [name for name in others if (attribute, name) not in self._reported]:
-                self._reported.update((attribute, name) for name in vertices)
-                kept = self.values[attribute]
-                examples = "; ".join(
-                    f"{quoted(name)} is {quoted(kept[name])} and then {quoted(others[name])}"
-                    for name in vertices[:_SHOWN]
-                )
-                who = counted(len(vertices), "vertex", "vertices")
-                observer.warning(
-                    f"The values of {quoted(attribute)} conflict for {who}: {examples}. The first "
-                    "value is kept. `tcliques annotate FILE` sets another."
-                )
-        self._conflicts.clear()
+    def check(self, doubts: Doubts, place: str) -> None:
+        """Doubt the first conflict since the last call."""
+        conflict, self._conflict = self._conflict, None
+        if conflict:
+            doubts.stop_at(conflict, place)
+
+    def spelled_as(self, stored: pa.StringArray) -> AttributeValues:
+        """Return the values, with each address spelled as it is stored."""
+        spelled = AttributeValues()
+        for attribute, values in self.values.items():
+            names = as_stored(buffers.texts(list(values)), stored).to_pylist()
+            for vertex, value in zip(names, values.values(), strict=True):
+                spelled.add(attribute, vertex, value)
+        return spelled

@@ -12,8 +12,11 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from tcliques.contacts.account import Account
+from tcliques.contacts.address_book import AddressBook
 from tcliques.contacts.attribute_values import AttributeValues
 from tcliques.contacts.joining import joint_axis, rescaled
+from tcliques.contacts.numbered_names import NumberedNames
+from tcliques.contacts.remembered import ReadOutline, doubts_of, remembered, with_memory_of
 from tcliques.core.batches import member_pairs
 from tcliques.core.edges import Edges
 from tcliques.core.kept import KeptParts
@@ -24,6 +27,7 @@ from tcliques.graph.outline import Outline
 from tcliques.graph.pairing_rule import AtOnePlace, InReply, PairingRule, WithinRadius
 from tcliques.notices.errors import UsageError
 from tcliques.options.reading import ReadOptions
+from tcliques.reading.doubts import parse_accepted
 from tcliques.reading.rows import Rows
 from tcliques.reading.shapes.positions import radius_of
 from tcliques.reading.sources.typed_values import common_type
@@ -53,30 +57,38 @@ class Intake:
         first: Outline,
         numbers: Numbering,
         attributes: AttributeValues,
-        options: ReadOptions,
         account: Account,
     ) -> None:
         self.axis, self.name_type = first.axis, first.name_type
         self._numbers, self._attributes = numbers, attributes
-        self._options, self._account = options, account
+        self._first, self._account, self._doubts = first, account, doubts_of(first)
+        self._addresses = AddressBook(numbers)
+        self.names = account.known = NumberedNames(numbers, attributes.values, first.placed)
+        self.open_ends = False
 
     def take(self, rows: Rows) -> Iterator[Numbered]:
         """Yield the rows in parts, on `axis`."""
-        self.axis = joint_axis(self.axis, _axis_of(rows, self._options))
+        self.axis = joint_axis(self.axis, _axis_of(rows))
         self.name_type = common_type(self.name_type, rows.name_type)
+        self.open_ends, rows = rows.open_ends, self._addresses.respelled(rows)
+        sources = self._account.sources
+        place = sources[0] if len(sources) == 1 else ""
         self._attributes.see(rows)
+        self._attributes.check(self._doubts, place)
         self._account.self_loops += rows.contacts
         for part in _numbered(rows, self._numbers):
+            self.names.see(part.rows, self._doubts, place)
             self._account.self_loops -= len(part.rows)
             yield part._replace(rows=rescaled(part.rows, rows.axis, self.axis))
 
     def with_ends(self, rows: R) -> R:
-        """Under `--ends open`, end each row a step earlier, though not before it starts."""
-        if self._options.ends != "open":
+        """If ends are open, end each row a step earlier, though not before it starts."""
+        if not self.open_ends:
             return rows
         return rows.at_times(rows.t, np.maximum(rows.t, rows.last - 1))
 
     def describing(self, outline: Outline) -> Outline:
+        outline = with_memory_of(outline, self._first)
         return replace(outline, axis=self.axis, name_type=self.name_type)
 
 
@@ -85,33 +97,42 @@ def outline_of(rows: Rows, options: ReadOptions, held: Outline | None) -> Outlin
 
     `with_together` completes the rule, once the size of the times is known.
     """
-    return Outline(
-        _axis_of(rows, options),
+    memory = remembered(held or Outline(rows.axis))
+    return ReadOutline(
+        _axis_of(rows),
         weighted=rows.weight_whole is not None,
         lasting=rows.until is not None,
         name_type=rows.name_type,
         pairing=_rule_for(rows, options, held.pairing if held else None),
         rounding=None if options.resolution is None else options.round or "down",
+        accepted=tuple(sorted(parse_accepted(options.accept) | {*memory.accepted})),
+        max_recipients=options.max_recipients or memory.max_recipients,
+        timing_given=options.together is not None or memory.timing_given,
     )
 
 
 def outline_with_first(rows: Rows, options: ReadOptions, held: Outline | None) -> Outline:
     """Return the whole outline of a stream's first rows. It has no edges if all are self-loops."""
     outline = outline_of(rows, options, held)
-    for part in _numbered(rows, numbering()):
+    for part in _numbered_alone(rows):
         outline = outline.including(part.rows)
     return with_together(outline, options, held)
 
 
 def has_contacts(rows: Rows) -> bool:
     """Say whether any of the rows is more than a self-loop."""
-    return any(len(part.rows) for part in _numbered(rows, numbering()))
+    return any(len(part.rows) for part in _numbered_alone(rows))
 
 
-def _axis_of(rows: Rows, options: ReadOptions) -> TimeAxis:
-    """Under `--ends open` dates get a time of day, since the step before a date has one."""
+def _numbered_alone(rows: Rows) -> Iterator[Numbered]:
+    numbers = numbering()
+    return _numbered(AddressBook(numbers).respelled(rows), numbers)
+
+
+def _axis_of(rows: Rows) -> TimeAxis:
+    """With open ends, dates get a time of day, since the step before a date has one."""
     axis = rows.axis
-    if options.ends == "open" and axis.kind == "date" and axis.step % DAY:
+    if rows.open_ends and axis.kind == "date" and axis.step % DAY:
         return replace(axis, kind="datetime")
     return axis
 
@@ -129,8 +150,8 @@ def _rule_for(rows: Rows, options: ReadOptions, held: PairingRule | None) -> Pai
     if isinstance(held, WithinRadius):
         return WithinRadius(together, held.radius, rows.degrees)
     raise UsageError(
-        "The rows are positions, so it takes a distance to make contacts of them.",
-        f"Add `--radius R`, in {'metres' if rows.degrees else 'the unit of x and y'}.",
+        "The rows are positions, but the store holds none.",
+        "Use another `--db`, with `--radius R`.",
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from decimal import Decimal
@@ -16,13 +16,16 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.contacts.account import Account
+from tcliques.contacts.address_book import as_stored
 from tcliques.contacts.attribute_values import AttributeValues
 from tcliques.contacts.fix_timing import FixTiming
 from tcliques.contacts.intake import Intake, Numbered, kept_parts, outline_of, with_together
 from tcliques.contacts.joining import check_fits, rescaled
 from tcliques.contacts.kept_spool import KeptSpool, SpooledKept
 from tcliques.contacts.labels import Labels
+from tcliques.contacts.numbered_names import check_spellings
 from tcliques.contacts.pairing import Pairing, refuse_crowds
+from tcliques.contacts.remembered import doubts_of, habits_of
 from tcliques.contacts.unpaired import UnpairedInBlocks
 from tcliques.core.edges import Edges
 from tcliques.core.kept import KeptParts
@@ -72,15 +75,16 @@ class Staged:
         self._endless: Pile[Timed] = self._new_pile()
         self._kept = KeptSpool(scratch)
         self._latest: Fraction | None = None  # of all the times in the input, in its unit
+        self._stored = buffers.texts([])  # the names of a store that the input joins
         self._labels = Labels()
         self._numbers = self._labels.numbers  # of the vertices, which pairing numbers anew
         self._read(sources, held, observer)
         self._remark(observer)
-        if options.ends == "open":
+        if self._intake.open_ends:
             self._open_ends(held)
         self._end_endless(observer)
         self.outline = with_together(self.outline, options, held)
-        self.timing = FixTiming(self.outline, options, observer)
+        self.timing = FixTiming(self.outline)
         if self.outline.pairing:
             self._pair(observer)
         self.outline = replace(self.outline, vertices=len(self._numbers))
@@ -99,16 +103,18 @@ class Staged:
 
     def _read(self, sources: Sequence[object], held: Outline | None, observer: Observer) -> None:
         options, account = self.options, self.account
-        zone = held.axis.zone_of_dates if held else None
         with (
-            closing(read_rows(sources, options, account, observer, zone)) as batches,
+            closing(read_rows(sources, options, account, observer, habits_of(held))) as batches,
             in_background(self._scratch.threads) as later,
         ):
             for index, rows in enumerate(batches):
                 if index == 0:
                     first = self.outline = outline_of(rows, options, held)
-                    self._intake = Intake(first, self._numbers, self.attributes, options, account)
+                    self._intake = Intake(first, self._numbers, self.attributes, account)
                 later(partial(self._add, rows))
+        if held and not account.contacts:  # its --max-recipients has left out every row
+            self.outline = held.emptied()
+            self._intake = Intake(self.outline, self._numbers, self.attributes, account)
 
     def _add(self, rows: Rows) -> None:
         if rows.axis.step < self._intake.axis.step:
@@ -133,14 +139,13 @@ class Staged:
             self._kept.add(kept, self._intake.axis, np.concatenate(marks) if marks else None)
 
     def _remark(self, observer: Observer) -> None:
-        if not len(self._numbers):
+        if self.account.contacts and not len(self._numbers):
             with self.account.doubting_any_guess():
                 raise InputError(
                     f"There are no edges in {', '.join(self.account.sources)}: every row is a "
                     "self-loop or was skipped.",
                     "Check which columns hold the two vertices, and name them with `--columns`.",
                 )
-        self.attributes.report(observer)
         if alike := lookalikes(self._numbers.names(0)):
             kind = "vertices or places" if self.outline.placed else "vertices"
             observer.warning(
@@ -173,8 +178,7 @@ class Staged:
 
     @property
     def _end_of_the_endless(self) -> int:
-        assert self._latest is not None
-        return int(self._latest / Fraction(self.outline.axis.step))
+        return self.latest_on(self.outline.axis)
 
     def _end_endless(self, observer: Observer) -> None:
         if not (blocks := self._endless.blocks()):
@@ -182,20 +186,43 @@ class Staged:
         last = self._end_of_the_endless
         for rows in map(Block.load, blocks):
             self._arrivals.add(rows.at_times(rows.t, np.full(len(rows), last, np.int64)))
-        self._endless.clear()
         self.outline = replace(self.outline, last=last)
         count = counted(sum(map(len, blocks)), self.outline.row_noun)
         observer.notice(
-            f"The end of {count} is missing or infinite. It is taken to be the latest time in the "
-            f"input, {self.outline.axis.text(last)}."
+            f"The end of {count} is missing or infinite. It is taken to be the latest time, "
+            f"which in this input is {self.outline.axis.text(last)}."
         )
+
+    def latest_on(self, axis: TimeAxis) -> int:
+        """Return the latest time of rows that last, as a step of `axis`."""
+        assert self._latest is not None
+        return int(self._latest / Fraction(axis.step))
+
+    def endless(self, numbers: Numbering, axis: TimeAxis) -> Timed | None:
+        """Return the rows with no end as the others are given, if there are any."""
+        if not (blocks := self._endless.blocks()):
+            return None
+        rows = Timed.join(list(map(Block.load, blocks)))
+        rows = rows.at_times(rows.t, np.full(len(rows), self._end_of_the_endless, np.int64))
+        renumber = self._renumbering(self._labels.numbers, numbers)
+        rows = rows if renumber is None else rows.renumbered(renumber)
+        return rescaled(rows, self.outline.axis, axis).distinct()
+
+    def join(self, vertices: pa.StringArray, places: Callable[[], pa.StringArray]) -> None:
+        """Spell addresses as a store with these names does, and doubt numbers that it does not."""
+        self._stored, self.attributes = vertices, self.attributes.spelled_as(vertices)
+        names, doubts = self._intake.names, doubts_of(self.outline)
+        place = "The input and the store"
+        check_spellings(names.names(of_places=False), vertices, doubts, place)
+        if self.outline.placed:
+            check_spellings(names.names(of_places=True), places(), doubts, place)
 
     def _pair(self, observer: Observer) -> None:
         observer.phase("Pairing", "contacts")
         of_rows, labels, self._numbers = self.outline, self._labels, numbering()
         chunks = partial(self.unpaired, labels.numbers, of_rows.axis)
         if self.timing.watching:  # they may yet be out of step with those of a store
-            self.timing.judge(next(chunks()), of_rows.axis, final=False)
+            self.timing.judge(next(chunks()), of_rows.axis, stored=False, final=False)
         refuse_crowds(chunks(), of_rows, labels)
         pairing, outline, done = Pairing(of_rows), of_rows.emptied(), 0
         for chunk in chunks():
@@ -208,17 +235,22 @@ class Staged:
         # Rows that have no contacts among themselves may still have some with those of a store.
         self.outline = outline if outline.edges else replace(of_rows, edges=0, marks=())
         self.account.paired, self.account.noun = outline.edges, of_rows.row_noun
+        if self.account.false_fixes and not outline.edges:  # an error may come before the account
+            observer.notice(
+                f"Left out {counted(self.account.false_fixes, 'fix', 'fixes')} at 0, 0, marked as "
+                "outliers or with no animal."
+            )
 
     def unpaired(self, labels: Numbering, axis: TimeAxis) -> Iterator[Unpaired]:
         """Yield the distinct unpaired rows by time, on `axis` and numbered in `labels`."""
-        renumber = _renumbering(self._labels.numbers, labels)
+        renumber = self._renumbering(self._labels.numbers, labels)
         for raw in in_time_order(self._unpaired.blocks(), CHUNK):
             rows = raw if renumber is None else raw.renumbered(renumber)
             yield rescaled(rows, self.outline.axis, axis).distinct()
 
     def kept(self, numbers: Numbering, axis: TimeAxis) -> Iterator[KeptParts]:
         """Yield the parts that have kept cells, on `axis`. `numbers` has the vertices or labels."""
-        renumber = _renumbering(self._labels.numbers, numbers)
+        renumber = self._renumbering(self._labels.numbers, numbers)
         for kept, read_on, endless in self._kept:
             parts = self._intake.with_ends(rescaled(kept.parts, read_on, self.outline.axis))
             if endless is not None:
@@ -239,7 +271,7 @@ class Staged:
 
         Chunks are joined until they have at `least` so many edges.
         """
-        renumber = _renumbering(self._numbers, numbers)
+        renumber = self._renumbering(self._numbers, numbers)
         self.account.repeats = 0
 
         def prepared(raw: Edges) -> Edges:
@@ -284,12 +316,11 @@ class Staged:
             unpaired = UnpairedInBlocks(rows, labels, self.attributes, outline, names)
         return GraphInBlocks(outline, names, blocks, self.attributes.columns(names), unpaired)
 
-
-def _renumbering(old: Numbering, new: Numbering) -> Ints | None:
-    """Map `old` numbers to `new`. New names are numbered by name, whatever the rows' order."""
-    if old is new or not len(old):
-        return None
-    names = old.names(0)
-    order, renumber = name_order(names), np.empty(len(names), np.int32)
-    renumber[order] = new.number(buffers.pick(names, order))
-    return renumber
+    def _renumbering(self, old: Numbering, new: Numbering) -> Ints | None:
+        """Map `old` numbers to `new`. New names are numbered by name, whatever the rows' order."""
+        if old is new or not len(old):
+            return None
+        names = as_stored(old.names(0), self._stored)
+        order, renumber = name_order(names), np.empty(len(names), np.int32)
+        renumber[order] = new.number(buffers.pick(names, order))
+        return renumber

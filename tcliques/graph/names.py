@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from itertools import islice
 from string import ascii_uppercase
@@ -14,6 +15,8 @@ from tcliques.notices.errors import Error, InputError
 from tcliques.tools import buffers
 from tcliques.tools.arrays import Ints
 from tcliques.tools.kernels import Kernel, State, kernel
+
+ADDRESS = r"^[^@]+@[^\s@]+$"  # a name in which case does not count
 
 
 class Numbering:
@@ -96,15 +99,15 @@ def name_ranks(names: pa.StringArray) -> Ints:
 def lookalikes(names: pa.StringArray) -> list[str]:
     """Return names that may be one name typed in two ways, if there are any.
 
-    >>> lookalikes(pa.array(["Ann", "12", "007", "7", "ann"])), lookalikes(pa.array(["12.0", "12"]))
-    (['Ann', 'ann'], ['12.0', '12'])
+    >>> lookalikes(pa.array(["Ann", "12", "007", "7", "ann"]))
+    ['Ann', 'ann']
     """
     if buffers.byte_range(names)[1] < 128 and not buffers.marks_in(names, f"{ascii_uppercase}."):
         return []
     folded = names
     if pc.string_is_ascii(names).false_count:
         folded = pc.replace_substring(pc.utf8_normalize(names, "NFKC"), "’", "'")
-    folded = pc.replace_substring_regex(pc.utf8_lower(folded), r"\.0*$", "")
+    folded = pc.replace_substring_regex(pc.utf8_lower(folded), r"\.$", "")
     values, counts = pc.value_counts(folded).flatten()
     if len(values) == len(names):
         return []
@@ -121,7 +124,11 @@ def as_typed(name: object) -> str:
 
 def look_up(name: object, names: pa.StringArray) -> int:
     """Return the number of a vertex, or -1 if there is no such name."""
-    return int(pc.index(names, as_typed(name)).as_py())
+    text = as_typed(name)
+    number = int(pc.index(names, text).as_py())
+    if number < 0 and re.match(ADDRESS, text):
+        return int(pc.index(pc.utf8_lower(names), pc.utf8_lower(text)).as_py())
+    return number
 
 
 def number_of(name: object, names: pa.StringArray) -> int:

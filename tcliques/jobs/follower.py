@@ -13,6 +13,7 @@ import numpy as np
 
 from tcliques.contacts.account import Account
 from tcliques.contacts.intake import has_contacts, outline_with_first
+from tcliques.contacts.remembered import habits_of
 from tcliques.core.batches import Namer, Page
 from tcliques.core.timed import Timed
 from tcliques.graph.model import Model
@@ -89,11 +90,11 @@ def _reader(
     given = stream.job.given
     [source] = given.sources
     held = None if stream.mode == "replace" else opening.outline_at(target.path, scratch)
-    zone = held.axis.zone_of_dates if held else None
+    habits = habits_of(held)
     if isinstance(source, str | os.PathLike):
         name, watch = os.fsdecode(source), stream.streaming.watch
-        return LiveReader(name, given.options, account, given.observer, watch, zone)
-    return LiveValues(source, given.options, account, given.observer, zone)
+        return LiveReader(name, given.options, account, given.observer, watch, habits)
+    return LiveValues(source, given.options, account, given.observer, habits)
 
 
 def _pages(stream: Stream) -> Generator[Page, None, None]:

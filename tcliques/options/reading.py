@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from tcliques.core.choices import ColumnRoles, Ends, Rounding, TimeUnit
 from tcliques.notices.errors import UsageError
@@ -13,6 +13,16 @@ from tcliques.time.timeaxis import Instant
 
 READING, TIMES, SHAPES = Heading.READING, Heading.TIMES, Heading.SHAPES
 Mode = Literal["refuse", "append", "replace"]
+DoubtWord = Literal[
+    "missing-names",
+    "changes",
+    "users-and-items",
+    "degrees",
+    "numbers",
+    "repeated-hour",
+    "conflicts",
+    "repeated-weights",
+]
 
 
 class Calendar(Group):
@@ -40,7 +50,8 @@ class ReadOptions(Calendar):
         "The roles of the columns, as in t,u,v or t=When,u=From,v=To. By position, _ skips a "
         "column. Further roles are place, members, cc, weight, end, duration, clock, x and y, lon "
         "and lat, point or lonlat for cells like POINT (11 47), and attributes such as u.class. "
-        "u=A+B joins columns, and place=none puts all rows at one place.",
+        "u=A+B joins columns, and place=none puts all rows at one place. place and cc can be "
+        "named more than once. In JSON Lines, user.id names a nested value.",
         "ROLES",
     )
     where: str | Sequence[str] | None = READING.option(
@@ -57,6 +68,13 @@ class ReadOptions(Calendar):
     )
     skip_bad: bool = READING.option(
         False, "Report bad rows and go on, rather than fail because of them."
+    )
+    accept: str | Sequence[str] | None = READING.option(
+        None,
+        "Go on despite a doubt, as the data is right as it stands. The stop gives the word: "
+        f"{', '.join(get_args(DoubtWord))}. A store remembers it.",
+        "WORD",
+        repeat=str,
     )
     delimiter: str | None = READING.option(
         None, "The separator, such as ';', tab or space.", "CHAR"
@@ -88,7 +106,7 @@ class ReadOptions(Calendar):
     together: Duration | None = SHAPES.option(
         None,
         "Sightings at one place, or fixes within `--radius`, are a contact if they are at most D "
-        "apart in time. It is 0 by default.",
+        "apart in time. Sightings need it, and 0 pairs only equal stamps.",
         "D",
     )
     radius: str | float | None = SHAPES.option(
@@ -105,7 +123,8 @@ class ReadOptions(Calendar):
     )
     max_recipients: int | None = SHAPES.option(
         None,
-        "Leave out a row that lists more than N names, in v and cc or in members.",
+        "Leave out a row that lists more than N names, in v and cc or in members. A store "
+        "remembers it.",
         "N",
         least=1,
     )
@@ -113,11 +132,13 @@ class ReadOptions(Calendar):
         None, "What separates the names in a list, such as ';', newline or none.", "SEP"
     )
     ends: Ends | None = SHAPES.option(
-        None, "Whether a contact includes its end (closed, the default) or stops before it."
+        None,
+        "Whether a contact includes its end (closed) or stops before it (open). By default only a "
+        "column called terminus is open.",
     )
 
 
-TableReading = Annotated[ReadOptions, Only("delimiter", "encoding", "sheet")]
+TableReading = Annotated[ReadOptions, Only("accept", "delimiter", "encoding", "sheet")]
 
 
 class Writing(Group):

@@ -13,7 +13,7 @@ from tcliques.notices.errors import InputError
 from tcliques.notices.number_text import counted
 from tcliques.notices.observer import Observer, Once
 from tcliques.reading.rows import ReadReport
-from tcliques.reading.sources.typed_values import as_text
+from tcliques.reading.sources.typed_values import ERROR_MARK, as_text
 from tcliques.tools.arrays import Ints, Mask
 from tcliques.tools.buffers import ITEM, NESTED, UNDECODED, UNKNOWN
 
@@ -31,7 +31,7 @@ def quoted(text: str, room: int = 60) -> str:
         kind = text.partition(UNKNOWN)[2].partition(ITEM)[0]
         return "a nested value" if NESTED in text else f"a value of the type {kind[:room]!r}"
     text = re.sub(UNDECODED + "[\u0100-\u01ff]?", "\ufffd", text)  # the mark, and its byte
-    text = text.strip(ITEM).replace(ITEM, ", ")
+    text = text.strip(ITEM).replace(ITEM, ", ").replace(ERROR_MARK, "#")
     return repr(text if len(text) <= room else text[:room] + "…")
 
 
@@ -42,6 +42,9 @@ class Fault:
     A `fatal` fault shows that the whole input is being read wrongly, so it is never skipped,
     except in a stream that has begun well. Even that stops for one that `ends_stream`. Where rows
     and cells are not in step, `places` gives each row's cell.
+
+    A doubt or a missing option has `flags`, which mend it or are empty. One stop names all of
+    those. A fault `of_input` is of no row in particular.
     """
 
     rows: Mask
@@ -51,6 +54,8 @@ class Fault:
     fatal: bool = False
     ends_stream: bool = False
     places: Ints | None = None
+    flags: str | None = None
+    of_input: bool = False
 
     def cause_at(self, row: int) -> str:
         if self.cells is None:
@@ -93,6 +98,11 @@ class Ledger:
         self._shown = 0
         self._once = Once(observer)
 
+    @property
+    def may_stop(self) -> bool:
+        """A stream that has begun well is not given up for one row."""
+        return not (self.live and self.report.rows)
+
     def first_time(self, topic: object) -> bool:
         """Says whether `topic` is new and worth a word, so that like files get one notice."""
         return self._once.is_new(topic) and not self._stop
@@ -100,12 +110,10 @@ class Ledger:
     def settle(self, good: int, faults: Sequence[Fault], place: Callable[[int], str]) -> bool:
         """Accounts for a batch, and says whether its `good` rows go on. `place` names a row."""
         bad = np.flatnonzero(faulty(faults, len(faults[0].rows))) if faults else np.empty(0, int)
-        # A stream that has begun well is not given up for one row.
-        may_stop = not (self.live and self.report.rows)
-        fatal = [fault for fault in faults if fault.ends_stream or (fault.fatal and may_stop)]
+        fatal = [fault for fault in faults if fault.ends_stream or (fault.fatal and self.may_stop)]
         if fatal:
             # This may be why other rows seem bad, and skipping those would not help.
-            raise InputError(*_first(fatal, place))
+            raise _stop_for(fatal, place)
         if faults and not (self._skip_bad or self._stop):
             self._stop = _Stop(*_first(faults, place))
         if stop := self._stop:
@@ -148,8 +156,25 @@ class Ledger:
             self.observer.warning(f"Most rows were bad. {_MISREAD}")
 
 
+def _stop_for(fatal: Sequence[Fault], place: Callable[[int], str]) -> InputError:
+    """Name all the doubts and missing options together, so that one more try is enough."""
+    if misread := [fault for fault in fatal if fault.flags is None]:
+        return InputError(*_first(misread, place))
+    by_remedy = {fault.remedy: fault for fault in reversed(fatal)}
+    faults = [fault for fault in fatal if by_remedy[fault.remedy] is fault][:SHOWN_IN_FULL]
+    if len(faults) == 1:
+        return InputError(*_first(faults, place))
+    lines = [f"- {' '.join(_first([fault], place))}" for fault in faults]
+    flags = [fault.flags for fault in faults if fault.flags]
+    return InputError(
+        "\n".join([f"There are {len(faults)} things to settle.", *lines]),
+        f"The flags together:\n  {' '.join(flags)}" if flags[1:] else "",
+    )
+
+
 def _first(faults: Sequence[Fault], place: Callable[[int], str]) -> tuple[str, str]:
     """Gives the cause and the remedy of the first row that has one of the faults."""
     fault = min(faults, key=lambda fault: int(fault.rows.argmax()))
     row = int(fault.rows.argmax())
-    return f"{place(row)}: {fault.cause_at(row)}.", fault.remedy
+    where = "" if fault.of_input else f"{place(row)}: "
+    return f"{where}{fault.cause_at(row)}.", fault.remedy

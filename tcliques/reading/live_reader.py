@@ -13,6 +13,7 @@ from tcliques.notices.observer import SILENT, Observer
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.columns.roles import Undecided
 from tcliques.reading.columns.value_profile import thinned
+from tcliques.reading.habits import NO_HABITS, Habits
 from tcliques.reading.rows import ReadReport, Rows
 from tcliques.reading.session import Session
 from tcliques.reading.sources.byte_stream import ByteStream
@@ -44,9 +45,9 @@ class LiveReader:
         report: ReadReport,
         observer: Observer = SILENT,
         watch: bool = False,
-        store_zone: str | None = None,
+        habits: Habits = NO_HABITS,
     ) -> None:
-        self._session = Session(options, report, observer, store_zone, live=True)
+        self._session = Session(options, report, observer, habits, live=True)
         self._stream = ByteStream(
             source, self._session.encoding, live=True, watch=watch, sheet=options.sheet
         )

@@ -8,6 +8,7 @@ from typing import Any
 
 from tcliques.notices.observer import Observer
 from tcliques.options.reading import ReadOptions
+from tcliques.reading.habits import NO_HABITS, Habits
 from tcliques.reading.rows import ReadReport, Rows
 from tcliques.reading.session import Session
 from tcliques.reading.sources import tables
@@ -24,9 +25,9 @@ class LiveValues:
         options: ReadOptions,
         report: ReadReport,
         observer: Observer,
-        store_zone: str | None = None,
+        habits: Habits = NO_HABITS,
     ) -> None:
-        self._session = session = Session(options, report, observer, store_zone, live=True)
+        self._session = session = Session(options, report, observer, habits, live=True)
         self.ended = False
         self._batches: Iterator[tuple[Rows, float | None]] | None = None
         self._changed = threading.Condition()

@@ -13,6 +13,7 @@ from tcliques.notices.errors import InputError
 from tcliques.notices.observer import SILENT, Observer
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.columns.roles import Undecided
+from tcliques.reading.habits import NO_HABITS, Habits
 from tcliques.reading.rows import ReadReport, Rows
 from tcliques.reading.session import Session
 from tcliques.reading.sources.byte_stream import ByteStream, archive_and_member
@@ -41,7 +42,7 @@ def read_rows(
     options: ReadOptions,
     report: ReadReport,
     observer: Observer = SILENT,
-    store_zone: str | None = None,
+    habits: Habits = NO_HABITS,
 ) -> Generator[Rows, None, None]:
     """Yields the good rows of paths ("-" is standard input), tables and iterables of tuples.
 
@@ -53,7 +54,7 @@ def read_rows(
     ([2], ['a'], ['7'])
     """
     with report.doubting_any_guess():
-        yield from _read_all(sources, Session(options, report, observer, store_zone))
+        yield from _read_all(sources, Session(options, report, observer, habits))
 
 
 def _read_all(sources: Sequence[object], session: Session) -> Iterator[Rows]:
@@ -79,7 +80,8 @@ def _read_all(sources: Sequence[object], session: Session) -> Iterator[Rows]:
         for source in postponed:
             yield from _read(source, session, empty)
     session.close()
-    if not report.contacts:
+    # A day on which a store's own limit leaves out every row is no mistake.
+    if not report.contacts and not (report.crowded and session.habits.max_recipients):
         raise _no_edges(names, report)
     for name in empty:
         session.observer.warning(f"{name} has no edges.")
@@ -142,6 +144,11 @@ def _no_edges(names: list[str], report: ReadReport) -> InputError:
     if report.filtered and not report.rows + report.skipped + report.placeless:
         return InputError(
             f"No row of {where} passes `--where`.", "Check its values. Letter case counts."
+        )
+    if report.false_fixes and not report.rows + report.skipped:
+        return InputError(
+            f"Every fix of {where} is at 0, 0, is marked as an outlier or has no animal.",
+            "Check `--columns`.",
         )
     if report.unfixed and not report.rows + report.skipped:
         return InputError(f"No row of {where} has a position.", "Check `--columns`.")

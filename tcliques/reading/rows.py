@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
 from tcliques.notices.errors import InputError
 from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools import buffers
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -52,6 +53,7 @@ class Rows:
     x: Floats | None = None
     y: Floats | None = None
     degrees: bool = False
+    open_ends: bool = False  # whether each row stops before its `until`
     read: int = 0  # how many rows of the input these came from
     kept: KeptCells | None = None  # of all the rows of the batch that these came from
     origin: Ints | None = None  # for each of these, its row among those
@@ -71,6 +73,16 @@ class Rows:
         return replace(self, u=u, v=v, **columns)
 
 
+class Known:
+    """The names and the attributes that a stream has stored. At first there are none."""
+
+    pointed = False  # whether any name is spelled like 3.0
+    values: Mapping[str, Mapping[str, str]] = {}  # by attribute and vertex
+
+    def names(self, of_places: bool) -> pa.StringArray:
+        return buffers.texts([])
+
+
 @dataclass
 class ReadReport:
     """The reader fills in this account of its input as it reads."""
@@ -82,9 +94,13 @@ class ReadReport:
     filtered: int = 0  # rows that --where left out
     placeless: int = 0
     unfixed: int = 0  # rows with no position
+    at_zero: int = 0  # fixes at 0, 0
+    outliers: int = 0  # fixes that Movebank marks so
+    undeployed: int = 0  # fixes of a tag that is on no animal
     crowded: int = 0  # rows that --max-recipients left out
     alone: int = 0  # good rows whose list leaves nobody to be in contact with
     contacts: int = 0  # or sightings, that the good rows gave
+    known: Known = field(default_factory=Known, compare=False)  # set by what takes in the rows
     # If the last source's vertices were guessed, this gives its columns and the forms for them.
     other_readings: Callable[[], str] | None = field(default=None, compare=False)
 
@@ -102,4 +118,8 @@ class ReadReport:
     @property
     def seen(self) -> int:
         left_out = self.filtered + self.placeless + self.unfixed + self.crowded
-        return self.rows + self.skipped + left_out
+        return self.rows + self.skipped + left_out + self.false_fixes
+
+    @property
+    def false_fixes(self) -> int:
+        return self.at_zero + self.outliers + self.undeployed

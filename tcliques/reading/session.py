@@ -14,9 +14,12 @@ from tcliques.notices.errors import InputError, UsageError
 from tcliques.notices.observer import Observer
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.bad_rows import Fault, Ledger, quoted
+from tcliques.reading.columns.by_header import words
+from tcliques.reading.columns.changes import switch_in
 from tcliques.reading.columns.choice import ColumnChoice
-from tcliques.reading.columns.movebank import outlier_marks
+from tcliques.reading.columns.movebank import names_animals, outlier_marks
 from tcliques.reading.columns.roles import (
+    BLANK,
     COORDINATES,
     EXTRAS,
     Request,
@@ -24,17 +27,24 @@ from tcliques.reading.columns.roles import (
     Undecided,
     columns_flag,
     parse_columns,
+    place_prefixes,
+    where_flag,
 )
 from tcliques.reading.columns.sample import Sample
+from tcliques.reading.columns.sides import two_kinds
 from tcliques.reading.columns.undirected import check_symmetry
+from tcliques.reading.doubts import Doubts, parse_accepted
+from tcliques.reading.habits import NO_HABITS, Habits
 from tcliques.reading.keeping import kept_columns, parse_keep, plain_text
 from tcliques.reading.rows import ReadReport, Rows
 from tcliques.reading.shapes import timesets
 from tcliques.reading.shapes.conditions import Condition, Test, comparison, parse_conditions
-from tcliques.reading.shapes.contacts import Style
+from tcliques.reading.shapes.contacts import Style, repeated_hour
+from tcliques.reading.shapes.lacking import lacking
 from tcliques.reading.shapes.list_doubts import ListWatch
 from tcliques.reading.shapes.lists import ListMarker, checked_split, is_list_role
-from tcliques.reading.shapes.positions import DoubtfulFixes, radius_of, warn_of_degrees
+from tcliques.reading.shapes.name_doubts import NameDoubts
+from tcliques.reading.shapes.positions import doubt_of_degrees, radius_of
 from tcliques.reading.shapes.shaping import Shape, Shaping
 from tcliques.reading.shapes.weak_ties import WeakTies
 from tcliques.reading.sources.encodings import checked_encoding
@@ -61,22 +71,23 @@ class Plan:
 
     @property
     def columns(self) -> dict[str, int]:
-        """Gives the roles, and the columns that are tested, mark outliers or are kept."""
+        """Gives the roles, and the columns that are tested, watched or kept."""
         tested = {f"where {n}": c[1] for n, c in enumerate(self.shape.conditions)}
         marks = {f"mark {n}": mark[0] for n, mark in enumerate(self.shape.marks)}
+        marks |= {f"switch {n}": each.column for n, each in enumerate(self.shape.switches)}
         kept = {f"keep {n}": column for n, column in enumerate(self.kept.values())}
         return self.roles | tested | marks | kept
 
 
 class Session:
-    """The reading of one input. Dates that join a store are by default of its `store_zone`."""
+    """The reading of one input. If it joins a store, that has its `habits`."""
 
     def __init__(
         self,
         options: ReadOptions,
         report: ReadReport,
         observer: Observer,
-        store_zone: str | None = None,
+        habits: Habits = NO_HABITS,
         live: bool = False,
     ) -> None:
         self.options = options
@@ -90,14 +101,23 @@ class Session:
         self._keep = parse_keep(options.keep)
         self.split = checked_split(options.split)
         _check_shape_options(options, self.request)
-        self.timeline = StepAxis(options, store_zone)
+        self.timeline = StepAxis(options, habits.zone)
         self._choice = ColumnChoice(options, self.spelling, report, observer, live)
         self.spellings = Spellings(self.spelling, self.timeline, live)
         self.ledger = Ledger(report, observer, options.skip_bad, live)
-        self._lists = ListWatch(observer, live)
+        self._lists = ListWatch(live)
         self._weak_ties = WeakTies(self.timeline, observer, live)
-        self._fixes = DoubtfulFixes(observer, live)
+        self.habits = habits
+        self._doubts = Doubts(parse_accepted(options.accept) | {*habits.accepted})
+        self._names = NameDoubts(self._doubts, lambda: report.known, live)
         self._first: tuple[str, Plan] | None = None
+
+    @property
+    def named_columns(self) -> list[str]:
+        """Gives the columns that the options name."""
+        kept = [] if self._keep == ["all"] else self._keep
+        tested = [condition.column for condition in self.conditions]
+        return [name for name in (*self.request.names.values(), *tested, *kept) if name != BLANK]
 
     def plan(
         self, sample: Sample, form: str, request: Request | None = None, sheet: bool = False
@@ -112,14 +132,27 @@ class Session:
         if sample.undirected:
             check_symmetry(roles, [column for _, column, _ in conditions], self.options)
         names = {r: sample.columns[n] for r, n in roles.items() if r == "u" or is_list_role(r)}
+        are_fixes = bool(roles.keys() & COORDINATES)
+        tested = {column: condition for condition, column, _ in conditions}
+        chosen = {column for column, condition in tested.items() if condition.operator == "="}
+        unused = sorted({*range(len(sample.columns))} - {*roles.values()} - chosen)
+        prefixes = place_prefixes(roles, sample.header)
+        # A store's fixes were judged against its own radius.
+        judged = self.habits.paired and self.options.radius is None
         shape = Shape(
-            ListMarker(sample.source, names, self.split, self._lists, sheet),
+            ListMarker(sample.source, names, self.split, self._lists, sheet, prefixes),
             conditions,
             timesets.times_of(sample.source, sample.name(roles["t"]), sample.columns[roles["t"]]),
             (sample.header or ()) if sample.delimiter else (),
-            self.options.max_recipients,
-            outlier_marks(sample) if roles.keys() & COORDINATES else (),
+            self.options.max_recipients or self.habits.max_recipients,
+            [mark for mark in outlier_marks(sample) if are_fixes and mark[0] not in tested],
             {role: sample.label(column) for role, column in roles.items()},
+            where=lambda role, test: where_flag(roles[role], test, sample.header),
+            of_animals=are_fixes and names_animals(sample, roles["u"]),
+            open_ends=_has_open_ends(sample, roles, self.options),
+            switches=[] if are_fixes else [s for n in unused if (s := switch_in(sample, n))],
+            two_kinds=two_kinds(sample, roles),
+            in_degrees=None if judged else doubt_of_degrees(sample, roles, self.options.radius),
         )
         try:
             style = self.spellings.style(sample, roles, bool(shape.timeset))
@@ -163,6 +196,11 @@ class Session:
                 f"{source} holds {_contents(plan)}, but {first_source} holds {_contents(first)}.",
                 "Name the columns to read from every file with `--columns`.",
             )
+        if plan.shape.open_ends != first.shape.open_ends:
+            raise InputError(
+                f"Only one of {first_source} and {source} has a terminus, which is an open end.",
+                "Add `--ends open` or `--ends closed` for both, or append one to the other.",
+            )
         self.timeline.admit(source, plan.style.kind, plan.style.spelling)
 
     def _announce(self, sample: Sample, form: str, plan: Plan) -> None:
@@ -181,9 +219,12 @@ class Session:
                 f"The header of {sample.source} shows that its times are in {clock}. They are "
                 f"read in that way, and shown in {self.timeline.zone}."
             )
-        self._choice.remark(sample, plan.roles)
-        if self.options.radius is not None:
-            warn_of_degrees(sample, plan.roles, float(self.options.radius), self.observer)
+        if plan.shape.open_ends and self.options.ends is None:
+            self.observer.notice(
+                "A contact stops just before its terminus, as in R's networkDynamic. "
+                "`--ends closed` includes it."
+            )
+        self._choice.remark(plan.roles)
 
     def convert(
         self,
@@ -195,13 +236,15 @@ class Session:
         """`cells` has each of the plan's columns, and `lines` gives the line of each row."""
         cells = dict(cells)
         kept = [plain_text(cells.pop(f"keep {n}")) for n in range(len(plan.kept))]
-        shaping = Shaping(cells, plan.shape, known, self.ledger)
+        shaping = Shaping(cells, plan.shape, known, self.ledger, self._doubts)
         self.spellings.watch_points(plan.source, plan.delimiter, plan.style, shaping.cells)
-        rows = shaping.rows(plan.style, self.timeline, traced=bool(kept))
+        rows = shaping.rows(plan.style, self.timeline, self._names, traced=bool(kept))
         if kept:
             rows = replace(rows, kept=KeptCells(plan.delivery, lines(), kept))
         self._weak_ties.see(shaping, rows)
-        self._fixes.see(rows, shaping.outliers)
+        if not self.habits.paired:
+            stopping = self.ledger.may_stop and any(fault.fatal for fault in shaping.faults)
+            shaping.faults += lacking(rows, self.options, len(cells["t"]), stopping)
         if self.options.mutual is not None:
             rows = replace(rows, kind="messages")
         return rows, shaping.faults
@@ -213,17 +256,20 @@ class Session:
         self.spellings.check_points()
         self._choice.close()
         self._weak_ties.conclude()
-        self._fixes.conclude()
+        if self.timeline.repeated_hours.unconfirmed:
+            self._doubt_the_last_hour()
+
+    def _doubt_the_last_hour(self) -> None:
+        doubt = repeated_hour("the last time", str(self.timeline.zone))
+        if self.ledger.may_stop:
+            self._doubts.stop_at(doubt, ", ".join(self.report.sources[-1:]))
+        elif self._doubts.heeds(doubt.word):
+            self.observer.warning(f"The stream has ended, and {doubt.cause}. The first was taken.")
 
     def accept(self, rows: Rows, faults: Sequence[Fault], place: Callable[[int], str]) -> Rows:
         """Accounts for a batch, and gives those of its rows that go on."""
         if not self.ledger.settle(rows.read, faults, place):
             return Rows(rows.axis, rows.t[:0], rows.u[:0], rows.v[:0])
-        if self.timeline.doubled and self.ledger.first_time("doubled"):
-            self.observer.warning(
-                f"Some times came twice in {self.timeline.zone}, when clocks went back. Each is "
-                "taken to be the first. An offset such as +01:00 in the data would settle them."
-            )
         self.report.rows += rows.read
         self.report.contacts += rows.contacts
         self._choice.see(rows)
@@ -276,6 +322,12 @@ def _passing(sample: Sample, conditions: Sequence[tuple[Condition, int, Test]]) 
     kept = [all(marks) for marks in zip(*tests, strict=True)]
     columns = [list(compress(column, kept)) for column in sample.columns]
     return replace(sample, columns=columns) if any(kept) else sample
+
+
+def _has_open_ends(sample: Sample, roles: Roles, options: ReadOptions) -> bool:
+    if options.ends is None:
+        return "end" in roles and words(sample.name(roles["end"])) == ["terminus"]
+    return options.ends == "open"
 
 
 def _lasts(plan: Plan) -> bool:

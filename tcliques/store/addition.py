@@ -39,9 +39,12 @@ class Addition:
             self._at_places += time_ranges(contacts) if self._runs else []
             yield contacts, self.add_edges(replace(contacts, place=None).distinct())
 
+    def add_vertices(self) -> None:
+        self._graph.add_vertices(self.numbers)
+
     def close(self) -> None:
         """Store the new vertices, and leave every run a note of the times that have changed."""
-        self._graph.add_vertices(self.numbers)
+        self.add_vertices()
         for run in self._runs:
             if changes := self._at_places if run.parameters.model.by_place else self._changes:
                 run.note(changes)

@@ -8,7 +8,9 @@ from typing import Literal
 
 from tcliques.contacts.fix_timing import LEAST_SAMPLE
 from tcliques.contacts.joining import check_same_kind, joint_axis
+from tcliques.contacts.remembered import doubts_of, remembered, with_memory_of
 from tcliques.contacts.staging import Staged
+from tcliques.core.timed import Timed
 from tcliques.graph.names import numbering
 from tcliques.graph.outline import Outline
 from tcliques.graph.pairing_rule import InReply
@@ -20,10 +22,12 @@ from tcliques.reading.bad_rows import quoted
 from tcliques.reading.sources.typed_values import common_type
 from tcliques.store import scrubbing
 from tcliques.store.addition import Addition
+from tcliques.store.endless import endless_rows, prolong
 from tcliques.store.overlap import held_once_each, repeats_input
 from tcliques.store.stored_graph import StoredGraph
 from tcliques.store.unpaired import stored_columns
 from tcliques.time.timeaxis import TimeAxis
+from tcliques.tools import buffers
 from tcliques.tools.digests import digest
 
 # To "complete" is to append the weighted rows that the store does not have yet.
@@ -58,7 +62,19 @@ def outline_with(graph: StoredGraph, new: Outline, step_was_given: bool) -> Outl
             f"{held.pairing.as_flag(axis)}.",
             f"Give {same}, or load them all again with `--replace`.",
         )
-    return replace(held, axis=axis)
+    if (limit := remembered(held).max_recipients) and not remembered(new).max_recipients:
+        raise InputError(  # as the store was migrated only after the input had been read
+            f"The store's rows were read with `--max-recipients {limit}`.", "Give the same."
+        )
+    return replace(with_memory_of(held, new), axis=axis)
+
+
+def _join_names(graph: StoredGraph, staged: Staged) -> None:
+    if not graph.outline.pairing:
+        staged.join(graph.names, lambda: graph.names[:0])
+        return
+    stored = graph.unpaired
+    staged.join(stored.vertex_names(), lambda: buffers.pick(stored.names, stored.places()))
 
 
 def plan(
@@ -72,6 +88,8 @@ def plan(
         mode = "append"
     try:
         held = outline_with(graph, new, staged.step_was_given)
+        if mode != "replace":
+            _join_names(graph, staged)
         # Unweighted edges need no fingerprint to be appended: their repeats are left out anyway.
         fingerprint = None
         if mode != "append" or held.weighted:
@@ -90,7 +108,9 @@ def plan(
             held = replace(held, first=min(held.first, first), last=max(held.last, last))
             if held.weighted:
                 chunks = staged.chunks(numbering(graph.names), held.axis)
-                return "complete" if repeats_input(graph, chunks, observer) else "append", held
+                return "complete" if repeats_input(
+                    graph, chunks, doubts_of(held)
+                ) else "append", held
             return "append", held
     if mode == "replace":
         return "replace", new
@@ -124,7 +144,9 @@ def ingest(
             graph.start(outline)
         name_type = common_type(graph.outline.name_type, staged.outline.name_type)
         name_type = graph.outline.name_type if action == "nothing" else name_type
+        graph.outline = with_memory_of(graph.outline, outline)
         graph.outline = replace(graph.outline, axis=outline.axis, name_type=name_type)
+        endless = endless_rows(graph) if action != "nothing" else None
         if action != "nothing":
             _add(graph, staged, action, observer)
         elif graph.outline.pairing:
@@ -135,6 +157,8 @@ def ingest(
             graph.kept_table.clear()
             scrubbing.make_due(database)
         rows_kept = _add_kept(graph, staged, observer) if staged.options.keep else 0
+        if action != "nothing" and graph.outline.lasting and staged.account.contacts:
+            _prolong(graph, staged, endless)
         graph.save()
     scrubbing.scrub(database, observer)
     observer.notice(str(staged.account))
@@ -143,6 +167,16 @@ def ingest(
     elif had_cells:
         observer.warning(DROPPED_CELLS)
     warn_of_lost_attributes(lost, observer)
+
+
+def _prolong(graph: StoredGraph, staged: Staged, stored: Timed | None) -> None:
+    """Make the rows with no end last to the latest time: the input's, and those `stored` before."""
+    axis, vertices = graph.outline.axis, numbering(graph.names)
+    new = staged.endless(graph.unpaired.labels.numbers if graph.outline.pairing else vertices, axis)
+    if groups := [rows for rows in (stored, new) if rows is not None and len(rows)]:
+        addition = Addition(graph, vertices)
+        prolong(graph, groups, staged.latest_on(axis), addition)
+        addition.close()
 
 
 def _add_kept(graph: StoredGraph, staged: Staged, observer: Observer) -> int:
@@ -177,7 +211,7 @@ def _add_attributes(graph: StoredGraph, staged: Staged, anew: bool, observer: Ob
             held.values.pop(name, None)
         for vertex, value in values.items():
             held.add(name, vertex, value)
-    held.report(observer)
+    held.check(doubts_of(graph.outline), "The store and the input")
     graph.put_attribute_values(held)
     if names := ", ".join(map(quoted, staged.attributes.values)):
         observer.notice(f"Kept the vertices' values of {names}.")
@@ -229,7 +263,7 @@ def _add_unpaired(
             observer.progress(done / account.contacts, addition.paired)
         if staged.timing.watching:
             start, end = int(chunk.t[0]), int(chunk.t[:LEAST_SAMPLE][-1])
-            staged.timing.judge(graph.unpaired.within(start, end), axis)
+            staged.timing.judge(graph.unpaired.within(start, end), axis, stored=True)
     if first:
         for edges in staged.chunks(addition.numbers, axis, graph.database.batch_rows):
             addition.add_edges(edges)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import json
 import shlex
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from tcliques.contacts.remembered import remembered
 from tcliques.core.batches import Batch
 from tcliques.core.edges import Edges
 from tcliques.core.packing import Packer
@@ -33,6 +35,7 @@ def migrate(database: Database, format: int) -> None:
             schema.lay_out_kept(database, outline)
         if format < 5:
             _split_sources(database)
+            _remember_max_recipients(StoredGraph(database))
             _know_the_stream_by_name(StoredGraph(database))
         schema.create_views(database, outline)
         database.execute(f"UPDATE _meta SET value = '{FORMAT}' WHERE key = 'format'")
@@ -66,6 +69,14 @@ def _split_sources(database: Database) -> None:
         stored: list[dict[str, Any]] = json.loads(text)
         stored[1]["sources"] = list(map(_words_of, stored[1].get("sources", ())))
         database.execute("UPDATE _meta SET value = ? WHERE key = 'graph'", [json.dumps(stored)])
+
+
+def _remember_max_recipients(graph: StoredGraph) -> None:
+    """Up to format 4, only the account of the sources had it. The last one's holds."""
+    for _, *flags in graph.origins.sources[-1:]:
+        if flags[-2:-1] == ["--max-recipients"] and flags[-1].isdecimal():
+            graph.outline = replace(remembered(graph.outline), max_recipients=int(flags[-1]))
+            graph.save()
 
 
 def _words_of(source: str) -> list[str]:

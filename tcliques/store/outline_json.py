@@ -7,6 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from tcliques.contacts.remembered import ReadOutline
 from tcliques.graph.outline import Outline
 from tcliques.graph.pairing_rule import AtOnePlace, InReply, PairingRule, WithinRadius
 from tcliques.time.timeaxis import TimeAxis
@@ -39,7 +40,8 @@ def from_json(stored: dict[str, Any]) -> Outline:
     plain = {name: value for name, value in stored.items() if name not in _OF_NO_RULE}
     plain["axis"] = TimeAxis(**stored["axis"] | {"step": Decimal(stored["axis"]["step"])})
     plain["marks"] = tuple(stored["marks"])
-    return Outline(**plain, pairing=_rule_from_json(_OF_NO_RULE | stored))
+    plain["accepted"] = tuple(stored.get("accepted", ()))
+    return ReadOutline(**plain, pairing=_rule_from_json(_OF_NO_RULE | stored))
 
 
 def _rule_from_json(stored: dict[str, Any]) -> PairingRule | None:

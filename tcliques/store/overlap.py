@@ -1,7 +1,7 @@
 """Weighted rows that a store has already. Weights add up, so taking one twice changes the result.
 
 An input, or a part of one, whose fingerprint the store knows is passed over. Otherwise rows that
-repeat a stretch of time are refused, and rows that merely coincide add up, with a warning.
+repeat a stretch of time are refused, and rows that merely coincide are a doubt.
 """
 
 from __future__ import annotations
@@ -11,10 +11,13 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from tcliques.contacts.account import Account
+from tcliques.contacts.remembered import doubts_of
 from tcliques.core.edges import Edges
 from tcliques.notices.errors import StoreError
 from tcliques.notices.number_text import counted
 from tcliques.notices.observer import Observer
+from tcliques.reading.doubts import Doubt, Doubts
 from tcliques.store.stored_graph import StoredGraph
 from tcliques.tools.arrays import Mask, numbered, order_by
 from tcliques.tools.digests import digest, row_digests
@@ -32,7 +35,7 @@ def held_once_each(graph: StoredGraph, edges: Edges) -> Mask:
     return held
 
 
-def repeats_input(graph: StoredGraph, chunks: Iterable[Edges], observer: Observer) -> bool:
+def repeats_input(graph: StoredGraph, chunks: Iterable[Edges], doubts: Doubts) -> bool:
     """Say whether the rows of this input that the store has are to be passed over."""
     fingerprint = rows = new = 0
     first = last = 0  # the times of the held rows
@@ -55,7 +58,7 @@ def repeats_input(graph: StoredGraph, chunks: Iterable[Edges], observer: Observe
         return True
     if first < last and new_among <= 0:
         raise _overlapping(graph, first, last)
-    _warn(graph, rows, first, observer)
+    doubts.stop_at(_coinciding(graph, rows, first))
     return False
 
 
@@ -68,18 +71,20 @@ def _overlapping(graph: StoredGraph, first: int, last: int) -> StoreError:
     )
 
 
-def _warn(graph: StoredGraph, rows: int, time: int, observer: Observer) -> None:
-    observer.warning(
-        f"The store already had {counted(rows, 'row')} just like this input's, the first at "
-        f"{graph.outline.axis.text(time)}. Their weights add up, so they now count twice."
+def _coinciding(graph: StoredGraph, rows: int, time: int) -> Doubt:
+    return Doubt(
+        "repeated-weights",
+        f"the store already has {counted(rows, 'row')} just like this input's, the first at "
+        f"{graph.outline.axis.text(time)}, and their weights would count twice",
+        "Leave those rows out.",
     )
 
 
 class StreamOverlap:
     """A check that holds back each run of rows that a store had before the stream, to its end."""
 
-    def __init__(self, graph: StoredGraph, observer: Observer) -> None:
-        self._graph, self._observer = graph, observer
+    def __init__(self, graph: StoredGraph, account: Account, observer: Observer) -> None:
+        self._graph, self._account, self._observer = graph, account, observer
         self._known = np.array(sorted(graph.origins.known), np.uint64)
         self._before = graph.mark()
         self._run: list[Edges] = []  # less the known inputs that it starts with
@@ -139,6 +144,16 @@ class StreamOverlap:
         if self._is_a_replay():
             raise _overlapping(self._graph, *self._times())
         if self._run:
-            _warn(self._graph, sum(map(len, self._run)), self._times()[0], self._observer)
+            self._doubt_the_run()
         run, self._run, self._sums = self._run, [], np.zeros(2, np.uint64)
         return run
+
+    def _doubt_the_run(self) -> None:
+        doubts, rows = doubts_of(self._graph.outline), sum(map(len, self._run))
+        doubt = _coinciding(self._graph, rows, self._times()[0])
+        if not self._added:
+            doubts.stop_at(doubt)
+        elif doubts.heeds(doubt.word):
+            self._observer.warning(f"Skipped as bad: {doubt.cause}. {doubt.advice}")
+            self._account.disown(rows)
+            self._run = []

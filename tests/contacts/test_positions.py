@@ -184,7 +184,9 @@ def test_a_second_animal_is_compared_with_the_store(db):
     reading = {"columns": PLANE, "radius": 5, "time_unit": "s"}
     with pytest.warns(UserWarning, match="no contacts yet"):
         store.ingest(rows[::4], **reading)
-    with pytest.warns(UserWarning, match="resolution='10m' round='nearest', or together='2s'"):
+    with pytest.raises(
+        tcliques.InputError, match=r"round='nearest', or together='2s'.*replace=True"
+    ):
         store.ingest(rows[1::4], append=True, **reading)
 
 
@@ -251,14 +253,12 @@ def test_a_crowd_is_refused(compiled, without_kernels, monkeypatch):
         tcliques.find(rows, 0, columns=PLANE, radius=5).count()
 
 
-def test_doubtful_positions_are_warned_of():
+def test_doubtful_positions():
     degrees = [(1, name, 36.9230 + n / 1e4, 0.3509) for n, name in enumerate("abc")]
-    with pytest.warns(UserWarning, match="look like degrees"):
+    with pytest.raises(tcliques.InputError, match="look like degrees"):
         tcliques.find(degrees, 0, columns=PLANE, radius=5).count()
-    with pytest.warns(UserWarning, match="2 of 5 fixes lie at 0, 0"):
-        tcliques.find(
-            [*degrees, (1, "d", 0, 0), (1, "e", 0, 0)], 0, columns=GLOBE, radius=50
-        ).count()
+    fixes = [*degrees, (1, "d", 0, 0), (1, "e", 0, 0)]
+    assert [c.members for c in tcliques.find(fixes, 0, columns=GLOBE, radius=50)] == [tuple("abc")]
     arena = lines(wandering(lambda r: (r.uniform(0, 40), r.uniform(0, 40))))
     flags = "find", "-d", 0, "--columns", PLANE, "--radius", 3, "--count"
     assert "Warning" not in run(*flags, input=arena).stderr
@@ -290,7 +290,7 @@ def test_an_append_does_not_pair_old_rows_again(
     if not compiled:
         without_kernels()
     store = tcliques.Store("store.sqlite")
-    store.ingest([(0, "a", 500, 500), (0, "b", 500, 500)], columns=columns, **options)
+    store.ingest([(0, "a", 500, 500), (0, "b", 500, 500)], columns=columns, together=0, **options)
     with caplog.at_level("INFO", "tcliques"):
         store.ingest([(0, "c", 500, 500)], columns=columns, append=True)
     assert "gives 2 edges." in caplog.text
@@ -306,5 +306,5 @@ def test_a_coordinate_of_minus_zero_is_zero():
 def test_the_share_of_equal_stamps_counts_each_pair_of_fixes_once():
     stamps = {"a": [0, 3600, 7200, 10800], "b": [0, 3605, 7205, 10805]}
     rows = [(t, name, 1000.0, 1000.0) for name, times in stamps.items() for t in times]
-    with pytest.warns(UserWarning, match="25% have equal stamps"):
+    with pytest.raises(tcliques.InputError, match="25% have equal stamps"):
         tcliques.find(rows, 0, columns="t,u,x,y", radius=5).count()

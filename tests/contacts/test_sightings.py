@@ -134,7 +134,7 @@ def test_a_store_keeps_to_its_kind_and_its_together():
 def test_no_contacts_is_an_error_that_leaves_no_store(tmp_path):
     with pytest.raises(tcliques.Error, match="longer together"):
         tcliques.Store("s.sqlite").find(
-            [(1, "a", "X"), (2, "b", "X")], delta=1, columns="t,u,place"
+            [(1, "a", "X"), (2, "b", "X")], delta=1, columns="t,u,place", together=0
         )
     assert not (tmp_path / "s.sqlite").exists()
 
@@ -194,7 +194,9 @@ def test_all_rows_at_one_place(db, stays):
 
 def test_a_crowd_at_the_only_place_is_not_told_to_leave_it_out():
     with pytest.raises(tcliques.Error, match="Give a column the role place"):
-        list(tcliques.find([(1, n) for n in range(10_001)], 0, columns="t,u,place=none"))
+        list(
+            tcliques.find([(1, n) for n in range(10_001)], 0, columns="t,u,place=none", together=0)
+        )
 
 
 @pytest.mark.parametrize("compiled", [True, False])
@@ -220,7 +222,7 @@ def test_the_notice_accounts_for_every_row():
         ("?", "g", "Z"),
     ]
     with observing(heard := Result()):
-        list(tcliques.find(rows, 0, columns="t,u,place", where="3!=Z", skip_bad=True))
+        list(tcliques.find(rows, 0, columns="t,u,place", together=0, where="3!=Z", skip_bad=True))
     assert heard.notices[-1] == (
         "Read 7 rows: 1 skipped, 1 filtered out, 2 without a place. Pairing up 3 sightings "
         "gives 3 edges."

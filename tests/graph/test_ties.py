@@ -60,7 +60,8 @@ def test_once_per(db, monkeypatch, once_per, time_model):
 
 def test_an_old_edge_at_a_new_place_changes_the_run(db):
     store, model = tcliques.Store(db), {"delta": 5, "gamma": 2, "once_per": "place"}
-    assert store.find([(1, "a", "p"), (1, "b", "p")], columns="t,u,place", **model).cliques == 0
+    first = [(1, "a", "p"), (1, "b", "p")]
+    assert store.find(first, columns="t,u,place", together=0, **model).cliques == 0
     found = store.find([(1, "a", "q"), (1, "b", "q")], columns="t,u,place", append=True, **model)
     assert (found.cliques, found.once_per) == (1, "place")
 

@@ -10,11 +10,13 @@ from tcliques.notices.errors import Error
 from tcliques.notices.mentions import for_shell
 from tcliques.notices.observer import Observer
 from tcliques.options.reading import ReadOptions
+from tcliques.reading.habits import Habits
 from tcliques.reading.live_reader import LiveReader
 from tcliques.reading.reader import read_rows
 from tcliques.reading.rows import ReadReport
 
 INPUTS = Path(__file__).parents[2] / "fixtures" / "inputs"
+PAIRED = Habits(paired=True)  # so that sightings and fixes need no options for their pairing
 
 
 def edges_of(rows):
@@ -56,13 +58,13 @@ class Result(Observer):
 
 def read(*sources, **options):
     result = Result()
-    result.batches += read_rows(sources, ReadOptions(**options), result.report, result)
+    result.batches += read_rows(sources, ReadOptions(**options), result.report, result, PAIRED)
     return result
 
 
 def follow(source, **options):
     result = Result()
-    reader = LiveReader(str(source), ReadOptions(**options), result.report, result)
+    reader = LiveReader(str(source), ReadOptions(**options), result.report, result, habits=PAIRED)
     try:
         while not reader.ended:
             if rows := reader.poll(150):

@@ -41,7 +41,7 @@ def test_start_and_end_beside_a_time_are_vertices(file):
     ("text", "wanted"),
     [
         ("src_ip,src_port,dst_ip,dst_port,time\na,1,b,2,3\n", "t=time,u=COLUMN,v=COLUMN"),
-        ("u,v,time,date\na,b,30,2024-01-05\n", "t=date,u=u,v=v"),
+        ("u,v,time,date\na,b,30,2024-01-05\n", "t=COLUMN,u=u,v=v"),
         ("source,target,weight\n1,2,3\n", "no time column"),
         ("source,target,type\n1,2,3\n", "no time column"),
         ("1 2\n2 3\n", "fewer than three columns"),
@@ -110,7 +110,8 @@ def test_header_and_delimiter_overrides(file):
 
 def test_a_title_that_passes_for_an_edge_is_pointed_out(file):
     path = file("Contacts of 2024\n" + "".join(f"{n} {n + 1} 170000000{n}\n" for n in range(5)))
-    assert "--header" in read(path).warnings[0]
+    assert "Add --header" in refusal(path)
+    assert len(read(path, header=False).edges) == 6
     assert len(read(path, header=True).edges) == 5
 
 

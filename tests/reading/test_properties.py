@@ -12,12 +12,13 @@ from hypothesis import strategies as st
 from reading.harness import INPUTS, follow, read
 
 from tcliques.notices.errors import Error
+from tcliques.reading.doubts import WORDS
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=150)
 TRICKY = ["007", "7", "NA", "1e5", "O'Brien", "Doe, Jane", "a;b|c", 'x"y', "#tag", "a\nb", "東京"]
-# A name with an @ is an address, which is tidied, and ⚠ marks the errors of a workbook.
+TRICKY += ["a@b'", "⚠#"]
 names = st.sampled_from(TRICKY) | st.text(
-    st.characters(categories=["L", "N", "P", "S"], include_characters=" ", exclude_characters="@⚠"),
+    st.characters(categories=["L", "N", "P", "S"], include_characters=" "),
     min_size=1,
     max_size=6,
 ).map(lambda name: unicodedata.normalize("NFC", name).strip()).filter(
@@ -84,8 +85,8 @@ def test_edges_come_back_from_any_dialect(file):
     assume(len(edges) < 8 or {edge[1] for edge in edges} & {edge[2] for edge in edges})
     with saved(data) as path:
         try:
-            assert read(path).edges == edges
-            assert follow(path).edges == edges
+            assert read(path, accept=WORDS).edges == edges
+            assert follow(path, accept=WORDS).edges == edges
         except Error as error:
             if "one name or a list" in str(error):  # as is `a;b|c`, where `c` is a name too
                 reject()

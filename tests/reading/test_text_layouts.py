@@ -17,11 +17,11 @@ ZEEK = (
 
 
 @pytest.mark.parametrize("route", [read, follow])
-def test_a_comment_with_the_shape_of_a_row_gets_a_warning(file, route):
-    result = route(FIXTURES / "cells" / "hash_subject.csv")
-    (warning,) = result.warnings
+def test_a_comment_with_the_shape_of_a_row_is_a_bad_row(file, route):
+    result = route(FIXTURES / "cells" / "hash_subject.csv", skip_bad=True)
+    warning = result.warnings[0]
     assert result.times == ["1", "4"] and "line 3: '# of guests,2,olu,pia'" in warning
-    first = route(file("subject,time,from,to\n% done,1,a,b\nhi,2,b,a\n"))
+    first = route(file("subject,time,from,to\n% done,1,a,b\nhi,2,b,a\n"), skip_bad=True)
     assert "line 2: '% done,1,a,b'" in first.warnings[0]
 
 

@@ -122,8 +122,8 @@ def test_an_abbreviation_that_is_not_settled_is_a_stop():
         parse_instant("2024-01-14 09:00 CET", TimeAxis("zoned"), "--at")
 
 
-def test_an_abbreviation_that_both_hours_had_leaves_the_warning():
-    assert "came twice" in read(at("2014-10-26 01:30 MSK"), zone="Europe/Moscow").warnings[0]
+def test_an_abbreviation_that_both_hours_had_leaves_the_doubt():
+    assert "came twice" in refusal(at("2014-10-26 01:30 MSK"), zone="Europe/Moscow")
 
 
 def test_abbreviations_in_patterns_conditions_and_origins():

@@ -12,6 +12,7 @@ from reading.test_archives import VISITS, zipped
 
 from tcliques.notices.errors import Error
 from tcliques.reading.sources.byte_stream import ByteStream
+from tcliques.reading.sources.typed_values import ERROR_MARK
 from tcliques.reading.vertex_table import read_vertex_table
 
 CELLS = INPUTS.parent / "cells"
@@ -65,7 +66,7 @@ def text_of(path):
 @pytest.mark.parametrize("reader", [read, follow])
 def test_an_error_is_a_bad_row_and_no_endless_contact(reader):
     path, roles = CELLS / "error_cells.xlsx", "u,v,t,end"
-    assert re.search("line 2: the end '.#REF!' is a spreadsheet's", refusal(path, columns=roles))
+    assert re.search("line 2: the end '#REF!' is a spreadsheet's", refusal(path, columns=roles))
     result = reader(path, columns=roles, skip_bad=True)
     assert (result.edges, result.report.skipped) == ([("50", "ida", "pia", "60")], 2)
 
@@ -115,7 +116,7 @@ def test_formulas_in_ods(file, cell, bad):
 def test_an_error_is_no_name_and_does_no_harm_in_an_unused_column(file):
     error = b'table:formula="of:=x"><text:p>#REF!</text:p></table:table-cell>'
     path = file(ods([["t", "u", "v", "note"], [1, "a", "b", error], [2, error, "b", "x"]]))
-    assert re.search("line 3: the name '.#REF!' is a spreadsheet's", refusal(path))
+    assert re.search("line 3: the name '#REF!' is a spreadsheet's", refusal(path))
     assert read_vertex_table(path, None, None).rows[1][1] == ["1", "a", "b", ""]
     path = file(ods([["t", "u", "v", "note"], [1, "a", "b", "x"], ["", "", "", error]]))
     assert read(path).edges == [("1", "a", "b")]
@@ -183,7 +184,7 @@ def test_formulas_beyond_the_stored_values_are_not_lost(file, book):
     data = book(rows)
     for _ in range(6 if book is xlsx else 0):
         data = changed(io.BytesIO(data), "xl/worksheets/sheet1.xml", b"</f><v>0</v>", b"</f>")
-    error = '"⚠#UNCALCULATED"'
+    error = f'"{ERROR_MARK}UNCALCULATED"'
     assert text_of(file(data))[0] == f'{error},"a","b",{error}\n{",".join([error] * 4)}\n'
 
 

@@ -87,7 +87,7 @@ def test_a_failed_first_ingest_makes_no_store(db):
 def test_weights_add_up_across_appends_but_not_for_the_same_input(db):
     store, first = tcliques.Store(db), [(0, "a", "b", 1), (5, "a", "b", 1)]
     for rows in (first, first, first[:1], first):
-        store.find(rows, delta=0, gamma=2, append=True, **WEIGHTED)
+        store.find(rows, delta=0, gamma=2, append=True, accept="repeated-weights", **WEIGHTED)
     assert triples(store.query()) == [(0, 0, ("a", "b"))]
 
 

@@ -52,9 +52,9 @@ def test_replace_says_which_attributes_it_drops(store, streamed):
 
 def test_a_place_is_looked_for_among_places_alone(db):
     rows, store = [(0, "1A1", "ward 1"), (0, "1A2", "ward 1")], tcliques.Store(db)
-    store.find(rows, delta=0, columns="t,u,place")
+    store.find(rows, delta=0, columns="t,u,place", together=0)
     for name in ("1A", "1A1"):
-        searched = tcliques.find(rows, 0, columns="t,u,place", place=name)
+        searched = tcliques.find(rows, 0, columns="t,u,place", together=0, place=name)
         for cliques in searched, store.query(place=name):
             with pytest.raises(tcliques.Error, match="no place named") as caught:
                 cliques.count()
@@ -66,7 +66,12 @@ def test_a_place_is_looked_for_among_places_alone(db):
 def test_each_contact_has_its_own_places(db):
     visits = [(0, "oak"), (1, "oak"), (2, "ash"), (2, "elm")]
     store = tcliques.Store(db)
-    store.find([(t, u, place) for t, place in visits for u in "ab"], delta=5, columns="t,u,place")
+    store.find(
+        [(t, u, place) for t, place in visits for u in "ab"],
+        delta=5,
+        columns="t,u,place",
+        together=0,
+    )
     [pair] = store.show(1).to_pylist()
     assert (pair["contacts"], pair["places"]) == ([0, 1, 2], ["ash", "elm", "oak"])
     assert pair["contact_places"] == [["oak"], ["oak"], ["ash", "elm"]]

@@ -37,7 +37,7 @@ def test_a_migration_replaces_the_view_that_ran_out_of_memory():
         with duckdb.connect("old.duckdb") as shell:
             return shell.sql(
                 "SELECT sql FROM duckdb_views() WHERE view_name = 'cliques'"
-            ).fetchone()
+            ).fetchall()[0]
 
     packed = (ROOT / "fixtures" / "stores" / "format-2.duckdb.gz").read_bytes()
     Path("old.duckdb").write_bytes(gzip.decompress(packed))

@@ -8,8 +8,8 @@ B = [(7, "x", "z", 1), (8, "p", "q", 1)]
 C = [(9, "p", "q", 1)]
 
 
-def bring(db, command, rows, status=0):
-    flags = ["--columns", "t,u,v,weight", "--append", "--db", db]
+def bring(db, command, rows, status=0, accept=()):
+    flags = ["--columns", "t,u,v,weight", "--append", "--db", db, *accept]
     flags += ["-d", 1, "--gamma", 3] * (command != "ingest")
     return run(command, *flags, input=lines(rows), status=status).stderr
 
@@ -38,10 +38,11 @@ def test_known_input_is_passed_over(tmp_path, steps, rows):
 
 
 @pytest.mark.parametrize("command", ["ingest", "follow"])
-def test_an_overlap_in_time_is_refused_and_a_coincidence_adds_up(tmp_path, command):
+def test_an_overlap_in_time_is_refused_and_a_coincidence_is_a_doubt(tmp_path, command):
     db = tmp_path / "x.sqlite"
     bring(db, "ingest", A + B)
     assert "rows from 7 to 8" in bring(db, command, B + C, status=1)
     assert stored(db) == A + B
-    assert "count twice" in bring(db, command, B[1:] + C)
+    assert "count twice" in bring(db, command, B[1:] + C, status=1)
+    bring(db, command, B[1:] + C, accept=["--accept", "repeated-weights"])
     assert stored(db) == A + B + B[1:] + C

@@ -114,6 +114,16 @@ class Header:
         stamps = [n for n, parts in enumerate(self._words) if "timestamp" in parts]
         return sorted({*self.called(*WORDS["time"], *WORDS["date"]), *stamps})
 
+    def ending_in_a_time(self) -> list[int]:
+        """Return the columns whose names are a word for a time or end in one, as enddate does."""
+        known = WORDS["time"] | WORDS["date"]
+        glued = tuple(word for word in known if len(word) > 3)
+        return [
+            n
+            for n, parts in enumerate(self._words)
+            if parts and (parts[-1] in known or parts[-1].endswith(glued))
+        ]
+
     def two_kinds(self, *pair: int) -> bool:
         """Says whether one of two columns is named as individuals and the other as places."""
         return all({*pair} & {*kind} for kind in (self.individuals(), self.mentioning("place")))

@@ -10,7 +10,6 @@ from typing import NamedTuple
 from tcliques.reading.columns.value_profile import FEW_ROWS, Profile
 
 Pair = tuple[Profile, Profile]
-_MOST_COMPARED = 60
 _MOST_CODES = 12  # two columns that share no more values than this may both hold codes
 
 
@@ -51,7 +50,7 @@ def _stands_out(time: Profile) -> bool:
 def _layouts(names: list[Profile], times: list[Profile]) -> list[Reading]:
     """Gives the usual readings, whose vertices are the first two columns besides the time."""
     found = []
-    for t in times[:_MOST_COMPARED]:
+    for t in times:
         others = [column for column in names if column is not t]
         if others[2:] and others[0].counter and len(t.cells) > 3:
             others = others[1:]
@@ -76,7 +75,6 @@ def _likely_times(times: list[Profile], u: Profile, v: Profile) -> list[Profile]
     times = [t for t in times if t not in (u, v)]
     if stamps := [t for t in times if t.epoch]:
         return stamps
-    times = times[:_MOST_COMPARED]
     if ordered := [t for t in times if t.rising and not t.counter]:
         ends = [t for t in times if _is_interval(ordered[0], t) and t.span > ordered[0].span / 2]
         times = [t for t in times if t.rising or t in ends]
@@ -129,9 +127,9 @@ def _plain(reading: Reading, others: list[Profile], pairs: list[Pair], few: bool
 
 def _kindred_pairs(names: list[Profile]) -> list[Pair]:
     """Finds the pairs that draw on one set of names, less those that describe the first."""
-    pairs = [pair for pair in combinations(names[:_MOST_COMPARED], 2) if one_set(*pair)]
+    pairs = [pair for pair in combinations(names, 2) if one_set(*pair)]
     pairs.sort(key=lambda pair: -len(pair[0].names | pair[1].names))
-    return pairs[:1] + [pair for pair in pairs[1:_MOST_COMPARED] if not describe(pairs[0], pair)]
+    return pairs[:1] + [pair for pair in pairs[1:] if not describe(pairs[0], pair)]
 
 
 def is_unrivalled(pair: Pair, names: list[Profile]) -> bool:

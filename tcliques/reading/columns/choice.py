@@ -12,6 +12,7 @@ from tcliques.reading.columns.roles import COORDINATES, Request, Roles
 from tcliques.reading.columns.sample import Sample, SampledColumns
 from tcliques.reading.columns.sides import Sides
 from tcliques.reading.columns.stop import other_readings, stop
+from tcliques.reading.columns.value_profile import FEW_ROWS
 from tcliques.reading.rows import ReadReport, Rows
 
 
@@ -52,6 +53,8 @@ class ColumnChoice:
         checks_times = kept.growing or "t" not in columns.given
         if checks_times and not columns.has_times(columns.all[roles["t"]]):
             raise stop(columns, kept.is_whole())
+        if roles != precedent and _is_too_thin(columns, roles):
+            raise stop(columns, kept.is_whole(), "it has too few rows to show which is the time")
         if "v" in roles and not roles.keys() & {"u+1", "v+1"}:
             guessed = not (columns.given.keys() & {"u", "v"} or rule.named_pairs(columns))
             self._sides.expect(columns, roles, guessed)
@@ -59,22 +62,24 @@ class ColumnChoice:
                 self._report.other_readings = partial(other_readings, columns)
         return roles
 
-    def remark(self, sample: Sample, roles: Roles) -> None:
-        """Gives the notices and warnings about the roles that were chosen last."""
+    def remark(self, roles: Roles) -> None:
+        """Gives the notices about the roles that were chosen last."""
         for notice in remarks.notices(self._columns, roles):
             self._observer.notice(notice)
-        for warning in remarks.warnings(self._columns, roles):
-            self._observer.warning(warning)
-        terminus = roles.get("end") in self._columns.header.called("terminus")
-        if terminus and self._options.ends is None:
-            self._observer.warning(
-                f"{sample.source} has a terminus, which in R's networkDynamic is not part of the "
-                "contact. Here it is, unless you add `--ends open`. With `--ends closed` this "
-                "warning goes away."
-            )
 
     def see(self, rows: Rows) -> None:
         self._sides.see(rows)
 
     def close(self) -> None:
         self._sides.conclude()
+
+
+def _is_too_thin(columns: SampledColumns, roles: Roles) -> bool:
+    """Say whether a few rows of small numbers are all that there is to go by."""
+    sample = columns.sample
+    if columns.rows >= FEW_ROWS or columns.given or sample.header or sample.growing:
+        return False
+    if "v" not in roles:
+        return False
+    t, u, v = (columns.all[roles[role]] for role in "tuv")
+    return bool(t.numbers and u.numbers and not t.epoch and t.span < 10 * max(u.span, v.span, 1))

@@ -16,7 +16,7 @@ from tcliques.reading.columns.sample import SampledColumns
 _LEGEND = (
     f"In place of each {BLANK}, put a header or a position from the table. A+B joins",
     "two columns, and place=none puts all rows at one place. D is how far apart in",
-    "time two sightings may be, and R how far apart in space two positions may be.",
+    "time two rows may be, and R how far apart in space two positions may be.",
     "For degrees, name lon and lat in place of x and y, and give R in metres.",
     "A column of cells like POINT (11 47) has the role point, or lonlat for degrees.",
 )
@@ -64,15 +64,14 @@ def _flags(columns: SampledColumns, given: Roles) -> tuple[str, str, str, str, s
         flag({"u": someone, "place": None}) + " `--together D`",
         flag({"u": someone, "place": None, "end": None}),
         flag({"members": None}),
-        flag({"u": someone, **position}) + " `--radius R`",
+        flag({"u": someone, **position}) + " `--radius R` `--together D`",
     )
 
 
 def _time(columns: SampledColumns) -> int | None:
-    """Return the time's column, unless the header and the dates point to different ones."""
-    named = _only(columns.header.naming_times())
-    dated = _only([column.at for column in columns.all if column.dated])
-    return _only([n for n in {named, dated} if n is not None])
+    """Return the time's column, if the header and the dates point to only one."""
+    dated = [column.at for column in columns.all if column.dated]
+    return _only(list({*columns.header.naming_times(), *dated}))
 
 
 def _pair(columns: SampledColumns) -> Form:

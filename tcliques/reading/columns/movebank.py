@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from tcliques.reading.columns.by_header import find_name, words
-from tcliques.reading.columns.roles import Request, where_flag
+from tcliques.reading.columns.roles import Request
 from tcliques.reading.columns.sample import Sample
 
 _TELLING = ("individual-local-identifier", "tag-local-identifier", "location-long")
@@ -33,13 +33,17 @@ def is_utc_column(sample: Sample, column: int) -> bool:
     return is_export and "timestamp" in name and "local" not in name
 
 
-def outlier_marks(sample: Sample) -> list[tuple[int, str, str]]:
-    """Gives each column that marks outliers, the word for one, and the flag that drops those.
+def names_animals(sample: Sample, column: int) -> bool:
+    """Say whether this is the column that is empty while a tag is on no animal."""
+    return column in find_name(sample.header or (), movebank_headers()["u"])
+
+
+def outlier_marks(sample: Sample) -> list[tuple[int, str]]:
+    """Gives each column that marks outliers, with the word for one.
 
     `visible` sums up the other marks, and allows for a mark that someone has overruled.
     """
     header = sample.header or ()
     marks = [(n, "false") for n in find_name(header, "visible")]
     marks = marks or [(n, "true") for name in _MARKS for n in find_name(header, name)]
-    known = find_name(header, "location-long")
-    return [(n, word, where_flag(n, f"!={word}", header)) for n, word in marks if known]
+    return marks if find_name(header, "location-long") else []

@@ -7,13 +7,13 @@ import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, count
 
 from tcliques.core.choices import ColumnRoles
 from tcliques.notices.errors import InputError, UsageError
 
 # Maps a role to its column, counted from 0. `clock` is a time of day that completes the date in t.
-# Where a role takes several columns the others are u+1, u+2 and so on. A second cc is cc2.
+# Where a role takes several columns the others are u+1, u+2 and so on. A second cc is cc2,
+# and a second place is place2.
 Roles = dict[str, int]
 BLANK = "COLUMN"  # stands in a form for a column that the user has to choose
 EXTRAS = ("weight", "end", "duration")
@@ -21,6 +21,7 @@ PLANE, GLOBE = ("x", "y"), ("lon", "lat")
 POINTS = {"point": PLANE, "lonlat": GLOBE}  # the roles that hold both coordinates in one cell
 COORDINATES = frozenset([*PLANE, *GLOBE, *POINTS])
 _ROLES = ("t", "u", "v", "place", "members", "cc", *PLANE, *GLOBE, *POINTS, *EXTRAS, "clock")
+_REPEATED = ("cc", "place")
 _ATTRIBUTE = re.compile(r"[uv]\.\w[\w -]*")
 _ONE_PLACE = re.compile(r"place\s*=\s*none", re.IGNORECASE)
 _ALIASES = {
@@ -87,6 +88,8 @@ def parse_columns(given: ColumnRoles | None) -> Request:
     spelled = [_role(item.partition("=")[0].strip()) for item in items]
     _check([role for role, item in zip(spelled, items, strict=True) if item != "_"], text)
     one_place = any(map(_ONE_PLACE.fullmatch, items))
+    if one_place and spelled.count("place") > 1:
+        raise UsageError(f"`--columns {text!r}` has place=none beside another place.", _HINT)
     roles = _numbered_copies([role for role in spelled if not (one_place and role == "place")])
     items = [item for item in items if not _ONE_PLACE.fullmatch(item)]
     if all("=" in item for item in items) and (items or one_place):
@@ -114,8 +117,20 @@ def _items(given: ColumnRoles) -> list[str]:
 
 
 def _numbered_copies(roles: list[str]) -> list[str]:
-    copies = chain(["cc"], (f"cc{n}" for n in count(2)))
-    return [next(copies) if role == "cc" else role for role in roles]
+    return [
+        f"{role}{roles[: n + 1].count(role)}" if role in _REPEATED and role in roles[:n] else role
+        for n, role in enumerate(roles)
+    ]
+
+
+def place_prefixes(roles: Roles, header: Sequence[str] | None) -> list[str]:
+    """Return what stands before the places of each column, if there are several columns.
+
+    >>> place_prefixes({"u": 0, "place": 1, "place2": 2}, ["who", "ip"])
+    ['ip=', '3=']
+    """
+    columns = [n for role, n in roles.items() if re.fullmatch(r"place\d*", role)]
+    return [f"{_name(header, n) or n + 1}=" for n in columns] if columns[1:] else []
 
 
 def _role(spelled: str) -> str:
@@ -128,7 +143,7 @@ def _check(roles: list[str], text: str) -> None:
     for role in roles:
         if role not in _ROLES and not _ATTRIBUTE.fullmatch(role):
             raise UsageError(f"`--columns {text!r}` has the unknown role {role!r}.", _HINT)
-        if roles.count(role) > 1 and role != "cc":
+        if roles.count(role) > 1 and role not in _REPEATED:
             raise UsageError(f"`--columns {text!r}` gives {role} twice.", _HINT)
     sides = {role.partition(".")[0] for role in roles}
     if named := COORDINATES & {*roles}:
@@ -188,7 +203,7 @@ def columns_flag(roles: Mapping[str, int | None], header: Sequence[str] | None =
 
 
 def _spelled(role: str) -> str:
-    return re.sub(r"^cc\d+", "cc", role)
+    return re.sub(r"^(cc|place)\d+", r"\1", role)
 
 
 def where_flag(column: int, test: str, header: Sequence[str] | None) -> str:

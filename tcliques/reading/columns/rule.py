@@ -5,11 +5,14 @@ from __future__ import annotations
 from tcliques.reading.columns import by_values
 from tcliques.reading.columns.by_header import WORDS
 from tcliques.reading.columns.by_values import Pair
+from tcliques.reading.columns.changes import switches_at_work
 from tcliques.reading.columns.roles import EXTRAS, Roles
 from tcliques.reading.columns.sample import SampledColumns
 from tcliques.reading.columns.value_profile import FEW_ROWS, Profile
 
 _FEW_LIVE_ROWS = 400
+_MOST_RIVALS = 60
+MOST_BY_VALUES = 5  # columns. In a wider source, only the header can name the vertices.
 
 
 def readings(columns: SampledColumns) -> list[Roles]:
@@ -21,13 +24,27 @@ def readings(columns: SampledColumns) -> list[Roles]:
     if columns.one_sided and sides:
         found = [{"t": t.at} for t in times(columns)]
     elif columns.one_sided:
-        seen = columns.among(columns.header.individuals()) or _names(columns)
+        seen = columns.among(columns.header.individuals())
+        seen = seen or (_names(columns) if _is_narrow(columns) else [])
         found = [{"t": t.at, "u": u.at} for u in seen for t in times(columns, u)]
     elif pairs := named_pairs(columns):
         found = [{"t": t.at, "u": u.at, "v": v.at} for u, v in pairs for t in times(columns, u, v)]
     else:
         found = [{"t": t.at, "u": u.at, "v": v.at} for t, u, v in _by_values(columns)]
-    return [completed(columns, roles | given) for roles in found]
+    whole = [each for roles in found for each in _completed(columns, roles | given)]
+    return [] if any(_has_a_rival_time(columns, roles) for roles in whole) else whole
+
+
+def _is_narrow(columns: SampledColumns) -> bool:
+    return len(columns.all) <= MOST_BY_VALUES
+
+
+def _has_a_rival_time(columns: SampledColumns, roles: Roles) -> bool:
+    """Say whether a column of dates would go unused, though it is headed as a time."""
+    if "t" in columns.given or columns.all[roles["t"]].numbers:
+        return False
+    headed = columns.among(columns.header.ending_in_a_time())
+    return any(column.dated and column.at not in roles.values() for column in headed)
 
 
 def times(columns: SampledColumns, *beside: Profile) -> list[Profile]:
@@ -100,14 +117,16 @@ def named_pairs(columns: SampledColumns) -> list[Pair]:
     twins = [pair for pair in twins if _may_be_vertices(columns, pair)]
     if len(twins) != 1 or columns.rows < FEW_ROWS or len(columns.all) == 3:
         return twins
-    return twins if by_values.is_unrivalled(twins[0], _names(columns)) else []
+    return twins if by_values.is_unrivalled(twins[0], _names(columns)[:_MOST_RIVALS]) else []
 
 
 def _partners(columns: SampledColumns, pairs: list[Pair]) -> list[Pair]:
     """Completes a pair of which the user gave one side or both."""
     given = {side: columns.all[n] for side, n in columns.given.items() if side in ("u", "v")}
     named = [c for pair in pairs if {*given.values()} & {*pair} for c in pair if c in columns.free]
-    others = named[:1] or [c for c in columns.free if c not in _marked_times(columns)]
+    others = list(dict.fromkeys(named))
+    if not others and _is_narrow(columns):
+        others = [c for c in columns.free if c not in _marked_times(columns)]
     if len(given) == 2:
         return [(given["u"], given["v"])]
     return [(given.get("u", other), given.get("v", other)) for other in others]
@@ -132,8 +151,11 @@ def _names(columns: SampledColumns) -> list[Profile]:
 
 
 def _by_values(columns: SampledColumns) -> list[by_values.Reading]:
+    if not _is_narrow(columns):
+        return []
     listed = any(c.lists for c in columns.among(columns.header.called(*WORDS["members"])))
-    if any(column.switch for column in columns.free) or (listed and not columns.given):
+    switches = switches_at_work(columns.sample, [column.at for column in columns.free])
+    if switches or (listed and not columns.given):
         return []
     wide = len(columns.all) > 3
     found = by_values.readings(
@@ -152,13 +174,12 @@ def _by_values(columns: SampledColumns) -> list[by_values.Reading]:
     ]
 
 
-def completed(columns: SampledColumns, roles: Roles) -> Roles:
-    """Adds the end that the header pairs with the time, and the time of day."""
+def _completed(columns: SampledColumns, roles: Roles) -> list[Roles]:
+    """Gives a reading for each end that the header pairs with the time, with any time of day."""
     ends = [end for start, end in columns.header.intervals() if start == roles["t"]]
-    ends = [end for end in ends if end not in roles.values()]
-    if ends and not roles.keys() & EXTRAS:
-        roles = roles | {"end": ends[-1]}
-    return roles | clock_beside(columns, roles)
+    ends = [end for end in ends if end not in roles.values() and not roles.keys() & EXTRAS]
+    found = [roles | {"end": end} for end in ends] or [roles]
+    return [each | clock_beside(columns, each) for each in found]
 
 
 def clock_beside(columns: SampledColumns, roles: Roles) -> Roles:

@@ -41,6 +41,7 @@ class Sample:
     growing: bool = False
     sections: bool = False  # whether the source seems to hold several tables
     undirected: bool = False  # whether its first two columns are the ends of edges, in any order
+    nests: bool = False  # whether it has nested values that can be named
 
     def is_whole(self) -> bool:
         counts = accumulate(map(len, self.scan(0)))

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from tcliques.notices.errors import InputError
 from tcliques.notices.observer import Observer
+from tcliques.reading.columns.by_header import Header
 from tcliques.reading.columns.forms import other_than_contacts
-from tcliques.reading.columns.roles import Roles
-from tcliques.reading.columns.sample import SampledColumns
+from tcliques.reading.columns.roles import Roles, columns_flag
+from tcliques.reading.columns.sample import Sample, SampledColumns
 from tcliques.reading.columns.stop import stop
 from tcliques.reading.columns.value_profile import FEW_ROWS
 from tcliques.reading.rows import ReadReport, Rows
@@ -15,8 +16,21 @@ _ENOUGH_ROWS = 1_000_000
 _ENOUGH_LIVE_ROWS = 1_000
 
 
+def two_kinds(sample: Sample, roles: Roles) -> str | None:
+    """Return the other reading, if u and v are headed as different kinds of thing."""
+    if "v" not in roles or roles.keys() & {"u+1", "v+1"}:
+        return None
+    header = Header(sample.header or ())
+    if not header.two_kinds(roles["u"], roles["v"]):
+        return None
+    someone, thing = sorted((roles["u"], roles["v"]), key=header.mentioning("place").count)
+    times = {role: n for role, n in roles.items() if role.partition("+")[0] in ("t", "clock")}
+    flag = columns_flag(times | {"u": someone, "place": thing}, sample.header)
+    return f"If the rows are sightings, give {flag} `--together D`."
+
+
 class Sides:
-    """If they never do, a guess is a stop and anything else is a warning. A stream goes on."""
+    """If they never do, a guess is a stop and anything else is a warning."""
 
     def __init__(self, report: ReadReport, observer: Observer, live: bool) -> None:
         self._report, self._observer, self._live = report, observer, live
@@ -54,7 +68,7 @@ class Sides:
         # A few rows with no header may well be a star, or pairs that meet once.
         telling = len(sample.columns) > 3 or 4 < u + v < 2 * self._rows
         enough = self._rows >= 3 if sample.header else self._rows >= FEW_ROWS and telling
-        if self._guessed and not self._live and enough and min(u, v) >= 2:
+        if self._guessed and enough and min(u, v) >= 2:
             whole = self._rows == columns.rows
             self._report.other_readings = None  # the stop shows them itself
             raise InputError(*stop(columns, whole, f"{both} have no name in common").marked)

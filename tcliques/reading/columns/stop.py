@@ -10,10 +10,11 @@ from rich.cells import cell_len, set_cell_size
 from tcliques.notices.number_text import counted
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.columns import rule
+from tcliques.reading.columns.changes import switches_at_work
 from tcliques.reading.columns.forms import advice
-from tcliques.reading.columns.roles import Undecided, where_flag
+from tcliques.reading.columns.roles import Undecided
 from tcliques.reading.columns.sample import SECTIONS, SampledColumns
-from tcliques.reading.columns.value_profile import OF_STAYS, Profile
+from tcliques.reading.columns.value_profile import Profile
 from tcliques.tools.buffers import NESTED, UNKNOWN
 
 _WIDTH, _HEADER_WIDTH, _MOST_SHOWN = 79, 28, 200
@@ -49,6 +50,8 @@ def _problem(columns: SampledColumns, found_a_time: bool) -> str:
         return "it has fewer than three columns, and a contact needs a time and two vertices"
     if not found_a_time:
         return "found no time column"
+    if not columns.sample.header and len(columns.all) > rule.MOST_BY_VALUES:
+        return f"it has more than {rule.MOST_BY_VALUES} columns, and no header to name them"
     if not columns.sample.header:
         return "it has no header, and its values leave open which columns to read"
     return "it is not plain which columns to read"
@@ -108,23 +111,7 @@ def _notes(columns: SampledColumns) -> Iterator[str]:
         )
     if columns.sample.sections:
         yield SECTIONS
-    yield from switch_notes(columns)
-
-
-def switch_notes(columns: SampledColumns) -> Iterator[str]:
-    for column in columns.free:
-        if not column.switch:
-            continue
-        (on, off), sample = column.switch, columns.sample
-        holding = f"Column {sample.label(column.at)} holds {on} and {off}, so rows seem to"
-        if (on.lower(), off.lower()) in OF_STAYS:
-            yield (
-                f"{holding} open and close stays. Rewrite each stay as one row with its start and "
-                "its end."
-            )
-        else:
-            yield (
-                f"{holding} add and remove edges. Rewrite each edge as one row with its start and "
-                "its end, or keep only the additions with "
-                f"{where_flag(column.at, f'={on}', sample.header)}."
-            )
+    for switch, off in switches_at_work(columns.sample, [column.at for column in columns.free]):
+        yield f"C{switch.cause(off)[1:]}. {switch.remedy}"
+    if columns.sample.nests:
+        yield "A nested value is named by its keys with points between them, as in user.id."

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import pairwise, permutations
+from itertools import pairwise
 
 from tcliques.reading.shapes.timesets import timeset_of
 from tcliques.reading.times import patterns
@@ -16,10 +16,6 @@ FEW_ROWS = 8  # below this, order and variety may be accidents
 _PROBES = 60
 _EPOCH_SECONDS = (3e8, 4.2e9)  # 1979 to 2103
 _DATELIKE = re.compile(r"(^|\s)(\d\d?:[0-5]\d(:\d\d)?(?![:\w])|(19|20)\d\d[-/][QW]?\d\d?\b)")
-# The words of rows that open and close a stay, and of those that add and remove an edge.
-OF_STAYS = {("join", "leave"), ("joined", "left")}
-_OF_EDGES = {("+", "-"), ("up", "down"), ("add", "remove"), ("add", "delete"), ("insert", "delete")}
-_OF_EDGES |= {("added", "removed"), ("added", "deleted")}
 _SEPARATOR = re.compile(f"[{ITEM},;]")
 
 
@@ -105,15 +101,6 @@ class Profile:
     @property
     def constant(self) -> bool:
         return len(self.distinct) == 1
-
-    @property
-    def switch(self) -> tuple[str, str] | None:
-        """Return the words for opening and closing something, if these are the only values."""
-        if len(self.distinct) == 2:
-            for on, off in permutations(self.distinct):
-                if (on.lower(), off.lower()) in OF_STAYS | _OF_EDGES:
-                    return on, off
-        return None
 
     @property
     def key(self) -> bool:

@@ -60,6 +60,7 @@ def mailboxes(cell: str, split: str | None) -> Mailboxes | None:
     """
     if all(map(_PLAIN.fullmatch, simple := re.findall(r"[^\s,;]+", cell))):
         return Mailboxes(simple)
+    cell = _unquoted(cell) if cell.count("'") == 2 else cell
     cell = _SIP_PARAMETERS.sub(r"\1\2", re.sub(r"\n[ \t]", " ", cell))  # a folded line goes on
     if all("@" in part for part in cell.split("|")):
         cell = cell.replace("|", ";")
@@ -71,6 +72,11 @@ def mailboxes(cell: str, split: str | None) -> Mailboxes | None:
     for group in groups:
         _add_group(found, group, split or (";" if len(groups) > 1 else None))
     return found
+
+
+def _unquoted(text: str) -> str:
+    """Drop single quotes round the text. One that stands alone is part of a name."""
+    return text[1:-1] if len(text) > 2 and text[0] == text[-1] == "'" else text
 
 
 def _groups(cell: str, spaced: bool) -> list[list[_Piece]]:
@@ -104,7 +110,7 @@ def _less_label(text: str, cell: str) -> str:
 def _piece(text: str, spaced: bool) -> _Piece:
     tokens = [token for token in _TOKEN.findall(text) if token != "\n"]
     words = [token for token in tokens if token[0] not in '<(["' or _ADDRESS.fullmatch(token)]
-    bare = [word.strip("'") for word in words if _ADDRESS.fullmatch(word)]
+    bare = [_unquoted(word) for word in words if _ADDRESS.fullmatch(word)]
     named = bool(words) and tokens[0] == words[0] and "@" not in words[0]
     display = named * max(1, sum(len(w.rstrip(".")) > 1 and "@" not in w for w in words))
     if angled := _within([token for token in tokens if token[0] == "<"]):
@@ -113,7 +119,7 @@ def _piece(text: str, spaced: bool) -> _Piece:
         return _Piece(text, [text], display)  # an address with no domain ends a recipient too
     dotted = list(filter(_DOTTED.search, bare))
     if bare and (len(bare) == len(words) or spaced):
-        return _Piece(text, [word.strip("'") for word in words], sure=bool(dotted))
+        return _Piece(text, list(map(_unquoted, words)), sure=bool(dotted))
     if dotted and _SPACED.fullmatch(text):
         return _Piece(text, [text], sure=True)
     found = dotted or list(filter(_DOTTED.search, _within(tokens)))
@@ -123,7 +129,7 @@ def _piece(text: str, spaced: bool) -> _Piece:
 def _within(tokens: list[str]) -> list[str]:
     """Finds the addresses inside brackets or quotes."""
     words = (word for token in tokens for word in re.split(r"[\s,;<>()]", token[1:-1]))
-    found = (word.strip("'") for word in words if _ADDRESS.fullmatch(word))
+    found = (_unquoted(word) for word in words if _ADDRESS.fullmatch(word))
     return [re.sub("(?i)^(?:mailto|smtp):", "", address) for address in found]
 
 

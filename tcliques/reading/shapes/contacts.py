@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -12,7 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tcliques.reading.bad_rows import Fault, faulty
+from tcliques.reading.doubts import Doubt, Doubts
 from tcliques.reading.rows import RowKind, Rows
+from tcliques.reading.shapes.name_doubts import NameDoubts, Names
 from tcliques.reading.sources.typed_values import ERROR_MARK, as_names, as_text, name_type_of
 from tcliques.reading.times import patterns
 from tcliques.reading.times.dates import from_temporal, parse_dates
@@ -53,10 +55,22 @@ class Style:
 class CellRules:
     """What the cells of one batch may hold."""
 
+    doubts: Doubts
+    doubted: Callable[[Names, Names, Mask], Iterable[Fault]]  # given u, v and the good rows
+    watch: NameDoubts
     lists: Sequence[str] = ()  # the roles that may be lists
     kind: RowKind = "contacts"
     live: bool = False
     origins: Ints | None = None  # rows with the same origin are good or bad together
+
+
+def repeated_hour(time: str, zone: str) -> Doubt:
+    return Doubt(
+        "repeated-hour",
+        f"{time} came twice in {zone}, when clocks went back, and the order of the rows does not "
+        "tell which is meant",
+        "Write such times with an offset, as in +01:00. Otherwise the first would be taken.",
+    )
 
 
 def convert(
@@ -79,12 +93,14 @@ class _CellsToRead:
     faults: list[Fault]
     rules: CellRules
     endless: Mask | None = None
+    unsettled: list[Fault] = field(default_factory=list)  # times in a repeated hour
 
     def rows(self) -> Rows:
         if "clock" in self.cells:
             halves = (buffers.trimmed(as_text(self.cells[role])) for role in ("t", "clock"))
             self.cells["t"] = pc.binary_join_element_wise(*halves, buffers.texts([" "])[0])
-        times = {"t": self._times("t")}
+        self._starts = self._times("t")
+        times = {"t": self._starts}
         u, v = self._names("u"), self._names("v")
         self._values = {role: self._text(role, "value") for role in self.cells if "." in role}
         weight = self._weights() if "weight" in self.cells else None
@@ -97,6 +113,7 @@ class _CellsToRead:
             times["duration"] = times["t"].plus(self._durations(times["t"]))
         for role, values in times.items():
             self._check_fineness(role, values)
+        self._doubt(u, v)
         fitted = self.timeline.fit([values[self._good()] for values in times.values()])
         axis, steps = self._steps(times, fitted)
         good = self._good()
@@ -127,6 +144,21 @@ class _CellsToRead:
             y=position[1][kept] if position else None,
             degrees="lat" in self.cells,
         )
+
+    def _doubt(self, u: pa.StringArray, v: pa.StringArray) -> None:
+        """Look for doubts in the rows that are otherwise good. A row may have several."""
+        good = self._good()
+        self.faults += [
+            replace(fault, rows=fault.rows & good)
+            for fault in self.unsettled
+            if (fault.rows & good).any()
+        ]
+        self.faults += self.rules.doubted(Names(u, good), Names(v, good), good)
+        if self._values and self.rules.live:
+            good = self._good()
+            self.faults += self.rules.watch.in_values(
+                self._attributes({"u": u, "v": v}, good), good
+            )
 
     def _steps(self, times: dict[str, Exact], axis: TimeAxis) -> tuple[TimeAxis, list[Ints]]:
         """Returns the axis of the rows, and the steps of their starts and of any ends."""
@@ -199,7 +231,7 @@ class _CellsToRead:
 
     def _check_errors(self, role: str, noun: str, text: pa.StringArray) -> None:
         cause = f"the {noun} {{}} is a spreadsheet's error, or a formula with no stored value"
-        self._flag(buffers.to_mask(pc.starts_with(text, ERROR_MARK)), role, cause, _RECALCULATE)
+        self._flag(buffers.holding(text, ERROR_MARK), role, cause, _RECALCULATE)
 
     def _parse(self, role: str, values: Exact, expected: str, remedy: str = "") -> Exact:
         """Flags what could not be parsed."""
@@ -260,8 +292,25 @@ class _CellsToRead:
         self._flag(moved > 0, role, cause, "Check `--zone`.")
         cause = f"{time} has a zone abbreviation that {zone} does not use at that time"
         self._flag(values.flaw == Flaw.ABBREVIATED, role, cause, _CHECK_THE_ZONE)
-        self.timeline.doubled += int((moved < 0).sum())
-        return values
+        return self._in_their_hour(role, values, np.maximum(-moved, 0), zone)
+
+    def _in_their_hour(self, role: str, values: Exact, shifts: Ints, zone: str) -> Exact:
+        """Move the times that came twice by their `shifts`, where the second is meant."""
+        good = self._good()
+        later, unsettled = np.zeros((2, len(good)), np.bool_)
+        if role == "t":
+            hours = self.timeline.repeated_hours
+            later[good], unsettled[good] = hours.settle(values.whole[good], shifts[good])
+        else:  # an end is of the second hour if it would otherwise come before its start
+            later = (shifts > 0) & values.before(self._starts)
+            unsettled = (shifts > 0) & ~later
+        for rows, time in (
+            (unsettled & (shifts > 0), f"the {_NOUNS[role]} {{}}"),
+            (unsettled & (shifts == 0), "the time of the row before"),
+        ):
+            faults = self.rules.doubts.about(rows, repeated_hour(time, zone))
+            self.unsettled += [replace(fault, cells=self.cells[role]) for fault in faults]
+        return replace(values, whole=values.whole + shifts * later) if later.any() else values
 
     def _ends(self, starts: Exact) -> Exact:
         column, earlier = self.cells["end"], len(self.faults)

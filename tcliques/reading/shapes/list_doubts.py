@@ -14,7 +14,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tcliques.notices.errors import InputError
-from tcliques.notices.observer import Observer, Once
 from tcliques.reading.bad_rows import quoted
 from tcliques.reading.shapes.arrays import is_point
 from tcliques.reading.sources.typed_values import as_names
@@ -82,8 +81,8 @@ class _NamesSeen:
 class ListWatch:
     """One watch serves all the sources of an input, since they share their names."""
 
-    def __init__(self, observer: Observer, live: bool) -> None:
-        self._once, self._live = Once(observer), live
+    def __init__(self, live: bool) -> None:
+        self._live = live
         self._sure, self._names = _NamesSeen(), _NamesSeen()
         # By separator, each suspect with its source and, if it is part of a list, its whole cell.
         self._suspects: dict[str, dict[str, tuple[str, str | None]]] = defaultdict(dict)
@@ -151,34 +150,21 @@ class ListWatch:
     def _judge(self, separators: Collection[str]) -> None:
         due = [separator for separator in _SEPARATORS if separator in separators]
         self._fresh -= {*due}
-        unsure = []
         for separator in due:
             suspects = self._suspects[separator]
             sure = self._sure.among(suspects)
             if not (cells := [cell for cell in suspects if cell not in sure]):
                 continue
             common = separator == " " or bool(buffers.marks_in(self._sure.distinct(), separator))
-            if (text := self._listlike(cells, separator, common)) is not None:
+            text = self._listlike(cells, separator, common)
+            if text is None:  # nothing shows it to be a list, but few names are like it
+                odd = not common and (separator in _RARE or self._forgetful)
+                text = next((text for text in cells if odd or suspects[text][1]), None)
+            if text is not None:
                 source, cell = suspects[text]
                 raise (
                     stray_commas(source, cell) if cell else one_or_several(source, text, separator)
                 )
-            odd = not common and (separator in _RARE or self._forgetful)
-            unsure += [(text, separator) for text in cells if odd or suspects[text][1]][:1]
-        if unsure:
-            self._once.warning("lists", self._warning(*unsure[0]))
-
-    def _warning(self, text: str, separator: str) -> str:
-        source, cell = self._suspects[separator][text]
-        if cell:
-            return (
-                f"{source}: a comma in {quoted(cell)} is taken to be inside a name. If it stands "
-                "between two, add `--split ','`. With `--split ';'` this warning goes away."
-            )
-        return (
-            f"{source}: {quoted(text)} is read as one name. If it is a list, add "
-            f"{_flag(separator)}. With `--split none` this warning goes away."
-        )
 
     def _listlike(self, cells: list[str], separator: str, common: bool) -> str | None:
         """Finds a cell that seems a list. If the separator is `common` in names, most must."""

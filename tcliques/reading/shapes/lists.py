@@ -45,7 +45,7 @@ def checked_split(given: str | None) -> str | None:
 
 
 def is_list_role(role: str) -> bool:
-    return role in ("v", "members", "place") or role.startswith("cc")
+    return bool(re.fullmatch(r"v|members|place\d*|cc.*", role))
 
 
 class ListMarker:
@@ -53,7 +53,7 @@ class ListMarker:
 
     Lists in brackets and lists of addresses are known by their own cell, wherever it stands. Other
     text is one name unless `split` says otherwise, and `watch` looks out for signs to the contrary.
-    A `sheet` is one of a workbook.
+    A `sheet` is one of a workbook. Several columns of places have `prefixes` for their names.
     """
 
     def __init__(
@@ -63,7 +63,9 @@ class ListMarker:
         split: str | None,
         watch: ListWatch,
         sheet: bool,
+        prefixes: Sequence[str] = (),
     ) -> None:
+        self.prefixes = prefixes
         self._source, self._split, self._watch = source, split, watch
         self._placed, self._grouped = "place" in sample, "members" in sample
         self._array_seen: str | None = None  # a cell that was split as a list in brackets
@@ -92,17 +94,26 @@ class ListMarker:
             return senders, columns[0]
         texts = list(map(as_text, columns))
         if self._split == NO_SPLIT:
-            return senders, _joined(texts)
+            return senders, self._together(texts)
         texts = [self._rewritten(text, self._recognised) for text in texts]
         if self._split:
-            return senders, _joined([self._as_lists(text) for text in texts])
+            return senders, self._together([self._as_lists(text) for text in texts])
         if self._members:
             return None, self._marked_members(self._members, buffers.trimmed(texts[0]))
         for text in texts:
             self._watch.suspect_cells(text)
         partners = _joined(texts)
         self._watch.see(sure, partners)
-        return senders, partners
+        return senders, self._together(texts) if self.prefixes else partners
+
+    def _together(self, texts: Sequence[pa.StringArray]) -> pa.StringArray:
+        if self.prefixes:
+            start = rf"(^|{ITEM})[\s\pZ]*([^\s\pZ{ITEM}])"
+            texts = [
+                pc.replace_substring_regex(text, start, r"\1" + prefix.replace("\\", r"\\") + r"\2")
+                for text, prefix in zip(texts, self.prefixes, strict=True)
+            ]
+        return _joined(texts)
 
     def _senders(self, column: pa.Array) -> pa.StringArray:
         text = as_text(column)

@@ -4,23 +4,25 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from tcliques.notices.errors import UsageError
-from tcliques.notices.observer import Observer, Once
 from tcliques.reading.columns.by_header import Header
-from tcliques.reading.columns.roles import Roles
+from tcliques.reading.columns.roles import Roles, columns_flag
 from tcliques.reading.columns.sample import Sample
+from tcliques.reading.doubts import Doubt
 from tcliques.reading.rows import Rows
 from tcliques.reading.sources.typed_values import as_text
 from tcliques.tools import buffers
 from tcliques.tools.arrays import Mask
 
 _MISSING = r"(?i)^\s*(na|n/a|#n/a|nan|null|none)?\s*$"
+_IN_DEGREES = {"x": "lon", "y": "lat", "point": "lonlat"}
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 _OPENING = r"(?i)^\s*(?:srid=\d+;)?\s*point\s*(?:z|m|zm)?\s*"
 _NAN = r"(?:[-+]?nan|na)"
@@ -28,7 +30,6 @@ _ANY = rf"(?:{_NUMBER}|{_NAN})"
 _CLOSING = rf"(?:\s+{_ANY}){{0,2}}\s*\)\s*$"
 _POINT = rf"{_OPENING}\(\s*(?P<x>{_NUMBER})\s+(?P<y>{_NUMBER}){_CLOSING}"
 _NO_POINT = rf"{_OPENING}(?:empty\s*$|\(\s*(?:{_NAN}\s+{_ANY}|{_ANY}\s+{_NAN}){_CLOSING})"
-_MANY_ZEROS = 0.01
 
 
 def radius_of(given: str | float) -> str:
@@ -70,28 +71,33 @@ def split_points(text: pa.StringArray) -> tuple[list[pa.Array], Mask]:
     return [column.cast(pa.float64()) for column in found.flatten()], malformed
 
 
-def warn_of_degrees(sample: Sample, roles: Roles, radius: float, observer: Observer) -> None:
-    """Warn if x and y look like degrees. A small arena has the same range, so it takes more."""
+def doubt_of_degrees(sample: Sample, roles: Roles, radius: str | float | None) -> Doubt | None:
+    """Doubt x and y that look like degrees. A small arena has the same range, so it takes more."""
     if "point" in roles:
-        columns, remedy = [roles["point"]], "the role lonlat"
+        columns = [roles["point"]]
         points, _ = split_points(buffers.texts(sample.columns[roles["point"]]))
         sides = [side.drop_null().to_pylist() for side in points]
     elif "x" in roles:
-        columns, remedy = [roles["x"], roles["y"]], "the roles lon and lat"
+        columns = [roles["x"], roles["y"]]
         sides = [_plain_numbers(sample.columns[column]) for column in columns]
     else:
-        return
+        return None
     if not (extent := _extent_in_degrees(sides)):
-        return
+        return None
     width, distance = extent
     header = Header(list(map(sample.name, columns)))
     named = header.mentioning("lon") or header.mentioning("lat")
-    if named or 2 * radius >= min(width, 100) or 20 * width < distance:
-        observer.warning(
-            f"In {sample.source}, x and y look like degrees, but they are taken to be on a "
-            f"plane, with `--radius {radius:g}` in the same unit. If they are degrees, give them "
-            f"{remedy}, and the radius is in metres."
-        )
+    if not (named or 2 * float(radius or -1) >= min(width, 100) or 20 * width < distance):
+        return None
+    in_degrees = {_IN_DEGREES.get(role, role): column for role, column in roles.items()}
+    flag = columns_flag(in_degrees, sample.header)
+    return Doubt(
+        "degrees",
+        "x and y look like degrees, but they would be taken to be on a plane, with `--radius` in "
+        "the same unit",
+        f"Give {flag}, and the radius is in metres.",
+        flag,
+    )
 
 
 def _plain_numbers(cells: Sequence[str]) -> list[float]:
@@ -108,39 +114,15 @@ def _extent_in_degrees(sides: list[list[float]]) -> tuple[float, float] | None:
     return (width, most) if least <= 90 and most <= 180 else None
 
 
-class DoubtfulFixes:
-    """Counts the fixes at 0, 0 and those that are marked as outliers, and speaks of each once."""
-
-    def __init__(self, observer: Observer, live: bool) -> None:
-        self._once, self._live = Once(observer), live
-        self._fixes = self._zeros = 0
-        self._degrees = False
-        self._outliers: dict[str, int] = {}  # by the flag that leaves them out
-
-    def see(self, rows: Rows, outliers: Mapping[str, int]) -> None:
-        if rows.x is None or rows.y is None:
-            return
-        self._fixes += len(rows)
-        self._zeros += int(np.count_nonzero((rows.x == 0) & (rows.y == 0)))
-        self._degrees = rows.degrees
-        for flag, count in outliers.items():
-            self._outliers[flag] = self._outliers.get(flag, 0) + count
-        if self._live:
-            self.conclude()
-
-    def conclude(self) -> None:
-        for flag, count in self._outliers.items():
-            if count:
-                self._once.notice(
-                    flag,
-                    f"Movebank marks {count:,} of the fixes as outliers, and they are used like "
-                    f"any others. To leave them out, add {flag}.",
-                )
-        least = 1 if self._degrees else max(4, _MANY_ZEROS * self._fixes)
-        if self._zeros > least:
-            self._once.warning(
-                "zeros",
-                f"{self._zeros:,} of {self._fixes:,} fixes lie at 0, 0, which devices often write "
-                "when they have no position. Those at one time are in contact. "
-                "`--where 'COLUMN!=0'` leaves out the rows that have 0 in a column.",
-            )
+def away_from_zero(fixes: Rows) -> Rows:
+    """Leave out the fixes at 0, 0, which devices write when they have no position."""
+    assert fixes.x is not None and fixes.y is not None
+    kept = (fixes.x != 0) | (fixes.y != 0)
+    if kept.all():
+        return fixes
+    attributes = {
+        name: [(buffers.pick(who, kept), buffers.pick(what, kept)) for who, what in sides]
+        for name, sides in fixes.attributes.items()
+    }
+    rows = fixes.at(np.flatnonzero(kept), buffers.pick(fixes.u, kept), buffers.pick(fixes.v, kept))
+    return replace(rows, x=fixes.x[kept], y=fixes.y[kept], attributes=attributes)

@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from tcliques.notices.errors import InputError
-from tcliques.reading.bad_rows import Fault, Ledger, faulty, quoted
+from tcliques.reading.bad_rows import Fault, Ledger, faulty
+from tcliques.reading.columns.changes import Switch
 from tcliques.reading.columns.roles import COORDINATES, POINTS
+from tcliques.reading.doubts import Doubt, Doubts
 from tcliques.reading.rows import LONG_LIST, MOST_TOGETHER, ONE_PLACE, RowKind, Rows
 from tcliques.reading.shapes import lists, timesets
 from tcliques.reading.shapes.conditions import Condition, Test
 from tcliques.reading.shapes.contacts import CellRules, Style, convert
 from tcliques.reading.shapes.list_doubts import ListDoubt
-from tcliques.reading.shapes.positions import is_missing, split_points
+from tcliques.reading.shapes.name_doubts import NameDoubts, Names
+from tcliques.reading.shapes.positions import away_from_zero, is_missing, split_points
 from tcliques.reading.sources.typed_values import as_names, as_text
 from tcliques.reading.times.steps import StepAxis
 from tcliques.tools import buffers
@@ -25,6 +29,8 @@ from tcliques.tools.arrays import Ints, Mask
 from tcliques.tools.buffers import ITEM
 
 Cells = dict[str, pa.Array]
+# Zeek writes the last two.
+_NO_VALUE = r"(?i)^\s*(na|n/a|#n/a|<na>|nan|nat|null|none|\\N|-|\(empty\))?\s*$"
 _CONVERT = "Convert that column to text, numbers or dates, or name another with `--columns`."
 
 
@@ -37,8 +43,14 @@ class Shape:
     timeset: timesets.Timeset | None = None
     header: Sequence[str] = ()
     most_listed: int | None = None
-    marks: Sequence[tuple[int, str, str]] = ()  # of outliers, as `outlier_marks` gives them
+    marks: Sequence[tuple[int, str]] = ()  # of outliers, as `outlier_marks` gives them
     labels: Mapping[str, str] = field(default_factory=dict)  # of each role's column, for messages
+    where: Callable[[str, str], str] = lambda role, test: ""  # gives the flag that tests a role
+    of_animals: bool = False  # whether a row with no u is of a tag that is on no animal
+    open_ends: bool = False
+    switches: Sequence[Switch] = ()
+    two_kinds: str | None = None  # the remedy, if u and v are headed as different kinds of thing
+    in_degrees: Doubt | None = None
 
 
 def with_parts_joined(cells: Mapping[str, pa.Array]) -> Cells:
@@ -67,24 +79,27 @@ class Shaping:
     """Shapes one batch. `origins` gives the row of the batch that each current row came from."""
 
     def __init__(
-        self, cells: Mapping[str, pa.Array], shape: Shape, known: Sequence[Fault], ledger: Ledger
+        self,
+        cells: Mapping[str, pa.Array],
+        shape: Shape,
+        known: Sequence[Fault],
+        ledger: Ledger,
+        doubts: Doubts,
     ) -> None:
         self.shape, self.faults, self._ledger = shape, list(known), ledger
+        self._given, self._doubts = cells, doubts
         self.cells = with_parts_joined(self._of_known_types(cells))
         self._count = len(cells["t"])
         self._origins: Ints | None = None
         self.list_sizes: Ints | None = None  # of the good rows, if they are lists of vertices
         if shape.conditions:
             ledger.report.filtered += self._pass_over(self._failing())
+        self._pass_over_marked_fixes()
         for role in POINTS.keys() & cells.keys():
             self._split_points(role)
         if position := [self.cells[role] for role in COORDINATES & self.cells.keys()]:
             missing = np.any(list(map(is_missing, position)), axis=0)
             ledger.report.unfixed += self._pass_over(missing & ~self._known_bad())
-        self.outliers = {
-            flag: int(buffers.matches(as_text(self.cells.pop(f"mark {n}")), f"(?i)^{word}$").sum())
-            for n, (_, word, flag) in enumerate(shape.marks)
-        }
         self._grouped = "members" in cells
         self._kind = _kind_of(cells)
         self._mark_lists()
@@ -115,6 +130,15 @@ class Shaping:
                 known[role] = buffers.blanked(cells[role], rows)
         return known
 
+    def _pass_over_marked_fixes(self) -> None:
+        report = self._ledger.report
+        for n, (_, word) in enumerate(self.shape.marks):
+            marked = buffers.matches(as_text(self.cells.pop(f"mark {n}")), rf"(?i)^\s*{word}\s*$")
+            report.outliers += self._pass_over(marked & ~self._known_bad())
+        if self.shape.of_animals:
+            nobody = buffers.matches(as_text(self.cells["u"]), r"^\s*(NA)?\s*$")
+            report.undeployed += self._pass_over(nobody & ~self._known_bad())
+
     def _split_points(self, role: str) -> None:
         text = as_text(self.cells.pop(role))
         coordinates, malformed = split_points(text)
@@ -128,22 +152,22 @@ class Shaping:
         return bad if self._origins is None else bad[self._origins]
 
     def _failing(self) -> Mask:
-        failing = np.zeros(self._count, np.bool_)
+        failing, uncompared = np.zeros(self._count, np.bool_), []
         for n, (condition, _, test) in enumerate(self.shape.conditions):
             column = self.cells.pop(f"where {n}")
             passing, unread = test(column)
-            unread = passing[:0] if unread is None else unread & ~passing & ~failing
-            if unread.any() and self._ledger.first_time(condition):
-                cell = as_text(column.slice(int(unread.argmax()), 1))[0].as_py()
-                self._ledger.observer.warning(
-                    f"{condition} cannot compare cells such as {quoted(cell)}, so their rows are "
-                    "filtered out."
-                )
+            if unread is not None and unread.any():
+                unread = unread & ~buffers.matches(as_text(column), _NO_VALUE)
+                cause = f"{condition} cannot compare the cell {{}}"
+                remedy = "Write it like the others, or empty it."
+                uncompared.append(Fault(unread, cause, remedy, column))
+                passing = passing | unread  # another condition may still leave the row out
             failing |= ~passing
         if self.faults:  # a row that could not be split has no cells to judge it by
             failing &= ~(self._known_bad() & (buffers.lengths(as_text(self.cells["t"])) == 0))
         if failing.any() and self.shape.header:  # nor has a header that recurs
             failing &= ~self._headers()
+        self.faults += [fault for fault in uncompared if fault.rows.any()]
         return failing
 
     def _headers(self) -> Mask:
@@ -226,7 +250,38 @@ class Shaping:
         self._take(owners)
         self.cells |= times
 
-    def rows(self, style: Style, timeline: StepAxis, traced: bool) -> Rows:
+    def _doubted(self, watch: NameDoubts, u: Names, v: Names, good: Mask) -> Iterator[Fault]:
+        """Yield the doubts about the `good` ones of the current rows."""
+        shape, placed = self.shape, "place" in self._given
+        vertices = [v] if self._grouped else [u, v] if self._kind == "contacts" else [u]
+        for names in vertices:
+            yield from watch.in_names(names, "vertex", (), self._leaving_out)
+        yield from watch.in_spellings(vertices, of_places=False)
+        if placed:
+            yield from watch.in_names(v, "place", shape.listing.prefixes, self._leaving_out)
+            yield from watch.in_spellings([v], of_places=True)
+        if shape.two_kinds:
+            columns = f"columns {shape.labels['u']} and {shape.labels['v']}"
+            yield from watch.in_kinds(u, v, columns, shape.two_kinds)
+        if shape.in_degrees:
+            yield from self._doubts.about(good, shape.in_degrees)
+        for n, switch in enumerate(shape.switches if self._doubts.heeds("changes") else ()):
+            words, places = buffers.distinct(as_names(self.cells[f"switch {n}"]))
+            for code, word in enumerate(words.to_pylist()):
+                if word.lower() in switch.off:
+                    flag = "" if switch.of_stays else switch.keeping
+                    doubt = Doubt("changes", switch.cause(word), switch.remedy, flag)
+                    yield from self._doubts.about(good & (places == code), doubt)
+
+    def _leaving_out(self, name: str) -> str:
+        """Return the --where for the rows with a name, if those have no other name to lose."""
+        listing = list(filter(lists.is_list_role, self._given))
+        for role in ["u"] * ("u" in self._given) + listing * (len(listing) == 1):
+            if pc.index(as_names(self._given[role]), name).as_py() >= 0:
+                return self.shape.where(role, f"!={name}")
+        return ""
+
+    def rows(self, style: Style, timeline: StepAxis, watch: NameDoubts, traced: bool) -> Rows:
         """Gives the good rows, if `traced` with their origins. `faults` then has the others."""
         report = self._ledger.report
         known = [Fault(self._known_bad(), "")] if self.faults else []
@@ -237,6 +292,9 @@ class Shaping:
         elif self._listed and not described:
             may_be_lists = ("v",)
         rules = CellRules(
+            self._doubts,
+            partial(self._doubted, watch),
+            watch,
             lists=may_be_lists,
             kind=self._kind,
             live=self._ledger.live,
@@ -248,6 +306,10 @@ class Shaping:
         if traced:
             origins = np.arange(self._count) if self._origins is None else self._origins
             rows = replace(rows, origin=origins[~self._known_bad()])
+        if self._kind == "fixes":
+            rows = away_from_zero(rows)
+            report.at_zero += count - len(rows)
+            count = len(rows)
         if self.shape.timeset:
             assert self._origins is not None
             count = len(np.unique(self._origins[~self._known_bad()]))
@@ -256,4 +318,4 @@ class Shaping:
                 self.list_sizes = lists.list_sizes(rows.v, LONG_LIST - 1)
             rows, alone = (lists.as_groups if self._grouped else lists.one_to_each)(rows)
             report.alone += alone
-        return replace(rows, read=count)
+        return replace(rows, read=count, open_ends=self.shape.open_ends)

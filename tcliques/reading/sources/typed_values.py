@@ -17,7 +17,8 @@ import pyarrow.compute as pc
 
 from tcliques.tools import buffers
 
-ERROR_MARK = "⚠#"  # stands for the # of a spreadsheet's error, so that it is no name
+# Stands for the # of a spreadsheet's error. Unicode reserves it for a program's own use.
+ERROR_MARK = "\ufdd1"
 _KNOWN_EXTENSIONS = ("arrow.uuid", "arrow.json", "arrow.bool8")
 _LISTS = (
     pa.ListType,

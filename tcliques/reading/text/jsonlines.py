@@ -38,11 +38,35 @@ def _cell(value: Any) -> str:
     return value if isinstance(value, str) else ""
 
 
+def nested_value(value: Any, name: str) -> Any:
+    """Return what a name such as user.id stands for. A key that is spelled so comes first.
+
+    >>> nested_value({"to": [{"id": "a"}, {"id": "b"}]}, "to.id"), nested_value({"a": 1}, "a.b")
+    (['a', 'b'], None)
+    """
+    if isinstance(value, list):
+        return [nested_value(item, name) for item in value if isinstance(item, dict)] or None
+    if not isinstance(value, dict):
+        return None
+    if name in value:
+        return value[name]
+    for at, character in enumerate(name):
+        if character == "." and name[:at] in value:
+            found = nested_value(value[name[:at]], name[at + 1 :])
+            if found is not None:
+                return found
+    return None
+
+
 @dataclass(frozen=True)
 class JsonLines:
-    """The lines hold objects with the given `keys`, or arrays if there are none."""
+    """The lines hold objects with the given `keys`, or arrays if there are none.
+
+    `named` has further keys, which options name: nested ones, and those that may come late.
+    """
 
     keys: tuple[str, ...] | None
+    named: tuple[str, ...] = ()
     form = "JSON Lines"
     broken = "the line is not a JSON record like the others"
 
@@ -50,6 +74,10 @@ class JsonLines:
         for n, value in enumerate(_parse_lines(lines)):
             if self.keys is None:
                 cells = value if isinstance(value, list) else []
+            elif isinstance(value, dict):
+                cells = list(map(value.get, self.keys))
+                if self.named:
+                    cells += [nested_value(value, name) for name in self.named]
             else:
-                cells = list(map(value.get, self.keys)) if isinstance(value, dict) else []
+                cells = []
             yield [cell if type(cell) is str else _cell(cell) for cell in cells], n, n + 1

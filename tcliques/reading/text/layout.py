@@ -10,7 +10,7 @@ from itertools import chain, islice, takewhile
 
 from tcliques.notices.errors import InputError
 from tcliques.reading.bad_rows import quoted
-from tcliques.reading.columns.by_header import Header, find_columns
+from tcliques.reading.columns.by_header import Header, find_columns, find_name
 from tcliques.reading.columns.roles import Request, Undecided
 from tcliques.reading.columns.sample import MEMBERS, check_width
 from tcliques.reading.columns.value_profile import Profile, thinned
@@ -24,7 +24,7 @@ from tcliques.reading.text.dialects import (
     opens_a_cell,
     whole_records,
 )
-from tcliques.reading.text.jsonlines import JsonLines, parse_line
+from tcliques.reading.text.jsonlines import JsonLines, nested_value, parse_line
 from tcliques.reading.text.zeek import ZeekHeader, is_zeek_line, unescaped, zeek_header
 from tcliques.reading.times import patterns
 from tcliques.tools import buffers
@@ -63,7 +63,7 @@ def sniff(
     if not content or (head[0].startswith("#separator ") and all(map(is_zeek_line, content))):
         return None
     delimiter = delimiter or session.delimiter
-    if delimiter is None and (layout := _json_layout(name, content, others, session.request)):
+    if delimiter is None and (layout := _json_layout(name, content, others, session)):
         return layout
     if hint := re.fullmatch(r'"?sep=([^"])"?[,;\t]*', head[0], re.IGNORECASE):
         delimiter, head, content = delimiter or hint[1], ["", *head[1:]], content[1:]
@@ -129,9 +129,9 @@ def _zeek_layout(name: str, zeek: ZeekHeader, lines: list[str]) -> Layout | None
 
 
 def _json_layout(
-    name: str, content: list[str], others: list[str], request: Request
+    name: str, content: list[str], others: list[str], session: Session
 ) -> Layout | None:
-    first = content[0].strip()
+    first, request = content[0].strip(), session.request
     if not first.startswith(("{", "[")):
         return None
     values = [parse_line(line) for line in content + others]
@@ -147,7 +147,9 @@ def _json_layout(
         raise _json_document(name)
     else:
         return None
-    dialect = JsonLines(keys)
+    named = _further_keys(session.named_columns, keys, objects) if keys else ()
+    keys = keys and tuple(key for key in keys if key not in named)
+    dialect, keys = JsonLines(keys, named), None if keys is None else keys + named
     rows = [row for _, row in _split(dialect, content + others) if row]
     width = len(keys) if keys else _widened(_usual_width(rows), request, dialect, content, rows)
     check_width(name, width)
@@ -155,6 +157,21 @@ def _json_layout(
     if not flat or (width < request.least_width and not Header(keys or ()).called(*MEMBERS)):
         raise _json_document(name)
     return Layout(dialect, list(keys) if keys else None, 0, width, _padded(rows, width))
+
+
+def _further_keys(
+    names: list[str], keys: tuple[str, ...], objects: list[dict[str, object]]
+) -> tuple[str, ...]:
+    """Return the names that are nested in the sample's objects, or are not in them at all."""
+
+    def is_further(name: str) -> bool:
+        nested = any(name not in each and nested_value(each, name) is not None for each in objects)
+        return nested or not (name in keys or name.isdigit() or find_name(keys, name))
+
+    parts = (
+        part.strip() for name in names for part in ([name] if name in keys else name.split("+"))
+    )
+    return tuple(filter(is_further, dict.fromkeys(parts)))
 
 
 def _has_names_and_lists(row: list[object]) -> bool:
@@ -358,7 +375,29 @@ class _Sniffer:
         sample, title = _padded(fitting, width), "".join(titles[:1])
         comments, body = len(list(above)), self.head[self.records[0][0] : self.records[-1][0]]
         sections = len(fitting) < len(rows) and not all(line.strip() for line in body)
+        if at is not None and (other := self._another_header(at)) is not None:
+            self._refuse_sections(self.records[at][0], other)
+            sections = True
         return Layout(self.dialect, header, skip, width, sample, title, comments, sections=sections)
+
+    def _another_header(self, at: int) -> int | None:
+        """Find a line of other words than the header's, after a blank one and above more rows."""
+        for n, row in self.records[at + 2 : -1]:
+            wordy = len(row) > 1 and not re.search(r"^\s*[#%]|\d", self.head[n])
+            other = sorted(row[1:]) != sorted(self.records[at][1][1:])
+            if wordy and other and not self.head[n - 1].strip(" \t,;"):
+                return n
+        return None
+
+    def _refuse_sections(self, *lines: int) -> None:
+        """Stop, unless the user has a way to pass over the other section's rows."""
+        if not (self.session.options.skip_bad or self.session.conditions):
+            first, second = (f"{quoted(self.head[n])} at line {n + 1}" for n in lines)
+            raise InputError(
+                f"{self.name} has sections with different columns: {first}, and {second}.",
+                "Keep only one section, or pass over the lines that cannot be read with "
+                "`--skip-bad`.",
+            )
 
     def _checked_width(self, header: Row | None, width: int, rows: list[Row]) -> int:
         if header:

@@ -12,7 +12,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tcliques.notices.errors import InputError
-from tcliques.notices.observer import Once
 from tcliques.reading.bad_rows import Fault, faulty, quoted
 from tcliques.reading.columns.by_header import words
 from tcliques.reading.columns.roles import columns_flag
@@ -23,6 +22,7 @@ from tcliques.reading.sources.byte_stream import ByteStream
 from tcliques.reading.sources.encodings import valid_utf8
 from tcliques.reading.sources.signatures import line_too_long
 from tcliques.reading.text.dialects import SPACES, SURE_COMMENT, Dialect, whole_records
+from tcliques.reading.text.jsonlines import JsonLines
 from tcliques.reading.text.layout import Layout
 from tcliques.reading.text.scanner import Flag, Records, scan
 from tcliques.reading.text.undecoded import check_header, doubting_the_encoding, undecoded_cells
@@ -55,18 +55,40 @@ def plan_text(
         delimiter,
         growing=growing,
         sections=layout.sections,
+        nests=delimiter is None and any(buffers.NESTED in column for column in columns),
     )
+    if isinstance(layout.dialect, JsonLines):
+        _check_named_keys(sample, layout.dialect, session)
     with doubting_the_encoding(head):
         plan = session.plan(sample, form or layout.dialect.form, sheet=form is not None)
     if layout.title:
         session.observer.notice(f"Passing over the title of {name}: {quoted(layout.title)}.")
     names = [columns[plan.roles[role]] for role in ("u", "v") if role in plan.roles]
-    if not layout.header and names and all(map(_word_above_numbers, names)):
-        session.observer.warning(
-            f"{name}, line {layout.skip + 1}: this is read as an edge, but the other vertices are "
-            "numbers. If it is a header or a title, add `--header`."
+    unsaid = not layout.header and session.options.header is None
+    if unsaid and names and all(map(_word_above_numbers, names)):
+        raise InputError(
+            f"{name}, line {layout.skip + 1}: this could be an edge, but the other vertices are "
+            "numbers.",
+            "Add `--header` if it is a header or a title, and `--no-header` if it is an edge.",
         )
     return plan
+
+
+def _check_named_keys(sample: Sample, dialect: JsonLines, session: Session) -> None:
+    """Look through all the lines for each key that an option names and the sample lacks."""
+    keys = dialect.keys or ()
+    for column, key in enumerate(dialect.named, len(keys)):
+        if any(sample.columns[column]):
+            continue
+        if any(buffers.lengths(cells).any() for cells in sample.scan(column)):
+            continue
+        if not sample.growing:
+            raise InputError(
+                f"No line of {sample.source} has a value named {quoted(key)}. Its first keys are "
+                f"{quoted(', '.join(keys), 200)}.",
+                "Correct that name. A nested value is named by its keys, as in user.id.",
+            )
+        session.observer.notice(f"No line of {sample.source} has a value named {quoted(key)} yet.")
 
 
 def _word_above_numbers(cells: Sequence[str]) -> bool:
@@ -145,7 +167,6 @@ class LineParser:
         plain = [cell for cell in first_cells if not cell.startswith(("#", "%"))]
         self._numbered = bool(plain) and all(map(patterns.is_time, plain))
         self._hashtags = not self._numbered and plain != first_cells
-        self._once = Once(self.session.observer)
         dialect = self.layout.dialect
         self._spaced = isinstance(dialect, Dialect) and dialect.delimiter == SPACES
 
@@ -153,7 +174,7 @@ class LineParser:
         records = self.splitter.split(block, sorted({0, *self.plan.columns.values()}), final)
         # Only a first cell of free text can start as a comment does.
         free_text = not self._numbered and not self._spaced and not self.layout.zeek
-        if free_text and "comments" not in self._once:
+        if free_text:
             self._look_at_comments(records)
         if self.layout.zeek and (marked := records.having(Flag.MARKED)).any():
             self._check_fields(records.only(marked), self.layout.zeek)
@@ -180,6 +201,8 @@ class LineParser:
             partial(self.splitter.numbers, records),
             [] if usual else self._shape_faults(records),
         )
+        if self.layout.sections:
+            faults = [f if f.fatal or f.of_input else replace(f, remedy=SECTIONS) for f in faults]
         if faults or not usual:
             bad, marked = faulty(faults, len(records)), records.having(Flag.MARKED)
             faults = faults and self._without_excused(faults, bad, marked, records)
@@ -198,18 +221,21 @@ class LineParser:
         return records.only(~faulty(faults, len(records))) if faults else records
 
     def _look_at_comments(self, records: Records) -> None:
-        """Warns of a comment that has the shape of a row, as a subject `# of guests` gives it."""
+        """Makes a bad row of a comment with the shape of one, as a subject `# of guests` gives."""
+        time, spelling = self.plan.roles["t"], self.plan.style.spelling
+        found = []
         for n, line in self.splitter.comments(records):
             cells = next(self.layout.dialect.records(["-" + line], True))[0]
-            time = self.plan.roles["t"]
-            spelling = self.plan.style.spelling
             if len(cells) >= self.layout.width and patterns.is_time(cells[time].strip(), spelling):
-                self._once.warning(
-                    "comments",
-                    f"{self.splitter.place(n)}: {quoted(line)} and lines like it are taken for "
-                    "comments, and not counted. If they are rows, put their first cell in quotes.",
-                )
-                return
+                found.append((n, line))
+        if found:
+            fault = Fault(
+                np.ones(len(found), np.bool_),
+                "{} starts as a comment does, but has the shape of a row",
+                "Put its first cell in quotes if it is a row, and otherwise delete it.",
+                buffers.texts([line for _, line in found]),
+            )
+            self.session.ledger.settle(0, [fault], lambda n: self.splitter.place(found[n][0]))
 
     def _check_fields(self, marked: Records, zeek: ZeekHeader) -> None:
         """Stops at the header of a log that was joined on, if it has other columns."""
@@ -238,8 +264,11 @@ class LineParser:
                 remedy += f", or add {columns_flag(self.plan.roles)} to ignore further cells"
             cause = f"the row {{}} has more than {width} cells"
             faults.append(Fault(records.having(Flag.OVERFULL), cause, f"{remedy}."))
-        if self.layout.sections:
-            faults = [replace(fault, remedy=SECTIONS) for fault in faults]
+            if self._spaced:  # nothing shows which cell is missing
+                cause = f"the row {{}} has fewer than the usual {width} cells"
+                by_place = columns_flag(self.plan.roles)
+                remedy = f"If only its last cells are missing, add {by_place}."
+                faults.append(Fault(records.counts < width, cause, remedy))
         faults = [fault for fault in faults if fault.rows.any()]
         lines = self.splitter.lines(records) if faults else None
         return [replace(fault, cells=lines) for fault in faults]

@@ -12,6 +12,7 @@ from tcliques.notices.errors import InputError, UsageError
 from tcliques.notices.number_text import plain
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.times.numbers import DIGITS, POWERS, SCALE, Exact, Flaw
+from tcliques.reading.times.repeated_hours import RepeatedHours
 from tcliques.reading.times.typed_instants import placed
 from tcliques.time.time_text import DAY, parse_duration
 from tcliques.time.timeaxis import LIMIT, Kind, TimeAxis
@@ -41,7 +42,7 @@ class StepAxis:
         self.zone, self._origin = options.zone or store_zone, options.origin
         # A zone that the user did not give must not object to numbers.
         self._only_for_dates = options.zone is None and options.origin is None
-        self.doubled = 0  # times that the zone's clocks showed twice
+        self.repeated_hours = RepeatedHours()
         self.bare_dates = self.clock_times = 0  # how many rows have a date alone, or more
         self.begun = False  # whether any time has been put on the axis
         self._first_source: str | None = None

@@ -24,6 +24,7 @@ from tcliques.notices.observer import Observer, Once
 from tcliques.options.reading import Mode, ReadOptions
 from tcliques.reading.rows import Rows
 from tcliques.store.addition import Addition
+from tcliques.store.endless import refuse_a_stream
 from tcliques.store.ingest import (
     DROPPED_CELLS,
     lost_attributes,
@@ -63,7 +64,7 @@ class GrowingGraph:
         if not fresh:
             self._load_names()
         self._start_intake(self.first)
-        self._timing = FixTiming(self.first, options, observer)
+        self._timing = FixTiming(self.first)
         self._replay: Replay | None = None
         self._known = 0  # how many names there were before the last rows were numbered
         self._kept: KeptParts | None = None  # of the rows that were numbered last
@@ -76,7 +77,7 @@ class GrowingGraph:
 
     def _start_intake(self, outline: Outline) -> None:
         self._stored_values = self._attributes.count
-        self._intake = Intake(outline, self._names, self._attributes, self._options, self._account)
+        self._intake = Intake(outline, self._names, self._attributes, self._account)
 
     @property
     def _names(self) -> Numbering:
@@ -135,6 +136,7 @@ class GrowingGraph:
     def _joined(self, rows: Rows) -> Outline:
         graph, new = self._graph, outline_with_first(rows, self._options, self._graph.outline)
         try:
+            refuse_a_stream(graph)
             return outline_with(graph, new, self._options.resolution is not None)
         except InputError:
             if self._mode == "append":
@@ -148,7 +150,6 @@ class GrowingGraph:
         taken = Timed.join([part.rows for part in parts])
         if kept := kept_parts(rows, parts):
             self._kept = replace(kept, parts=self._intake.with_ends(kept.parts))
-        self._attributes.report(self._observer)
         self._timing.gather(taken, self._intake.axis, len(self._labels.numbers))
         return self._intake.with_ends(taken)
 
@@ -164,6 +165,7 @@ class GrowingGraph:
             account.repeats -= len(rows)
         else:
             self._replay = self._replay or self._begin(rows)
+            graph.outline = self._intake.describing(graph.outline)
             unseen = self._replay.unseen(rows)
         if graph.origins.removed or self.expiry > -LIMIT:
             fresh = unseen.last >= self.expiry
@@ -174,7 +176,6 @@ class GrowingGraph:
                 if self.holds_back
                 else self._without_unused_names(unseen[fresh], self._known)
             )
-        graph.outline = self._intake.describing(graph.outline)
         addition, vertices = Addition(graph, self._numbers), graph.outline.vertices
         if isinstance(unseen, Unpaired):
             new = self._pair(unseen, addition, placed)
@@ -210,4 +211,6 @@ class GrowingGraph:
                 self._observer.warning(DROPPED_CELLS)
             graph.start(self._intake.describing(self.first))
             graph.unpaired.labels = self._labels
-        return Replay(graph, rows, self._names, self._mode != "refuse", self._observer)
+        return Replay(
+            graph, rows, self._names, self._mode != "refuse", self._account, self._observer
+        )

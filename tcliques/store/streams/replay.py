@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from tcliques.contacts.account import Account
 from tcliques.core.edges import Edges
 from tcliques.core.timed import Timed
 from tcliques.core.unpaired import Unpaired
@@ -24,7 +25,13 @@ class Replay:
     """
 
     def __init__(
-        self, graph: StoredGraph, first: Timed, names: Numbering, may_add: bool, observer: Observer
+        self,
+        graph: StoredGraph,
+        first: Timed,
+        names: Numbering,
+        may_add: bool,
+        account: Account,
+        observer: Observer,
     ) -> None:
         self._graph, self._may_add = graph, may_add
         self._start, self._none = row_by_name(first[:1], names.names(0)), first[:0]
@@ -33,7 +40,7 @@ class Replay:
         self._seen = self._fingerprint = 0
         graph.origins.remember(graph.origins.whole)
         self._earlier = graph.origins.inputs
-        self._overlap = StreamOverlap(graph, observer) if graph.outline.weighted else None
+        self._overlap = StreamOverlap(graph, account, observer) if graph.outline.weighted else None
 
     def rest(self) -> Timed:
         """Return the rows that were held back and are to be stored, once the stream ends."""

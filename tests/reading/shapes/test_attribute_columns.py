@@ -15,7 +15,7 @@ def held(store):
 
 
 @pytest.mark.parametrize("followed", [False, True])
-def test_values_arrive_with_each_input_and_conflicts_are_reported(db, followed):
+def test_values_arrive_with_each_input_and_conflicts_are_doubted(db, followed):
     store = tcliques.Store(db)
 
     def add(rows, **how):
@@ -26,8 +26,10 @@ def test_values_arrive_with_each_input_and_conflicts_are_reported(db, followed):
 
     add(FIRST)
     assert held(store) == {"a": "NUR", "b": "PAT"}
-    with pytest.warns(UserWarning, match="conflict for 1 vertex: 'a' is 'NUR' and then 'MED'"):
+    with pytest.raises(tcliques.InputError, match="of 'a' is 'NUR' and then 'MED'"):
         add(LATER, append=True)
+    assert held(store) == {"a": "NUR", "b": "PAT"}
+    add(LATER, append=True, accept="conflicts")
     assert held(store) == {"a": "NUR", "b": "PAT", "c": "ADM", "x": "MED"}
 
 

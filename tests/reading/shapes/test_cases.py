@@ -44,8 +44,8 @@ READ = [
         "-d 0 --columns t=hour,u=house1+member1,v=house2+member2",
         ["A+1 A+2", "B+2 B+3", "C+1 C+3"],
     ),
-    ("half_open.csv", "-d 0 --ends open", ["1 2, 0, 4", "1 3, 5, 8", "2 3, 0, 4"]),
-    ("half_open.csv", "-d 0", ["1 2 3, 5, 5"]),
+    ("half_open.csv", "-d 0", ["1 2, 0, 4", "1 3, 5, 8", "2 3, 0, 4"]),
+    ("half_open.csv", "-d 0 --ends closed", ["1 2 3, 5, 5"]),
     ("open_end.csv", "-d 0 --columns u=head,v=tail,t=start,end=stop", ["1 2 3, 2, 6"]),
     ("timeset.csv", "-d 0", [f"{TRIO}, 2003, 2004"]),
     ("na_partner.csv", "-d 0 --where 'ID2!=NA'", ["elk1 elk2"]),
@@ -63,15 +63,15 @@ STOPS = {
     "plus_minus.txt": "Column 3 holds + and -",
     "visits.xlsx": "--sheet 'May'",
     "clock_only.csv": "--time-format '%H:%M:%S.%f' --resolution 1us",
+    "shared_ids.csv": "u=user_id,place=item_id --together D",
+    "na_partner.csv": "--where 'ID2!=NA'",
 }
 GOES_ON = {
-    "shared_ids.csv": "u=user_id,place=COLUMN",
-    "na_partner.csv": "--where 'ID2!=NA'",
-    "half_open.csv": "--ends open",
+    "half_open.csv": "--ends closed",
     "cc.csv": "--columns t=date,u=from,v=to,cc=cc",
-    "open_end.csv": "the latest time in the input, 6",
+    "open_end.csv": "which in this input is 6",
 }
-_FLAG = r"--(?:columns|where|together|time-format|resolution|ends|split|sheet) "
+_FLAG = r"--(?:columns|where|together|time-format|resolution|ends|split|sheet|accept) "
 _FLAG += r"(?:(?:'[^']*'|\x22'\x22)+|\S*[^\s.,])"
 
 
@@ -127,7 +127,7 @@ def test_with_no_flags_the_advice_works_when_pasted(name):
     assert (found is None) == (name in STOPS)
     assert (STOPS | GOES_ON)[name] in said
     offered = suggestions(said)
-    assert offered or "COLUMN" in said or name == "open_end.csv"
+    assert offered or "COLUMN" in said or name in ("open_end.csv", "half_open.csv")
     for flags in offered:
         found, said = attempt(SHAPES / name, flags + " --radius 50" * (",x=" in flags))
         assert found, (flags, said)

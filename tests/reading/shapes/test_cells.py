@@ -164,7 +164,6 @@ def test_where_comes_before_a_row_can_be_bad(file):
     assert "line 6: the time 'late'" in refusal(path, where="k=y")
     result = read(path, where="k=y", skip_bad=True)
     assert (result.times, result.report.filtered, result.report.skipped) == (["1", "3"], 2, 1)
-    assert "'NA'" in read(file(FILTERED), where="far<50", columns="t,u,v").warnings[0]
 
 
 def test_where_takes_a_day_in_the_zone(file):

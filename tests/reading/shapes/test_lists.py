@@ -89,7 +89,7 @@ def test_members_of_the_fixtures(name, expected):
         ("Doe, Jane, Sales <jd@x.test>", ";", [JD]),
         ("Bo Chu, Doe, Jane <jd@x.test>", ",", ["Bo Chu", JD]),
         ("Bo Chu, Jane Doe <jd@x.test>", ",", ["Bo Chu", JD]),
-        ("De Souza, Ana Clara <jd@x.test>", None, [JD]),
+        ("De Souza, Ana Clara <jd@x.test>", ";", [JD]),
         ('"Bo Chu", "Al Roe", jd@x.test', None, ["Bo Chu", "Al Roe", JD]),
         ("root@host (Cron Daemon)", None, ["root@host"]),
         ("team:jd@x.test,b@x.test;", None, [JD, BO]),
@@ -202,19 +202,19 @@ def test_names_that_are_senders_too_stay_whole(names):
     assert (partners(result), result.warnings) == ([row[2] for row in rows], [])
 
 
-def test_a_cell_with_no_sign_either_way_gets_a_warning(small_batches, monkeypatch):
-    result = read([*filler(4), (5, "ida", "Steins;Gate")])
-    assert partners(result)[-1] == "Steins;Gate"
-    assert "'Steins;Gate' is read as one name" in result.warnings[0]
+def test_a_cell_with_no_sign_either_way_is_a_stop(small_batches, monkeypatch):
+    rows = [*filler(4), (5, "ida", "Steins;Gate")]
+    assert "'Steins;Gate' could be one name or a list" in refusal(rows)
+    assert partners(read(rows, split="none"))[-1] == "Steins;Gate"
     rows = [*filler(900), (900, "ida", "Doe, Jane")]
     assert not read(rows).warnings
     monkeypatch.setattr(list_doubts, "_KEPT_ROWS", 1)  # so its parts may have been forgotten
-    assert "add --split ','" in read(rows).warnings[0]
+    assert "Add --split ','" in refusal(rows)
 
 
-def test_a_name_that_may_be_lost_in_a_display_name_gets_a_warning():
+def test_a_name_that_may_be_lost_in_a_display_name_is_a_stop():
     rows = [(1, BO, "Bo Chu, Jane Doe <jd@x.test>")]
-    assert "is taken to be inside a name" in read(rows).warnings[0]
+    assert "between names or inside one" in refusal(rows)
     assert not read(rows, split=";").warnings
     assert not read([(1, BO, "Doe, Jane M. <jd@x.test>")]).warnings
 
@@ -251,7 +251,11 @@ def test_lists_of_places():
     ],
 )
 def test_places_that_are_no_lists(places):
-    assert partners(read([(1, "ida", place) for place in places], columns="t,u,place")) == places
+    rows, split = [(1, "ida", place) for place in places], None
+    if places[0] in ("Hall|1", "1 Main St\nLeeds"):
+        assert "--split none" in refusal(rows, columns="t,u,place")
+        split = "none"
+    assert partners(read(rows, columns="t,u,place", split=split)) == places
 
 
 @pytest.mark.parametrize(
