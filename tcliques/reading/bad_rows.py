@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from tcliques.notices.errors import InputError
+from tcliques.notices.errors import Error, InputError, UsageError
 from tcliques.notices.number_text import counted
 from tcliques.notices.observer import Observer, Once
 from tcliques.reading.rows import ReadReport
@@ -156,17 +156,18 @@ class Ledger:
             self.observer.warning(f"Most rows were bad. {_MISREAD}")
 
 
-def _stop_for(fatal: Sequence[Fault], place: Callable[[int], str]) -> InputError:
+def _stop_for(fatal: Sequence[Fault], place: Callable[[int], str]) -> Error:
     """Name all the doubts and missing options together, so that one more try is enough."""
     if misread := [fault for fault in fatal if fault.flags is None]:
         return InputError(*_first(misread, place))
     by_remedy = {fault.remedy: fault for fault in reversed(fatal)}
     faults = [fault for fault in fatal if by_remedy[fault.remedy] is fault][:SHOWN_IN_FULL]
+    kind = UsageError if all(fault.of_input for fault in faults) else InputError
     if len(faults) == 1:
-        return InputError(*_first(faults, place))
+        return kind(*_first(faults, place))
     lines = [f"- {' '.join(_first([fault], place))}" for fault in faults]
     flags = [fault.flags for fault in faults if fault.flags]
-    return InputError(
+    return kind(
         "\n".join([f"There are {len(faults)} things to settle.", *lines]),
         f"The flags together:\n  {' '.join(flags)}" if flags[1:] else "",
     )

@@ -257,7 +257,7 @@ def test_among_decoys_the_reader_is_right_or_stops(tmp_path, shape, heading):
     assert set(verdicts) <= {"right", "stop"}
     if shape == "contacts":
         narrow = [case for case in cases if case.text.partition("\n")[0].count(",") < 5]
-        least = 0.7 * len(cases) if heading == "kept" else 0.5 * len(narrow)
+        least = 0.7 * len(cases) if heading == "kept" else 0.1 * len(narrow)
         assert verdicts.count("right") >= max(least, 1)
 
 

@@ -24,7 +24,7 @@ def counts(name, flags=""):
 
 
 def stop(name, flags=""):
-    with pytest.raises(tcliques.InputError) as caught:
+    with pytest.raises(tcliques.Error) as caught:
         counts(name, flags)
     return "\n".join(caught.value.args)
 

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from tcliques.reading.bad_rows import Fault, faulty
 from tcliques.reading.doubts import Doubt, Doubts
 from tcliques.reading.rows import RowKind, Rows
-from tcliques.reading.shapes.name_doubts import NameDoubts, Names
+from tcliques.reading.shapes.name_doubts import NameDoubts, NamedRows
 from tcliques.reading.sources.typed_values import ERROR_MARK, as_names, as_text, name_type_of
 from tcliques.reading.times import patterns
 from tcliques.reading.times.dates import from_temporal, parse_dates
@@ -56,7 +56,7 @@ class CellRules:
     """What the cells of one batch may hold."""
 
     doubts: Doubts
-    doubted: Callable[[Names, Names, Mask], Iterable[Fault]]  # given u, v and the good rows
+    doubted: Callable[[NamedRows, NamedRows, Mask], Iterable[Fault]]  # given u, v and the good rows
     watch: NameDoubts
     lists: Sequence[str] = ()  # the roles that may be lists
     kind: RowKind = "contacts"
@@ -153,7 +153,7 @@ class _CellsToRead:
             for fault in self.unsettled
             if (fault.rows & good).any()
         ]
-        self.faults += self.rules.doubted(Names(u, good), Names(v, good), good)
+        self.faults += self.rules.doubted(NamedRows(u, good), NamedRows(v, good), good)
         if self._values and self.rules.live:
             good = self._good()
             self.faults += self.rules.watch.in_values(

@@ -69,7 +69,7 @@ def two_values(attribute: str, vertex: str, first: str, second: str) -> Doubt:
     )
 
 
-class Names:
+class NamedRows:
     """The names in a column of a batch, each with its row. Lists are taken apart."""
 
     def __init__(self, cells: pa.StringArray, good: Mask) -> None:
@@ -112,7 +112,7 @@ class NameDoubts:
         self._kinds: tuple[set[str], set[str]] = set(), set()
 
     def in_names(
-        self, names: Names, noun: str, prefixes: Sequence[str], where: Callable[[str], str]
+        self, names: NamedRows, noun: str, prefixes: Sequence[str], where: Callable[[str], str]
     ) -> Iterator[Fault]:
         """`where` gives the flag that leaves out the rows with a name, if there is one."""
         lead = f"(?:{'|'.join(map(re.escape, prefixes))})"
@@ -134,7 +134,7 @@ class NameDoubts:
             )
             yield from self._doubts.about(names.rows_among(rounded), doubt)
 
-    def in_spellings(self, sides: Sequence[Names], of_places: bool) -> Iterator[Fault]:
+    def in_spellings(self, sides: Sequence[NamedRows], of_places: bool) -> Iterator[Fault]:
         if not (self._live and self._doubts.heeds("numbers")):
             return
         known, names = self._known(), pa.concat_arrays([side.text for side in sides])
@@ -145,7 +145,7 @@ class NameDoubts:
                 rows = np.any([side.rows_among([name]) for side in sides], axis=0)
                 yield from self._doubts.about(rows, two_spellings(name, first))
 
-    def in_kinds(self, u: Names, v: Names, columns: str, remedy: str) -> Iterator[Fault]:
+    def in_kinds(self, u: NamedRows, v: NamedRows, columns: str, remedy: str) -> Iterator[Fault]:
         """Find the names that two columns share, whose headers call them different things."""
         if not self._doubts.heeds("users-and-items"):
             return

@@ -20,7 +20,7 @@ from tcliques.reading.shapes import lists, timesets
 from tcliques.reading.shapes.conditions import Condition, Test
 from tcliques.reading.shapes.contacts import CellRules, Style, convert
 from tcliques.reading.shapes.list_doubts import ListDoubt
-from tcliques.reading.shapes.name_doubts import NameDoubts, Names
+from tcliques.reading.shapes.name_doubts import NameDoubts, NamedRows
 from tcliques.reading.shapes.positions import away_from_zero, is_missing, split_points
 from tcliques.reading.sources.typed_values import as_names, as_text
 from tcliques.reading.times.steps import StepAxis
@@ -250,7 +250,9 @@ class Shaping:
         self._take(owners)
         self.cells |= times
 
-    def _doubted(self, watch: NameDoubts, u: Names, v: Names, good: Mask) -> Iterator[Fault]:
+    def _doubted(
+        self, watch: NameDoubts, u: NamedRows, v: NamedRows, good: Mask
+    ) -> Iterator[Fault]:
         """Yield the doubts about the `good` ones of the current rows."""
         shape, placed = self.shape, "place" in self._given
         vertices = [v] if self._grouped else [u, v] if self._kind == "contacts" else [u]
