@@ -40,6 +40,7 @@ from tcliques.notices.observer import Observer
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.reader import read_rows
 from tcliques.reading.rows import Rows
+from tcliques.reading.shapes.name_doubts import pointed
 from tcliques.time.timeaxis import TimeAxis
 from tcliques.tools import buffers
 from tcliques.tools.arrays import Ints
@@ -208,14 +209,17 @@ class Staged:
         rows = rows if renumber is None else rows.renumbered(renumber)
         return rescaled(rows, self.outline.axis, axis).distinct()
 
-    def join(self, vertices: pa.StringArray, places: Callable[[], pa.StringArray]) -> None:
-        """Spell addresses as a store with these names does, and doubt numbers that it does not."""
-        self._stored, self.attributes = vertices, self.attributes.spelled_as(vertices)
+    def join(self, stored: pa.StringArray, side: Callable[[bool], pa.StringArray]) -> None:
+        """Spell addresses as a store with these names does, and doubt numbers that it does not.
+
+        `side` gives the names of its places, or else those of its vertices.
+        """
+        self._stored, self.attributes = stored, self.attributes.spelled_as(stored)
         names, doubts = self._intake.names, doubts_of(self.outline)
-        place = "The input and the store"
-        check_spellings(names.names(of_places=False), vertices, doubts, place)
-        if self.outline.placed:
-            check_spellings(names.names(of_places=True), places(), doubts, place)
+        if names.pointed or len(pointed(stored)):
+            for of_places in (False, True) if self.outline.placed else (False,):
+                place = "The input and the store"
+                check_spellings(names.names(of_places), side(of_places), doubts, place)
 
     def _pair(self, observer: Observer) -> None:
         observer.phase("Pairing", "contacts")

@@ -6,6 +6,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Literal
 
+import pyarrow as pa
+
 from tcliques.contacts.fix_timing import LEAST_SAMPLE
 from tcliques.contacts.joining import check_same_kind, joint_axis
 from tcliques.contacts.remembered import doubts_of, remembered, with_memory_of
@@ -70,11 +72,14 @@ def outline_with(graph: StoredGraph, new: Outline, step_was_given: bool) -> Outl
 
 
 def _join_names(graph: StoredGraph, staged: Staged) -> None:
-    if not graph.outline.pairing:
-        staged.join(graph.names, lambda: graph.names[:0])
-        return
-    stored = graph.unpaired
-    staged.join(stored.vertex_names(), lambda: buffers.pick(stored.names, stored.places()))
+    names = graph.unpaired.names if graph.outline.pairing else graph.names
+
+    def side(of_places: bool) -> pa.StringArray:
+        if not graph.outline.placed:
+            return names
+        return buffers.pick(names, graph.unpaired.places() if of_places else graph.unpaired.seen())
+
+    staged.join(names, side)
 
 
 def plan(
@@ -177,6 +182,8 @@ def _prolong(graph: StoredGraph, staged: Staged, stored: Timed | None) -> None:
         addition = Addition(graph, vertices)
         prolong(graph, groups, staged.latest_on(axis), addition)
         addition.close()
+    else:  # a removal may have taken the last of them
+        graph.origins.endless_until = None
 
 
 def _add_kept(graph: StoredGraph, staged: Staged, observer: Observer) -> int:

@@ -91,12 +91,10 @@ class StoredUnpaired(UnpairedBase):
         labels: Ints = self._database.table("SELECT DISTINCT v FROM _sightings")["v"].to_numpy()
         return labels
 
-    def vertex_names(self) -> pa.StringArray:
-        """Return the names that are no mere places, whether or not they have met anyone."""
-        if not self._graph.outline.placed:
-            return self.names
-        labels = self._database.table("SELECT DISTINCT u FROM _sightings ORDER BY u")["u"]
-        return buffers.pick(self.names, labels.to_numpy())
+    def seen(self) -> Ints:
+        """Return the labels of those who were sighted, whether or not they have met anyone."""
+        labels: Ints = self._database.table("SELECT DISTINCT u FROM _sightings")["u"].to_numpy()
+        return labels
 
     def _graph_now(self) -> tuple[Outline, pa.StringArray]:
         return self._graph.outline, self._graph.names

@@ -49,7 +49,8 @@ def other_than_contacts(columns: SampledColumns) -> str:
 def _flags(columns: SampledColumns, given: Roles) -> tuple[str, str, str, str, str]:
     """Return the flags for contacts, sightings, stays, lists and positions."""
     header = columns.header
-    time, someone = _time(columns), _only(header.naming_individuals())
+    time = _time(columns)
+    someone = _only([n for n in header.naming_individuals() if not columns.all[n].nested])
     position = {role: _only(header.mentioning(role)) for role in GLOBE}
     if None in position.values() and "lon" not in given:
         position = {role: _only(header.called(*WORDS[role])) for role in PLANE}

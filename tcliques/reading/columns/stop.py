@@ -15,7 +15,7 @@ from tcliques.reading.columns.forms import advice
 from tcliques.reading.columns.roles import Undecided
 from tcliques.reading.columns.sample import SECTIONS, SampledColumns
 from tcliques.reading.columns.value_profile import Profile
-from tcliques.tools.buffers import NESTED, UNKNOWN
+from tcliques.tools.buffers import UNKNOWN
 
 _WIDTH, _HEADER_WIDTH, _MOST_SHOWN = 79, 28, 200
 
@@ -91,7 +91,7 @@ def _clipped(text: str, width: int) -> str:
 
 def _kind(column: Profile) -> str:
     kinds = {
-        "nested": any(NESTED in cell for cell in column.cells),
+        "nested": column.nested,
         "unknown": any(UNKNOWN in cell for cell in column.cells),
         "empty": not column.values,
         "date": column.dated,

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from tcliques.reading.shapes.timesets import timeset_of
 from tcliques.reading.times import patterns
-from tcliques.tools.buffers import ITEM, UNKNOWN
+from tcliques.tools.buffers import ITEM, NESTED, UNKNOWN
 
 FEW_ROWS = 8  # below this, order and variety may be accidents
 _PROBES = 60
@@ -97,6 +97,10 @@ class Profile:
             return self.distinct
         parts = (part for value in self.distinct for part in _SEPARATOR.split(value))
         return frozenset(part.strip(" '\"[]") for part in parts) - {""}
+
+    @property
+    def nested(self) -> bool:
+        return any(NESTED in cell for cell in self.cells)
 
     @property
     def constant(self) -> bool:

@@ -17,8 +17,11 @@ from tcliques.tools import buffers
 from tcliques.tools.arrays import Ints, Mask
 from tcliques.tools.buffers import ITEM
 
-_NOBODY = r"NA|N/A|n/a|#N/A|<NA>|NULL|null|None|NaN|nan|\\N|-1|-1\.0"
-_LONGEST_NOBODY = 4
+_NOBODY = ["NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "None", "NaN", "nan", r"\N"]
+_NOBODY += ["-1", "-1.0"]
+_OPENS_NOBODY = np.zeros((256, 256), np.bool_)  # by the first two bytes
+for _word in _NOBODY:
+    _OPENS_NOBODY[ord(_word[0]), ord(_word[1])] = True
 _ROUNDED = r"-?\d(?:[.,]\d+)?[eE]\+\d+"
 _POINTED = r"(^|=)(-?\d+)\.0+$"  # a place may follow the header of its column
 
@@ -100,6 +103,14 @@ class NamedRows:
         return list(buffers.pick(some, buffers.matches(some, f"^(?:{pattern})$")).to_pylist())
 
 
+def _may_be_nobody(names: pa.StringArray) -> Mask:
+    """Rule out nearly all names by how they start, at far less cost than a pattern."""
+    text, starts = buffers.content(names), buffers.offsets(names)
+    starts = starts[:-1] - starts[0]
+    likely: Mask = _OPENS_NOBODY[text.take(starts, mode="clip"), text.take(starts + 1, mode="clip")]
+    return likely
+
+
 class NameDoubts:
     """One of these serves all the sources of an input.
 
@@ -117,8 +128,8 @@ class NameDoubts:
         """`where` gives the flag that leaves out the rows with a name, if there is one."""
         lead = f"(?:{'|'.join(map(re.escape, prefixes))})"
         if self._doubts.heeds("missing-names") and buffers.marks_in(names.text, "Nn-"):
-            short = None if prefixes else buffers.lengths(names.text) <= _LONGEST_NOBODY
-            for name in names.like(f"{lead}(?:{_NOBODY})", short):
+            likely = None if prefixes else _may_be_nobody(names.text)
+            for name in names.like(f"{lead}(?:{'|'.join(map(re.escape, _NOBODY))})", likely):
                 flag = where(name)
                 remedy = f"Leave out its rows with {flag}." if flag else "Empty those cells."
                 cause = f"the {noun} {quoted(name)} seems to stand for a missing value"
