@@ -57,9 +57,8 @@ def queries(bench: Bench) -> Goals:
         for flags, answer in zip(asked, answers, strict=True):
             yield time_ratio(f"`{flags}` over `find` at {delta}", answer, stored, at_most=at_most)
 
-    yield from over_find(120, 2, "--by pair --contacts", "--by vertex --contacts")
     longest = "--sort duration -n 20"
-    yield from over_find(300, 0.5, f"{longest} --observed", "--by vertex -n 20", "--by group -n 20")
+    yield from over_find(300, 0.5, f"{longest} --observed")
     jobs = tcliques("query", "--distinct", "-n", 20), tcliques("query", *longest.split())
     yield bench.compare(f"`--distinct -n 20` over `{longest}`", *jobs, at_most=2)
 

@@ -40,6 +40,7 @@ __all__ = [
     "follow",
     "groups",
     "neighbors",
+    "pairs",
     "scan",
     "stats",
 ]

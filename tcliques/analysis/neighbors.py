@@ -16,7 +16,7 @@ from tcliques.graph.names import number_of
 from tcliques.graph.outline import Graph
 from tcliques.graph.sweep import all_links
 from tcliques.notices.errors import UsageError
-from tcliques.reading.times.typed_instants import parse_instant
+from tcliques.reading.times.typed_instants import parse_end, parse_instant
 from tcliques.time.timeaxis import Instant
 
 
@@ -40,7 +40,7 @@ def neighborhood(
     span = model.span(outline)
     first, last = span.first - model.delta, span.last
     a = first if start is None else parse_instant(start, outline.axis, "--from", outline.magnitude)
-    b = last if end is None else parse_instant(end, outline.axis, "--to", outline.magnitude)
+    b = last if end is None else parse_end(end, outline.axis, "--to", outline.magnitude)
     if a > b and start is not None and end is not None:
         raise UsageError(f"`--from {start}` is after `--to {end}`.", "Swap them.")
     first, last = max(first, math.ceil(a)), min(last, math.floor(b))

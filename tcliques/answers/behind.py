@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +13,15 @@ from tcliques.contacts.support import Ties, supporting
 from tcliques.core.batches import Batch
 from tcliques.core.column_names import with_cells, with_column
 from tcliques.core.edges import Edges
-from tcliques.core.kept import LINE_BITS, KeptSource, headers_of, identity_of
+from tcliques.core.kept import (
+    LINE_BITS,
+    KeptCells,
+    KeptParts,
+    KeptSource,
+    base_names,
+    headers_of,
+    identity_of,
+)
 from tcliques.core.timed import Timed
 from tcliques.graph.contact_index import ContactIndex, Indexer, PairSpells
 from tcliques.graph.outline import Graph
@@ -22,7 +31,7 @@ from tcliques.notices.number_text import counted
 from tcliques.store.cliques.selection import Selection
 from tcliques.time.timeaxis import TimeAxis
 from tcliques.tools import buffers
-from tcliques.tools.arrays import Ints, offsets_of
+from tcliques.tools.arrays import Ints, numbered, offsets_of
 from tcliques.tools.row_index import RowIndex
 
 
@@ -87,6 +96,28 @@ def _rows_of(kept: KeptSource, parts: Timed) -> Ties:
     return Ties.gathered(ties())
 
 
+def kept_parts_of(kept: KeptSource, parts: Timed) -> Iterator[KeptParts]:
+    """Yield just these parts of the rows that give them, with the base names of their sources."""
+    if not len(parts):
+        return
+    parts = parts[numbered(*identity_of(parts))[1]]
+    ties = _rows_of(kept, parts)
+    ties = ties.sorted_by(ties.item, parts.t[ties.owner])
+    numbers, cells = kept.cells(*_extent(parts.t, parts.t), np.unique(ties.item))
+    used = np.unique(ties.item >> LINE_BITS).tolist()
+    names = base_names([kept.deliveries[number].name for number in used])
+    order = np.argsort(numbers)
+    for number in used:
+        delivery, own = kept.deliveries[number], ties[ties.item >> LINE_BITS == number]
+        rows, origin = np.unique(own.item, return_inverse=True)
+        held = cells.take(order[np.searchsorted(numbers, rows, sorter=order)])
+        columns = [held[header].combine_chunks() for header in delivery.headers]
+        named = replace(delivery, name=names[delivery.name])
+        yield KeptParts(
+            parts[own.owner], origin, KeptCells(named, rows & (1 << LINE_BITS) - 1, columns)
+        )
+
+
 def _table(kept: KeptSource, numbers: Ints, t: Ints, axis: TimeAxis) -> pa.Table:
     found, cells = kept.cells(*_extent(t, t), numbers)
     order = np.argsort(found)
@@ -108,13 +139,19 @@ def _extent(begins: Ints, ends: Ints) -> tuple[int, int]:
 def behind_selection(selection: Selection) -> tuple[RowsBehind, ContactIndex]:
     """Return the rows behind the chosen cliques, and the index whose edges they are tied to."""
     kept_in(selection.graph)
-    spells = pair_spells(selection.settled())
+    index, within = contacts_within(selection.settled())
+    return RowsBehind(selection.graph, index.edges, within, selection.axis), index
+
+
+def contacts_within(selection: Selection) -> tuple[ContactIndex, Ints]:
+    """Return an index, and those of its edges that are contacts of the chosen cliques."""
+    spells = pair_spells(selection.packed(), selection.graph.outline.vertices)
     first, last = _extent(spells.begin, spells.end)
     index = Indexer(selection.graph).between(first, last, np.union1d(spells.u, spells.v))
     met = np.zeros(len(index.edges), np.bool_)
     for ties in contacts_in(index, index.spells(np.arange(len(spells)), spells)):
         met[ties.item] = True
-    return RowsBehind(selection.graph, index.edges, np.flatnonzero(met), selection.axis), index
+    return index, np.flatnonzero(met)
 
 
 def rows_of_cliques(behind: RowsBehind, index: ContactIndex, ids: Ints, cliques: Batch) -> Ties:

@@ -9,6 +9,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from tcliques.notices import observer
+from tcliques.notices.errors import StoreError
 from tcliques.notices.observer import Observer
 from tcliques.options.filters import Filter
 from tcliques.store import opening
@@ -51,14 +52,27 @@ def _remark(selection: Selection, listener: Observer) -> None:
             )
     elif run.status != "finished" and (writer := run.writer):
         listener.notice(f"Run {run.id} is live: {writer.job} is still adding to it.")
+    elif run.status == "behind":
+        raise StoreError(
+            f"Run {run.id} is behind the edges, so its cliques are out of date.",
+            f"Bring it up to date with {_its_find(selection)}.",
+        )
     elif run.status != "finished":
-        state = "behind the edges" if run.status == "behind" else "unfinished"
         listener.warning(
-            f"Run {run.id} is {state}, so cliques may be missing or out of date. "
+            f"Run {run.id} is unfinished, so cliques may be missing. "
             "Repeat its `tcliques find` to complete it."
         )
     for hint in selection.criteria.hints(parameters.model, parameters.min_size, f"run {run.id}'s "):
         listener.notice(hint)
+
+
+def _its_find(selection: Selection) -> str:
+    run, graph = selection.run, selection.graph
+    words = f"`tcliques find {run.described(graph.outline.axis).options}`"
+    if run.parameters.engine == "reference":
+        words += " and `--engine reference`"
+    is_usual = graph.database.path == Path("tcliques.duckdb")
+    return words if is_usual else f"{words}, on the same store"
 
 
 def remark_on_days(table: pa.Table, selection: Selection) -> None:

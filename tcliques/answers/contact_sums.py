@@ -6,24 +6,22 @@ and only then are contacts looked up. No contact is looked at once for each of i
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from tcliques.answers.group_sums import GroupSums
-from tcliques.answers.pairs import shared_times
-from tcliques.answers.value_sets import ValueSets
+from tcliques.answers.shared_times import shared_times
+from tcliques.answers.time_together import CliqueWindows
 from tcliques.core.batches import Batch
-from tcliques.core.intervals import merge
 from tcliques.core.links import Links
+from tcliques.core.packing import Packed
 from tcliques.core.set_hashes import words_of
 from tcliques.core.spells import Spells, Union
-from tcliques.graph.contact_index import ContactIndex, Indexer, PairSpells
+from tcliques.graph.contact_index import Indexer, PairSpells
 from tcliques.graph.observed import Gathering, Observed, Totals, places_of
-from tcliques.graph.sampled_runs import grid_of
-from tcliques.notices import observer
-from tcliques.store.cliques.selection import Selection
-from tcliques.time.bins import days_of, split_at
+from tcliques.time.bins import days_of
 from tcliques.tools.arrays import Ints, group_starts, int32s, joint_key, order_by
 from tcliques.tools.row_index import RowIndex
 
@@ -49,115 +47,63 @@ class KeyCounts:
 
 
 def pair_spells(
-    selection: Selection, having: Ints | None = None, counts: KeyCounts | None = None
+    cliques: Iterable[Packed],
+    vertices: int,
+    having: Ints | None = None,
+    counts: KeyCounts | None = None,
 ) -> Links:
     """Return the spells in which pairs share a clique, of all or of those `having` some vertex."""
-    union, vertices = Union(Links), np.arange(selection.graph.outline.vertices)
-    wanted = np.isin(vertices, vertices if having is None else having)
-    for packed in selection.packed():
-        for pairs, cliques in shared_times(packed, wanted):
+    union, wanted = Union(Links), np.full(vertices, having is None)
+    if having is not None:
+        wanted[having] = True
+    for packed in cliques:
+        for pairs, shared in shared_times(packed, wanted):
             union.add(pairs)
             if counts:
-                counts.add(joint_key(pairs.u, pairs.v), cliques)
+                counts.add(joint_key(pairs.u, pairs.v), shared)
     return union.spells()
 
 
-def _index(
-    selection: Selection, among: Ints | None = None, placed: bool = False
-) -> tuple[ContactIndex, int, int]:
-    first, last = selection.extent() or (0, 0)
-    return Indexer(selection.graph, placed).between(first, last, among), first, last
+def _totals(windows: CliqueWindows, count: int) -> Totals:
+    return Totals(windows.index, count, days_of(windows.selection.axis, *windows.extent))
 
 
-def _totals(
-    selection: Selection, count: int, among: Ints | None = None
-) -> tuple[ContactIndex, Totals]:
-    index, first, last = _index(selection, among)
-    return index, Totals(index, count, days_of(selection.axis, first, last))
-
-
-def _vertices(*columns: Ints) -> Ints:
-    return np.flatnonzero(np.bincount(np.concatenate(columns)))
-
-
-def of_pairs(selection: Selection, spells: Links) -> tuple[Observed, Ints | None]:
-    """Return the contacts of each pair of these sorted spells, and the time that they stand for."""
-    firsts = spells.firsts()
-    index, totals = _totals(selection, int(firsts.sum()), _vertices(spells.u, spells.v))
-    asked = index.spells(np.cumsum(firsts) - 1, spells)
-    totals.add(asked)
-    observed, axis = totals.observed(), selection.axis
-    if selection.graph.outline.lasting:
-        return observed, _time_covered(index, asked, len(observed))
-    if (grid := grid_of(selection.graph)) is None:
-        return observed, None
-    observer.current().notice(
-        f"The contacts are sampled every {axis.length_text(grid)}, so each adds that much to the "
-        "column recorded."
-    )
-    return observed, observed.contacts * grid
-
-
-def _time_covered(index: ContactIndex, spells: PairSpells, count: int) -> Ints:
-    """Return for each row the length of the union of its contacts, within its spells."""
-    union, edges = Union(Spells), index.edges
-    for met, rows in index.meeting(spells):
-        times = np.maximum(edges.t[rows], met.begin), np.minimum(edges.last[rows], met.end)
-        union.add(Spells(met.row, *times))
-    covered, lengths = union.spells(), np.zeros(count, np.int64)
-    np.add.at(lengths, covered.owner, covered.end - covered.begin)
-    return lengths
-
-
-def of_vertices(selection: Selection) -> Observed:
-    """Return the contacts that each vertex has in the cliques, by its number."""
-    spells, count = pair_spells(selection), selection.graph.outline.vertices
-    index, totals = _totals(selection, count, _vertices(spells.u, spells.v))
-    for side in (spells.u, spells.v):
-        totals.add(index.spells(side, spells))
+def of_spells(windows: CliqueWindows, count: int, *parts: PairSpells) -> Observed:
+    """Return the contacts of so many rows. In each part, a row's spells of one pair are sorted."""
+    totals = _totals(windows, count)
+    for spells in parts:
+        totals.add(spells)
     return totals.observed()
 
 
-def of_groups(selection: Selection, groups: GroupSums, members: Batch) -> Observed:
-    _, totals = _totals(selection, len(groups), _vertices(members.members))
-    words = words_of(np.arange(selection.graph.outline.vertices))
+def of_groups(windows: CliqueWindows, groups: GroupSums, members: Batch) -> Observed:
+    totals = _totals(windows, len(groups))
+    words = words_of(np.arange(windows.selection.graph.outline.vertices))
     index, union = RowIndex(groups.hashes), Union(Spells)
-    for packed in selection.packed() if len(groups) else ():
+    for packed in windows.selection.packed() if len(groups) else ():
         cliques, rows = index.matches(packed.hashes(words))
-        union.add(Spells(int32s(rows), packed.start[cliques], packed.end[cliques]))
+        spells = Spells(int32s(rows), *windows.cut(packed.start[cliques], packed.end[cliques]))
+        union.add(spells[spells.begin <= spells.end])
     totals.add_groups(union.spells(), members)
     return totals.observed()
 
 
-def of_mixes(selection: Selection, sets: ValueSets, cells: Ints, bounds: Ints | None) -> Observed:
-    """Return the contacts of each cell, which is the joint key of a bin and a mix."""
-    index, totals = _totals(selection, len(cells))
-    union = Union(PairSpells)
-    for packed in selection.packed():
-        batch = packed.batch()
-        mix = sets.number(batch)
-        for spells in index.spells_of(batch):
-            union.add(merge(replace(spells, row=mix[spells.row])))
-    spells = union.spells()
-    bins = np.zeros(len(spells), np.int32)
-    if bounds is not None:
-        rows, bins, begin, end = split_at(bounds, spells.begin, spells.end)
-        # A contact at the instant between two bins belongs to the later one.
-        spells = replace(spells[rows], begin=begin, end=np.minimum(end, bounds[bins + 1] - 1))
-    spells = replace(spells, row=int32s(np.searchsorted(cells, joint_key(bins, spells.row))))
-    spells = spells[spells.begin <= spells.end]
-    totals.add(spells.sorted_by(spells.row))
-    return totals.observed()
-
-
-def of_places(selection: Selection) -> tuple[Ints, Observed]:
+def of_places(windows: CliqueWindows) -> tuple[Ints, Observed]:
     """Return how many cliques have a contact at each place, and those contacts, by its label."""
-    spells, count = pair_spells(selection), len(selection.graph.unpaired.names)
-    index, *_ = _index(selection, _vertices(spells.u, spells.v), placed=True)
+    selection, graph = windows.selection, windows.selection.graph
+    spells, count = (
+        pair_spells(selection.packed(), graph.outline.vertices),
+        len(graph.unpaired.names),
+    )
+    spells = spells.at_times(*windows.cut(spells.begin, spells.end))
+    spells = spells[spells.begin <= spells.end]
+    index = Indexer(graph, placed=True).between(*windows.extent, np.union1d(spells.u, spells.v))
     edges, cliques, gathering = index.edges, np.zeros(count, np.int64), Gathering(count)
     assert edges.place is not None
     for packed in selection.packed():
-        np.add.at(cliques, places_of(index, packed.batch()).place, 1)
+        start, end = windows.cut(packed.start, packed.end)
+        inside = replace(packed, start=start, end=end).rows(np.flatnonzero(start <= end))
+        np.add.at(cliques, places_of(index, inside.batch()).place, 1)
     met = np.zeros(len(edges), np.bool_)
     for asked, rows in index.meeting(index.spells(np.arange(len(spells)), spells)):
         times = np.maximum(edges.t[rows], asked.begin), np.minimum(edges.last[rows], asked.end)

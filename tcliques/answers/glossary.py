@@ -39,12 +39,30 @@ COMMON: Glossary = {
     "lon": Column("The longitude of the centre of its members' positions.", "degrees"),
     "lat": Column("The latitude of the centre of its members' positions.", "degrees"),
 }
+OF_SPANS: Glossary = {"start_time": COMMON["first_contact"], "end_time": COMMON["last_contact"]}
 OF_INPUT: Glossary = {
     "source": Column("The file that the row of input came from."),
     "line": Column("Its line in that file."),
     "t": Column("Its time.", TIME),
 }
 KEPT_CELL = Column("A cell of the input, as it was kept.")
+
+
+def of_sums(binned: bool) -> Glossary:
+    bins = {
+        "start_time": Column("The start of the bin.", TIME),
+        "end_time": Column("The end of the bin, which is not included.", TIME),
+    }
+    return {
+        "cliques": Column("The number of chosen cliques that it has a part in.", "cliques"),
+        "duration": Column("The time from first to last contact, summed over meetings.", LENGTH),
+        "days": Column("The number of days that have one of its contacts.", "days"),
+        "group": Column("The number of the set of members."),
+        "place": Column("The place."),
+        "largest_size": Column("The most members that one of its cliques has.", "members"),
+        "values": Column("The values of the attribute that occur among a clique's members."),
+        **(bins if binned else OF_SPANS),
+    }
 
 
 def of_attributes(schema: pa.Schema, attributes: Collection[str], ours: Glossary) -> Glossary:

@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tcliques.answers.time_together import CliqueWindows
 from tcliques.core.batches import Batch
 from tcliques.core.intervals import merge
-from tcliques.core.packing import Sieve
+from tcliques.core.packing import Packed, Sieve
 from tcliques.core.set_hashes import words_of
 from tcliques.core.spells import Coverage, Spells
+from tcliques.graph.contact_index import Indexer
 from tcliques.options.filters import Filter
 from tcliques.search.ranking import Ranked, contenders, unlike_those_above, volume_key
 from tcliques.store.cliques.selection import Selection
@@ -40,12 +42,14 @@ class GroupSums(Columns):
         return volume_key(self.duration, self.size)
 
 
-def groups_of(selection: Selection) -> Iterator[GroupSums]:
+def groups_of(windows: CliqueWindows, wanted: Filter) -> Iterator[GroupSums]:
     """Yield the groups in parts, less some that cannot be within the limit.
 
-    Most groups occur once and need no merging, so a first pass finds the others.
+    Most groups occur once and need no merging, so a first pass finds the others. Two cliques of
+    one group never share a window, so each is a meeting of its own.
     """
-    words, wanted = words_of(np.arange(selection.graph.outline.vertices)), selection.wanted
+    selection = windows.selection
+    words = words_of(np.arange(selection.graph.outline.vertices))
     seen = Sieve(selection.run.cliques)
     marks = (packed.half_hashes(words[0]) for packed in selection.packed())
     none = np.empty(0, np.int64)
@@ -53,24 +57,44 @@ def groups_of(selection: Selection) -> Iterator[GroupSums]:
     recurring = Sieve(8 * len(twice))
     recurring.has(twice, add=True)
     again = [GroupSums(*np.empty((8, 0), np.int64))]
+    contacts, leaders = Indexer(selection.graph), none
     for packed in selection.packed():
-        key, check = packed.hashes(words)
-        each = GroupSums(
-            cliques=np.ones(len(packed), np.int64),
-            duration=packed.end - packed.start,
-            start=packed.start,
-            end=packed.end,
-            size=packed.size,
-            first=packed.ids,
-            key=key,
-            check=check,
-        )
-        repeated = recurring.has(key)
-        again.append(each[repeated])
-        rows = np.flatnonzero(~repeated)
-        order = _order_of_singles(each, wanted).take(rows)
-        yield each[rows[contenders([~order if wanted.reverse else order], wanted.limit)]]
+        start, end = windows.cut(packed.start, packed.end)
+        packed = replace(packed, start=start, end=end)
+        hashes = packed.hashes(words)
+        repeated = recurring.has(hashes[0])
+        hopeful = np.ones(len(packed), np.bool_)
+        if len(leaders) == wanted.limit and wanted.limit and not wanted.reverse:
+            # Its contacts can only make a clique shorter, so the others need not be looked up.
+            hopeful = _order_of_singles(_each(packed, hashes), wanted) <= leaders[-1]
+        rows = np.flatnonzero(repeated | hopeful)
+        each = _each(_spanned(packed.rows(rows), contacts), [half[rows] for half in hashes])
+        again.append(each[repeated[rows]])
+        singles = each[~repeated[rows] & (each.start <= each.end)]
+        order = _order_of_singles(singles, wanted)
+        best = contenders([~order if wanted.reverse else order], wanted.limit)
+        if wanted.limit:
+            leaders = np.sort(np.append(leaders, order[best]))[: wanted.limit]
+        yield singles[best]
     yield _merged(GroupSums.join(again))
+
+
+def _spanned(cliques: Packed, contacts: Indexer) -> Packed:
+    """Cut each to its first and last contact. With none, it then ends before it starts."""
+    inside = np.flatnonzero(cliques.start <= cliques.end)
+    start, end = np.ones(len(cliques), np.int64), np.zeros(len(cliques), np.int64)
+    if len(inside):
+        batch = cliques.rows(inside).batch()
+        first, last = contacts.of(batch).observed_spans(batch)
+        met = first <= last
+        start[inside[met]], end[inside[met]] = first[met], last[met]
+    return replace(cliques, start=start, end=end)
+
+
+def _each(cliques: Packed, hashes: list[Ints]) -> GroupSums:
+    """Return each clique as a group of its own."""
+    start, end, ones = cliques.start, cliques.end, np.ones(len(cliques), np.int64)
+    return GroupSums(ones, end - start, start, end, cliques.size, cliques.ids, *hashes)
 
 
 def _order_of_singles(groups: GroupSums, wanted: Filter) -> Ints:
@@ -81,7 +105,7 @@ def _order_of_singles(groups: GroupSums, wanted: Filter) -> Ints:
 
 
 def _merged(cliques: GroupSums) -> GroupSums:
-    """Join the cliques of each group."""
+    """Join the cliques of each group, and leave out the groups that have no contact."""
     if not len(cliques):
         return cliques
     cliques = cliques.sorted_by(cliques.key)
@@ -90,15 +114,14 @@ def _merged(cliques: GroupSums) -> GroupSums:
         cliques = cliques.sorted_by(*cliques.hashes)
         starts = group_starts(*cliques.hashes)
     group, firsts = np.cumsum(starts, dtype=np.int32), np.flatnonzero(starts)
-    covered = Coverage.of(merge(Spells(group, cliques.start, cliques.end)))
-    return replace(
+    spells = merge(Spells(group, cliques.start, cliques.end)[cliques.start <= cliques.end])
+    groups = replace(
         cliques[firsts],
         cliques=np.diff(firsts, append=len(cliques)),
-        duration=covered.duration,
-        start=covered.start,
-        end=covered.end,
         first=np.minimum.reduceat(cliques.first, firsts),
-    )
+    )[spells.owner[spells.firsts()] - 1]
+    covered = Coverage.of(spells)
+    return replace(groups, duration=covered.duration, start=covered.start, end=covered.end)
 
 
 def distinct_groups(selection: Selection, groups: GroupSums, wanted: Filter) -> GroupSums:

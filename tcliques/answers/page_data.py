@@ -10,7 +10,7 @@ import numpy as np
 
 from tcliques.answers.behind import behind_selection, contacts_in, rows_of_cliques
 from tcliques.answers.captions import header_of
-from tcliques.answers.pairs import shared_times
+from tcliques.answers.shared_times import shared_times
 from tcliques.core.batches import by_name
 from tcliques.core.kept import with_base_names
 from tcliques.core.links import Links

@@ -2,24 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 
 import pyarrow as pa
 
 from tcliques.analysis.communities import Communities, find_communities
 from tcliques.answers.extras import Extras
-from tcliques.answers.stored_model import stored_model
 from tcliques.core.batches import Namer, Page
 from tcliques.core.column_names import with_attributes
 from tcliques.graph.model import Model
 from tcliques.graph.names import name_ranks
 from tcliques.notices.errors import UsageError
-from tcliques.notices.observer import Observer, current
+from tcliques.notices.observer import Observer
 from tcliques.options.filters import OF_SUMS, Filter
-from tcliques.options.grouping import Percolating
 from tcliques.search.criteria import Criteria
 from tcliques.time.timeaxis import TimeAxis
 from tcliques.tools.arrays import order_by
@@ -85,22 +80,8 @@ class ChosenCommunities:
 def check_request(wanted: Filter, per_member: bool) -> None:
     if wanted.sort in OF_SUMS:
         raise UsageError(f"Communities cannot be sorted by {wanted.sort}.", "Try size or volume.")
-    if wanted.observed:
-        raise UsageError(
-            "`--observed` is for cliques, and not for communities.",
-            "Give `--contacts` for their first and last contact.",
-        )
     if per_member and wanted.contacts:
         raise UsageError(
             "`--contacts` counts for a whole community, and `--per-member` lists spells.",
             "Drop one of them.",
         )
-
-
-@contextmanager
-def stored_communities(path: Path, wanted: Filter, k: int | None) -> Iterator[ChosenCommunities]:
-    """Give those of a store's edges, under the model of the chosen run."""
-    check_request(wanted, per_member=False)
-    k = Percolating(k or Percolating.k).k  # which checks it
-    with stored_model(path, wanted) as (criteria, model, scratch):
-        yield ChosenCommunities.find(criteria, model, k, scratch, current())

@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 from tcliques.answers.captions import (
     choice_in_words,
     choice_of_page,
-    groups_in_words,
     padding_in_words,
     provenance,
     rule_in_words,
@@ -20,8 +19,6 @@ from tcliques.answers.choosing import selected
 from tcliques.answers.page_data import PageData, as_observed
 from tcliques.answers.percolation import ChosenCommunities
 from tcliques.answers.picture_data import PictureData
-from tcliques.answers.recurring import stored_groups
-from tcliques.answers.register import register_of
 from tcliques.answers.whereabouts import rule_of_fixes
 from tcliques.core.batches import by_name
 from tcliques.core.choices import PlotKind
@@ -29,9 +26,7 @@ from tcliques.notices import observer
 from tcliques.notices.errors import Error, UsageError
 from tcliques.notices.number_text import counted
 from tcliques.options.filters import Filter
-from tcliques.options.grouping import Recurring
 from tcliques.output.figures import (
-    attendance,
     membership,
     mix,
     overview,
@@ -59,7 +54,7 @@ _MEASURES = {
     "cliques": "cliques",
     "contacts": "contacts",
     "days": "days with a contact",
-    "duration": "time in cliques",
+    "duration": "time together",
     "size": "members",
     "volume": "time together, summed over their pairs",
 }
@@ -126,42 +121,6 @@ def of_group_sums(store: Path, wanted: Filter, paper: Paper, title: str | None) 
         observer.current().phase("Drawing")
         limit = _MAIN_GROUPS if wanted.limit is None else wanted.limit
         return _Artist(selection, paper, title).groups(replace(wanted, limit=limit))
-
-
-def of_groups(
-    store: Path, wanted: Filter, options: Recurring, paper: Paper, title: str | None
-) -> Drawn:
-    """Draw the first rows of `groups`, with a column for each occasion."""
-    if not 0 < (limit := _MAIN_GROUPS if wanted.limit is None else wanted.limit) <= _DRAWABLE[1]:
-        raise UsageError(
-            f"The picture shows 1 to {_DRAWABLE[1]} groups.", "Give another `--limit`."
-        )
-    with stored_groups(store, replace(wanted, limit=limit + 1), options) as search:
-        if not len(found := search.find()):
-            raise Error(
-                "No group matches, so there is nothing to draw.",
-                "Loosen the filters, or lower `--min-occasions`.",
-            )
-        observer.current().phase("Drawing")
-        criteria, model = search.criteria, search.model
-        clock = Clock.of(search.axis, criteria.outline.first, criteria.outline.last, model.delta)
-        shown = register_of(search, found.take(np.arange(min(limit, len(found)))), clock)
-        attribute = attribute_of(criteria)
-        unlimited = Criteria(replace(wanted, limit=None), search.graph, criteria.outline)
-    note = groups_in_words(options, f"{shown.noun}s")
-    note += f" In a clique, {rule_in_words(model, clock)}.{choice_in_words(unlimited, clock, 0)}"
-    noun = counted(len(shown.members), "group")
-    if len(found) > limit:
-        most = "fewest" if wanted.reverse else "most"
-        order = {"size": "members", "contacts": "contacts"}.get(str(wanted.sort), f"{shown.noun}s")
-        note += f" There are more groups. These have the {most} {order}."
-    if title is None:
-        where = "Where" if options.per == "place" else "When"
-        meet = "meets" if len(shown.members) == 1 else "meet"
-        title = f"{where} {noun} {meet}, Δ = {clock.length(model.delta, parts=5)}"
-    with drawing(paper, title, note) as sheet:
-        attendance.draw(sheet, shown, attribute)
-    return sheet.figure, noun
 
 
 def of_communities(chosen: ChosenCommunities, paper: Paper, title: str | None) -> Drawn:

@@ -41,7 +41,7 @@ from tcliques.notices.errors import UsageError
 from tcliques.notices.number_text import counted
 from tcliques.options.results import Filing, Plotting
 from tcliques.output.figures.paper import PLOT_FORMATS, Paper, check_plotting, inches
-from tcliques.output.files.clique_files import GRAPH_FORMATS, TABLE_FORMATS, write_cliques
+from tcliques.output.files.clique_files import GRAPH_FORMATS, write_cliques
 from tcliques.output.files.endings import format_of
 from tcliques.output.files.whole_file import whole_file
 from tcliques.search.criteria import Criteria
@@ -70,7 +70,8 @@ class Result:
     on one that has no definition.
 
     `behind` has the kept rows of input behind the rows, from `behind.owners_of_rows`. Only a
-    workbook has room for them. If the rows are themselves rows of input, they are `of_input`.
+    workbook or SQLite has room for them.
+    If the rows are themselves rows of input, they are `of_input`.
     """
 
     table: pa.Table
@@ -92,13 +93,13 @@ class ResultFile:
     @property
     def has_sheets(self) -> bool:
         """Say whether it has room for the rows `behind` a result."""
-        return self.format == "xlsx"
+        return self.format in ("xlsx", "tables")
 
     def provenance(
         self, criteria: Criteria, model: Model | None, min_size: int = 0
     ) -> dict[str, str]:
         """Return the notes on the source, the contacts, the model, the filters and the units."""
-        if self.format not in ("xlsx", "hif"):
+        if not self.has_sheets and self.format != "hif":
             return {}
         from tcliques.answers.captions import provenance
 
@@ -116,14 +117,16 @@ class ResultFile:
         """
         table = with_base_names(result.table) if result.of_input else result.table
         behind = result.behind if self.has_sheets else None
-        if self.format == "hif" and not {"id", "members"} <= {*table.column_names}:
+        names = set() if result.of_input else set(table.column_names)
+        are_sets, are_pairs = {"id", "members"} <= names, {"u", "v", "contacts"} <= names
+        if not {"hif": are_sets, "network": are_sets or are_pairs}.get(self.format, True):
             raise UsageError(
-                "HIF has an edge for each numbered set of members, and these rows are not such.",
+                f"{self.draft.suffix} has no place for these rows, which are no numbered sets.",
                 "Write .csv, .xlsx or .parquet.",
             )
         self.check_rows(len(table))
         graph, asked = result.criteria.graph, result.criteria.attributes
-        has_nodes = self.format in ("hif", *GRAPH_FORMATS)
+        has_nodes = self.format in ("hif", "network", *GRAPH_FORMATS)
         count = write_cliques(
             self.draft,
             self.format,
@@ -196,19 +199,18 @@ def _definitions(
 
 
 @contextmanager
-def result_file(
-    filing: Filing, given: Given, formats: Sequence[str] = (*TABLE_FORMATS, "hif")
-) -> Iterator[ResultFile | None]:
-    """Yield the file of `-o`, or None if there is to be none. It may have one of the `formats`."""
+def result_file(filing: Filing, given: Given) -> Iterator[ResultFile | None]:
+    """Yield the file of `-o`, or None if there is to be none."""
     if filing.output is None:
         yield None
         return
     path = Path(filing.output)
-    if (format := format_of(path)) not in formats:
+    if (format := format_of(path)) == "geojson":
         raise UsageError(
-            f"The format {format} has no place for these rows.",
-            f"End the name in one of {', '.join(f'.{each}' for each in formats)}.",
+            "GeoJSON has the lines of cliques, which `tcliques export` writes.",
+            "Write .csv, .xlsx or .parquet.",
         )
+    format = {"sqlite": "tables", "gexf": "network"}.get(format, format)
     with opened_file(path, format, filing.force, filing.raw_cells, given) as file:
         yield file
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -11,21 +11,24 @@ import pyarrow as pa
 
 from tcliques.answers import contact_sums
 from tcliques.answers.group_sums import GroupSums, distinct_groups, groups_of, members_of
+from tcliques.answers.mix_sums import mix_sums
+from tcliques.answers.time_together import CliqueWindows, meeting_of, together
 from tcliques.answers.value_sets import ValueSets
 from tcliques.core.batches import Batch, Namer
 from tcliques.core.choices import Grouping
 from tcliques.core.column_names import with_attributes
-from tcliques.core.intervals import Intervals, merge
-from tcliques.core.packing import VertexSpells
-from tcliques.core.spells import Coverage, Union
+from tcliques.core.intervals import merge
+from tcliques.core.packing import Packed, VertexSpells
+from tcliques.core.spells import Coverage, Spells
 from tcliques.graph.names import name_ranks, number_of
 from tcliques.graph.observed import Observed
 from tcliques.notices.errors import UsageError
 from tcliques.options.declaring import listed
 from tcliques.options.filters import Filter
+from tcliques.search.criteria import ANY
 from tcliques.search.ranking import first_rows
 from tcliques.store.cliques.selection import Selection
-from tcliques.time.bins import bin_bounds, bin_of, split_at
+from tcliques.time.bins import bin_bounds, bin_of
 from tcliques.time.time_text import Duration
 from tcliques.time.timeaxis import TimeAxis
 from tcliques.tools.arrays import Ints, int64s, joint_key
@@ -63,11 +66,13 @@ def summed(selection: Selection, by: Grouping, width: Duration | None = None) ->
 
 
 def _observes(wanted: Filter) -> bool:
-    return wanted.contacts or wanted.sort in ("contacts", "days", "recorded")
+    return wanted.contacts or wanted.sort in ("contacts", "days")
 
 
-def _needs_a_contact(wanted: Filter) -> bool:
-    return wanted.observed and wanted.clip and _observes(wanted)
+def _axis(selection: Selection) -> TimeAxis:
+    """Return the axis for the times of contacts. One that lasts may be cut at the range's ends."""
+    ends = selection.criteria.range if selection.graph.outline.lasting else ()
+    return selection.axis.showing(*(end for end in ends if abs(end) < ANY))
 
 
 def _observed_key(wanted: Filter, observed: Observed | None) -> dict[str, Ints]:
@@ -95,14 +100,10 @@ def _ranked(
     sort = wanted.sort or default
     if sort not in keys:
         more = ["contacts", "days"] if by in ("vertex", "pair", "group", "mix") else []
-        known = ", ".join([*keys, *more, "recorded"] if by == "pair" else [*keys, *more])
+        known = ", ".join([*keys, *more])
         raise UsageError(f"`--by {by}` cannot be sorted by {sort}.", f"Give {known}.")
     ranks = [keys[sort], *(key for name, key in keys.items() if name != sort)]
-    rows = np.arange(len(ranks[0]))
-    if seen is not None and _needs_a_contact(wanted):
-        rows = np.flatnonzero(seen.contacts)
-        ranks, ties = [key[rows] for key in ranks], tuple(tie[rows] for tie in ties)
-    return rows[first_rows(ranks, wanted.limit, wanted.reverse, lambda at: [t[at] for t in ties])]
+    return first_rows(ranks, wanted.limit, wanted.reverse, lambda at: [tie[at] for tie in ties])
 
 
 def _times(cliques: Ints, covered: Coverage | GroupSums, axis: TimeAxis) -> dict[str, pa.Array]:
@@ -115,64 +116,69 @@ def _times(cliques: Ints, covered: Coverage | GroupSums, axis: TimeAxis) -> dict
 
 
 def _by_vertex(selection: Selection, wanted: Filter) -> dict[str, pa.Array]:
-    gathered = VertexSpells(selection.graph.outline.vertices)
-    for packed in selection.packed():
-        gathered.add(packed)
-    spells = gathered.spells()
+    windows, graph, axis = CliqueWindows.of(selection), selection.graph, _axis(selection)
+    tally = VertexSpells(graph.outline.vertices)
+
+    def counted(packed: Packed) -> Packed:
+        tally.add(packed)
+        return packed
+
+    pairs = contact_sums.pair_spells(map(counted, windows.packed()), graph.outline.vertices)
+    cliques = tally.cliques
+    spans = windows.spans(windows.in_range(pairs))
+    sides = Spells(np.append(pairs.u, pairs.v), np.tile(pairs.begin, 2), np.tile(pairs.end, 2))
+    meetings, met = merge(sides), spans.contacts > 0
+    pairs, sides = pairs.at_times(spans.first, spans.last)[met], sides[np.tile(met, 2)]
+    meeting = meeting_of(meetings, sides.owner, sides.begin)
+    spells = together(meetings.owner, meeting, np.tile(pairs.begin, 2), np.tile(pairs.end, 2))
     covered, vertices = Coverage.of(spells), spells.owner[spells.firsts()]
-    cliques, names = gathered.cliques[vertices], selection.graph.names.take(vertices)
-    observed = contact_sums.of_vertices(selection)[vertices] if _observes(wanted) else None
-    keys = {"cliques": -cliques, "duration": -covered.duration}
+    names, observed = graph.names.take(vertices), None
+    if _observes(wanted):
+        pairs = merge(pairs)
+        own = (windows.index.spells(side, pairs) for side in (pairs.u, pairs.v))
+        observed = contact_sums.of_spells(windows, len(cliques), *own)[vertices]
+    keys = {"cliques": -cliques[vertices], "duration": -covered.duration}
     rows = _ranked(wanted, "vertex", keys, name_ranks(names), seen=observed)
-    columns = {"vertex": names.take(rows), **_times(cliques[rows], covered[rows], selection.axis)}
-    more = _observed_columns(observed, rows, selection.axis)
+    columns = {"vertex": names.take(rows), **_times(cliques[vertices[rows]], covered[rows], axis)}
     values = {
         name: each.take(vertices[rows]) for name, each in selection.criteria.attributes.items()
     }
-    return with_attributes(columns, values, more)
+    return with_attributes(columns, values, _observed_columns(observed, rows, axis))
 
 
 def _by_pair(selection: Selection, wanted: Filter) -> dict[str, pa.Array]:
-    graph, counts = selection.graph, contact_sums.KeyCounts()
-    having = np.array([number_of(name, graph.names) for name in listed(wanted.vertex)])
-    spells = contact_sums.pair_spells(selection, having if len(having) else None, counts)
-    covered, cliques, ranks = Coverage.of(spells), counts.totals()[1], name_ranks(graph.names)
-    pairs = spells[spells.firsts()]
+    windows, graph, axis = CliqueWindows.of(selection), selection.graph, _axis(selection)
+    counts, ranks = contact_sums.KeyCounts(), name_ranks(graph.names)
+    named = [number_of(name, graph.names) for name in listed(wanted.vertex)]
+    having = np.array(named) if named else None
+    meetings = contact_sums.pair_spells(windows.packed(), len(ranks), having, counts)
+    spans = windows.spans(windows.in_range(meetings))
+    spells = merge(meetings.at_times(spans.first, spans.last)[spans.contacts > 0])
+    covered, pairs, (known, cliques) = Coverage.of(spells), spells[spells.firsts()], counts.totals()
+    cliques = cliques[np.searchsorted(known, joint_key(pairs.u, pairs.v))]
     u, v = np.where(ranks[pairs.u] < ranks[pairs.v], [pairs.u, pairs.v], [pairs.v, pairs.u])
-    keys = {"cliques": -cliques, "duration": -covered.duration}
-    observed = recorded = None
+    observed = None
     if _observes(wanted):
-        observed, recorded = contact_sums.of_pairs(selection, spells)
-    if wanted.sort == "recorded":
-        if recorded is None:
-            raise UsageError(
-                "These contacts neither last nor come in runs on a grid, so they stand for no "
-                "recorded time.",
-                "Give `--sort contacts`.",
-            )
-        keys["recorded"] = -recorded
+        own = windows.index.spells(np.cumsum(spells.firsts()) - 1, spells)
+        observed = contact_sums.of_spells(windows, len(pairs), own)
+    keys = {"cliques": -cliques, "duration": -covered.duration}
     rows = _ranked(wanted, "pair", keys, ranks[u], ranks[v], seen=observed)
     columns = {"u": graph.names.take(u[rows]), "v": graph.names.take(v[rows])}
-    columns |= _times(cliques[rows], covered[rows], selection.axis)
+    columns |= _times(cliques[rows], covered[rows], axis)
     for name, values in selection.criteria.attributes.items():
         columns |= {f"u.{name}": values.take(u[rows]), f"v.{name}": values.take(v[rows])}
-    columns |= _observed_columns(observed, rows, selection.axis)
-    if recorded is not None:
-        columns["recorded"] = selection.axis.amounts(recorded[rows])
-    elif observed is not None:
-        columns["recorded"] = pa.nulls(len(rows), columns["duration"].type)
-    return columns
+    return columns | _observed_columns(observed, rows, axis)
 
 
 def _by_place(selection: Selection, wanted: Filter) -> dict[str, pa.Array]:
-    cliques, observed = contact_sums.of_places(selection)
+    cliques, observed = contact_sums.of_places(CliqueWindows.of(selection))
     places = np.flatnonzero(cliques)
     names, cliques = selection.graph.unpaired.names.take(places), cliques[places]
     keys = {"cliques": -cliques, "contacts": -observed.contacts[places]}
     rows = _ranked(wanted, "place", keys, name_ranks(names))
     observed = observed[places[rows]]
     columns = {"place": names.take(rows), "cliques": cliques[rows], "contacts": observed.contacts}
-    return columns | observed.span(selection.axis)
+    return columns | observed.span(_axis(selection))
 
 
 def chosen_groups(selection: Selection) -> tuple[GroupSums, Batch, Observed | None]:
@@ -188,25 +194,26 @@ def chosen_groups(selection: Selection) -> tuple[GroupSums, Batch, Observed | No
         ties = groups.start, groups.first
         return groups[_ranked(selection.wanted, "group", keys, *ties, seen=observed)]
 
-    if wanted.sort in ("contacts", "days") or _needs_a_contact(wanted):
-        found = GroupSums.join(list(groups_of(selection.ranked(limit=None))))
-        found = best(found, contact_sums.of_groups(selection, found, members_of(selection, found)))
+    windows = CliqueWindows.of(selection)
+    if wanted.sort in ("contacts", "days"):
+        found = GroupSums.join(list(groups_of(windows, replace(wanted, limit=None))))
+        found = best(found, contact_sums.of_groups(windows, found, members_of(selection, found)))
     else:
-        parts = groups_of(selection)
+        parts = groups_of(windows, selection.wanted)
         limited = selection.wanted.limit is not None
         found = best(GroupSums.join(list(map(best, parts) if limited else parts)))
     if wanted.distinct:
         found = distinct_groups(selection, found, wanted)
     batch = members_of(selection, found)
-    observed = contact_sums.of_groups(selection, found, batch) if _observes(wanted) else None
+    observed = contact_sums.of_groups(windows, found, batch) if _observes(wanted) else None
     return found, batch, observed
 
 
 def _by_group(selection: Selection) -> dict[str, pa.Array]:
     (found, batch, observed), namer = chosen_groups(selection), Namer(selection.graph.names)
-    columns = {**_times(found.cliques, found, selection.axis), "size": int64s(found.size)}
+    columns = {**_times(found.cliques, found, _axis(selection)), "size": int64s(found.size)}
     columns["members"] = namer.lists(batch.offsets, batch.members)
-    more = _observed_columns(observed, np.arange(len(found)), selection.axis)
+    more = _observed_columns(observed, np.arange(len(found)), _axis(selection))
     values = namer.each_of(batch.offsets, batch.members, selection.criteria.attributes)
     return with_attributes(columns, values, more)
 
@@ -217,43 +224,23 @@ def _by_size(selection: Selection, wanted: Filter) -> dict[str, pa.Array]:
     return {"size": size[rows], "cliques": cliques[rows]}
 
 
-@dataclass(frozen=True, eq=False)
-class _MixSpells(Intervals):
-    """The times within a `bin` at which some clique has a `mix`, which is a set of values."""
-
-    bin: Ints
-    mix: Ints
-    begin: Ints
-    end: Ints
-
-
 def _by_mix(selection: Selection, wanted: Filter, width: Duration | None) -> dict[str, pa.Array]:
     """Sum up by the set of values. Members without a value add none to their clique's set."""
-    sets = ValueSets(
-        selection.criteria.attributes[str(selection.criteria.one_attribute("`--by mix`"))]
-    )
-    union, counts = Union(_MixSpells), contact_sums.KeyCounts()
-    bounds = None if width is None else _bins(selection, width)
-    for packed in selection.packed():
-        mix, start, end = sets.number(packed.batch()), packed.start, packed.end
-        bins = np.zeros(len(mix), np.int32)
-        if bounds is not None:
-            rows, bins, start, end = split_at(bounds, start, end)
-            mix = mix[rows]
-        union.add(merge(_MixSpells(bins, mix, start, end)))
-        counts.add(*np.unique(joint_key(bins, mix), return_counts=True))
-    cells, cliques = counts.totals()
-    spells, axis = union.spells(), selection.axis
-    covered, firsts = Coverage.of(spells), spells.firsts()
-    bins, mix = spells.bin[firsts], spells.mix[firsts]
-    keys = {"cliques": -cliques, "duration": -covered.duration}
+    criteria, windows, axis = selection.criteria, CliqueWindows.of(selection), _axis(selection)
+    sets = ValueSets(criteria.attributes[str(criteria.one_attribute("`--by mix`"))])
+    bounds = None if width is None else _bins(windows.selection, width)
+    found = mix_sums(windows, sets, bounds)
+    covered, keys = found.covered, {"cliques": -found.cliques, "duration": -found.covered.duration}
     if bounds is not None:
-        covered = replace(covered, start=bounds[bins], end=bounds[bins + 1])
-        axis, keys = axis.showing(*bounds[:2].tolist()), {"start": bins, **keys}
-    observed = contact_sums.of_mixes(selection, sets, cells, bounds) if _observes(wanted) else None
-    rows = _ranked(wanted, "mix", keys, sets.ranks()[mix], seen=observed)
-    columns = {"values": sets.lists().take(mix[rows]), **_times(cliques[rows], covered[rows], axis)}
-    return columns | _observed_columns(observed, rows, selection.axis)
+        covered = replace(covered, start=bounds[found.bin], end=bounds[found.bin + 1])
+        axis, keys = axis.showing(*bounds[:2].tolist()), {"start": found.bin, **keys}
+    observed = None
+    if _observes(wanted):
+        observed = contact_sums.of_spells(windows, len(covered), found.pairs)
+    rows = _ranked(wanted, "mix", keys, sets.ranks()[found.mix], seen=observed)
+    columns = {"values": sets.lists().take(found.mix[rows])}
+    columns |= _times(found.cliques[rows], covered[rows], axis)
+    return columns | _observed_columns(observed, rows, _axis(selection))
 
 
 def _by_time(selection: Selection, wanted: Filter, width: Duration | None) -> dict[str, pa.Array]:

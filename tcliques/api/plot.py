@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,7 +11,6 @@ from tcliques.notices import observer
 from tcliques.notices.errors import UsageError
 from tcliques.options.exporting import Drawing
 from tcliques.options.filters import Filter
-from tcliques.options.grouping import Recurring
 from tcliques.output.figures.paper import PLOT_FORMATS, Paper, check_plotting, inches
 from tcliques.output.files.whole_file import whole_file
 from tcliques.store.opening import check_output
@@ -40,26 +38,11 @@ def picture(
         yield draft, format
 
 
-def plot(
-    store: Path, wanted: Filter, path: Path | None, drawing: Drawing, recurring: Recurring
-) -> Figure:
-    kind, k, title, size, dpi = drawing.kind, drawing.k, drawing.title, drawing.size, drawing.dpi
-    if k is not None and kind not in ("auto", "communities", "groups"):
-        raise UsageError(
-            "`-k` sets which communities or groups are drawn.",
-            "Give `--kind communities` or `--kind groups`.",
-        )
-    if kind != "groups":
-        kind = kind if k is None else "communities"
-        recurring.refuse_any("Add `--kind groups`.")
-    elif str(size).isdecimal():
-        raise UsageError(
-            f"`--size {size}` could be the width of the picture, or the size of the groups.",
-            f"Give `--size {size}in` for the width, or `-k {size}` for sets of {size} members.",
-        )
+def plot(store: Path, wanted: Filter, path: Path | None, drawing: Drawing) -> Figure:
+    kind, title, size, dpi = drawing.kind, drawing.title, drawing.size, drawing.dpi
     if kind == "mix" and wanted.attribute is None:
         raise UsageError("`--kind mix` needs an attribute.", "Add `--attribute NAME`.")
-    if wanted.contacts and not drawing.by and kind != "groups":
+    if wanted.contacts and not drawing.by:
         raise UsageError(
             "`--contacts` adds columns to a list.", "To see contacts, give `--kind stream`."
         )
@@ -68,27 +51,19 @@ def plot(
     ):
         raise UsageError(
             "`--by group` draws a timeline, as a picture.",
-            "Drop `--kind` and `-k`, and end the name in .png, .svg or .pdf.",
+            "Drop `--kind`, and end the name in .png, .svg or .pdf.",
         )
     with picture(path, drawing.force, store, formats=(*PLOT_FORMATS, "html")) as (draft, format):
         if format == "html" and (kind not in ("auto", "timeline") or (size, dpi) != (None, None)):
             raise UsageError(
                 "A page is always a timeline, and takes its size from the browser.",
-                "Drop `--kind`, `-k`, `--size` and `--dpi`, or end the name in .png, .svg or .pdf.",
+                "Drop `--kind`, `--size` and `--dpi`, or end the name in .png, .svg or .pdf.",
             )
         from tcliques.answers import pictures
 
         paper = Paper(draft, format, *inches(size), dpi=Paper.dpi if dpi is None else dpi)
         if format == "html":
             figure, drawn = pictures.of_page(store, wanted, paper, title)
-        elif kind == "communities":
-            from tcliques.answers.percolation import stored_communities
-
-            with stored_communities(store, wanted, k) as chosen:
-                figure, drawn = pictures.of_communities(chosen, paper, title)
-        elif kind == "groups":
-            options = replace(recurring, size=k)
-            figure, drawn = pictures.of_groups(store, wanted, options, paper, title)
         elif drawing.by:
             figure, drawn = pictures.of_group_sums(store, wanted, paper, title)
         else:

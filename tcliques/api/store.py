@@ -17,7 +17,7 @@ from tcliques.jobs.searching import Job
 from tcliques.notices.errors import UsageError
 from tcliques.options.exporting import Drawing, Exporting
 from tcliques.options.filters import Filter, OneRun, StreamFilter
-from tcliques.options.grouping import DrawnGroups, Recurring, Summing
+from tcliques.options.grouping import Summing
 from tcliques.options.reading import ReadOptions, Resources, TableReading, Writing
 from tcliques.options.results import Naming, Tracing
 from tcliques.options.searching import ModelOptions, SearchOptions, StreamSearch
@@ -154,20 +154,17 @@ class Store(StoreFile):
         *,
         exporting: Exporting,
         summing: Summing,
-        recurring: Recurring,
         tracing: Tracing,
         wanted: Filter,
     ) -> int:
         """Write the chosen cliques to `path`, whole or not at all, and return their number.
 
-        `by` writes the rows of `aggregate` instead, `groups` those of `tcliques.groups`, and
-        `communities` or `k` the k-communities.
+        `by` writes the rows of `aggregate` instead, and `rows` the rows of input behind them. The
+        file holds only what was asked for, but a store with no filter is a whole copy.
         """
         from tcliques.api.export import Export
 
-        return Export(
-            self.path, wanted, Path(path), exporting, summing, recurring, tracing.rows
-        ).write()
+        return Export(self.path, wanted, Path(path), exporting, summing, tracing.rows).write()
 
     @with_options
     def plot(
@@ -175,7 +172,6 @@ class Store(StoreFile):
         path: str | os.PathLike[str] | None = None,
         *,
         drawing: Drawing,
-        recurring: DrawnGroups,
         wanted: Filter,
     ) -> Figure:
         """Draw the chosen cliques, save the picture if there is a `path`, and return the figure.
@@ -184,7 +180,7 @@ class Store(StoreFile):
         """
         from tcliques.api.plot import plot
 
-        return plot(self.path, wanted, Path(path) if path else None, drawing, recurring)
+        return plot(self.path, wanted, Path(path) if path else None, drawing)
 
     @with_options
     def annotate(self, table: object, *, annotating: Annotating, reading: TableReading) -> None:

@@ -13,7 +13,7 @@ from tcliques.cli.help import Program, examples
 _PURPOSES = {
     "Find groups": "find groups follow communities chance",
     "Look at stored cliques": "query show plot export sql",
-    "Get to know the data": "stats scan neighbors degeneracy",
+    "Get to know the data": "pairs stats scan neighbors degeneracy",
     "Keep the store": "ingest annotate remove runs migrate",
 }
 COMMANDS = {name: purpose for purpose, names in _PURPOSES.items() for name in names.split()}

@@ -60,7 +60,8 @@ def printer(
                 batch = batch.replace_schema_metadata(display.unix_times.metadata)
             timed |= speaks_of_time(batch)
             batch = brief.applied_to(readable(batch))
-            padded |= bool(len(batch)) and "duration" in batch.schema.names
+            names = batch.schema.names  # a sum counts cliques, and its times are not padded
+            padded |= bool(len(batch)) and "duration" in names and "cliques" not in names
         writer = writer or stack.enter_context(
             open_writer(
                 chosen_format(output),

@@ -12,7 +12,7 @@ EXAMPLES = (
     "tcliques query --from '2025-03-04 09:00' --to '2025-03-04 12:00' --within",
     "tcliques query --distinct --min-size 3 --limit 10",
     "tcliques query --by mix --attribute role --bin 1d",
-    "tcliques query --vertex Ada --observed --by pair --sort recorded",
+    "tcliques query --vertex Ada --min-size 3 --by pair --sort duration",
 )
 USUAL = "vertex start end min_size distinct sort limit by count format db"
 
@@ -29,7 +29,9 @@ def query(
 ) -> None:
     """List stored cliques by vertex, time and size.
 
-    A clique must pass every filter. With --from and --to it must overlap the range.
+    A clique must pass every filter. With --from and --to it must overlap the range. A sum by
+    vertex, pair, group or mix counts only the contacts in that range. For who was with whom and for
+    how long, whatever the cliques, use `tcliques pairs`.
     """
     store, options = tcliques.Store(db), keywords(summing, wanted)
     display.phase("Querying")

@@ -26,14 +26,14 @@ Sort = Literal[
     "cliques",
     "contacts",
     "days",
-    "recorded",
     "occasions",
 ]
+PairOrder = Literal["recorded", "contacts", "occasions", "association", "start", "end"]
 Grouping = Literal["vertex", "pair", "group", "place", "size", "time", "mix"]
 ExportFormat = Literal[
     "csv", "tsv", "json", "jsonl", "parquet", "xlsx", "sqlite", "gexf", "gephi", "geojson", "hif"
 ]
-PlotKind = Literal["auto", "stream", "timeline", "overview", "communities", "mix", "groups", "map"]
+PlotKind = Literal["auto", "stream", "timeline", "overview", "mix", "map"]
 PlotGrouping = Literal["group"]
 ShuffleName = Literal["shift", "days", "visits", "names", "times"]
 Size = str | float | tuple[float, float]  # in inches, or as --size spells it

@@ -111,12 +111,19 @@ def base_name(source: str) -> str:
     return PureWindowsPath(source).name or source
 
 
-def with_base_names(rows: pa.Table) -> pa.Table:
-    """Name the source of each row of input by its file alone. Files of one name are numbered."""
-    sources, names = rows["source"].unique(), []
+def base_names(sources: Sequence[str]) -> dict[str, str]:
+    """Return the base name of each source. Different files of one name are numbered."""
+    names: dict[str, str] = {}
     seen: Counter[str] = Counter()
-    for name in map(base_name, sources.to_pylist()):
-        seen[name] += 1
-        names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
-    column = pa.array(names, pa.string()).take(pc.index_in(rows["source"], sources))
+    for source in dict.fromkeys(sources):
+        seen[name := base_name(source)] += 1
+        names[source] = name if seen[name] == 1 else f"{name} ({seen[name]})"
+    return names
+
+
+def with_base_names(rows: pa.Table) -> pa.Table:
+    """Name the source of each row of input by its file alone."""
+    sources = rows["source"].unique()
+    names = pa.array(base_names(sources.to_pylist()).values(), pa.string())
+    column = names.take(pc.index_in(rows["source"], sources))
     return rows.set_column(rows.column_names.index("source"), "source", column)

@@ -186,7 +186,8 @@ def _alignment(axis: TimeAxis) -> tuple[str | None, ...]:
 
 def _lifetime(options: ModelOptions, outline: Outline) -> str | tuple[int, int]:
     if (ends := options.ends()) is None:
-        return str(options.lifetime)
+        # With one window that holds all of the data, the cliques are those of the static graph.
+        return str(options.lifetime or ("data" if options.delta == "all" else "padded"))
     axis = outline.axis
     a, b = (parse_instant(end, axis, "--lifetime", outline.magnitude) for end in ends)
     if a > b:

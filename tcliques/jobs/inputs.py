@@ -53,6 +53,10 @@ class Input:
             listener = NotebookBar()
         return Input(sources, store, options, resources, listener)
 
+    @staticmethod
+    def of_store(path: Path) -> Input:
+        return Input([], path, ReadOptions(), Resources(), observer.current())
+
     @property
     def credits(self) -> list[list[str]]:
         """Return the base name of each source, and then the flags that leave some rows out."""

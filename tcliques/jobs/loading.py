@@ -7,8 +7,10 @@ from contextlib import contextmanager
 from dataclasses import asdict, replace
 
 from tcliques.contacts.staging import Staged
+from tcliques.graph.names import numbering
 from tcliques.graph.outline import Graph, Outline
 from tcliques.jobs.inputs import Input
+from tcliques.notices.errors import StoreError
 from tcliques.options.reading import Mode
 from tcliques.store import ingest, opening
 from tcliques.store.databases.database import Database
@@ -76,6 +78,8 @@ def _load(
     graph = StoredGraph(open_database())
     before, fingerprint = 0 if graph.empty else graph.outline.edges, graph.origins.whole
     action, outline = ingest.plan(graph, staged, mode, observer)
+    if needs_edges and mode == "refuse" and action == "nothing":
+        _refuse_more(graph, staged)
     check(outline, staged.sketch if action == "replace" else None)
     ingest.ingest(graph, staged, mode, action, outline, observer)
     now = graph.outline
@@ -86,15 +90,6 @@ def _load(
         observer.notice(f"{given.store} already holds this input. It has {total}.")
     else:
         observer.notice(f"Added {now.edges - before:,} to {given.store}. It has {total}.")
-    if (
-        needs_edges
-        and mode == "refuse"
-        and now.edges > staged.outline.edges - staged.account.repeats
-    ):
-        observer.warning(
-            f"{given.store} holds other edges beside this input, and all {now.edges:,} are "
-            "searched. To search or count the input alone, leave the store out with `--no-store`."
-        )
     if needs_edges:
         now.check_contacts()
     elif now.pairing and not now.edges:
@@ -103,3 +98,16 @@ def _load(
             "or load these again with `--replace` and a longer time."
         )
     return graph
+
+
+def _refuse_more(graph: StoredGraph, staged: Staged) -> None:
+    """Stop if a store that knows the input holds other edges too, which a search would take in."""
+    outline = graph.outline
+    held = sum(map(len, staged.chunks(numbering(graph.names), outline.axis)))
+    if held < outline.edges:
+        raise StoreError(
+            f"{graph.database.path} holds {outline.edges - held:,} more edges than this input, and "
+            "they would be searched too. Nothing was changed.",
+            "Add `--no-store` to search the input alone, or give `tcliques find` no file to "
+            "search all that is stored.",
+        )

@@ -15,9 +15,6 @@ GENERAL = Heading.GENERAL
 
 
 class Exporting(Overwriting, Cells):
-    k: int | None = GENERAL.option(
-        None, "Take the k-communities of the store's edges, by default 3.", "K", flag="-k", least=3
-    )
     format: ExportFormat | None = GENERAL.option(
         None,
         "What to write, if the file's ending does not say. Give csv, tsv, json, jsonl, parquet, "
@@ -25,25 +22,13 @@ class Exporting(Overwriting, Cells):
         "FORMAT",
         short="-f",
     )
-    communities: bool = GENERAL.option(False, "Write communities instead of cliques.")
-    per_member: bool = GENERAL.option(
-        False, "Write a row for each member. For communities, it is a row for each spell."
-    )
-    groups: bool = GENERAL.option(False, "Write the rows of `tcliques groups` instead of cliques.")
+    per_member: bool = GENERAL.option(False, "Write a row for each member.")
 
 
 class Drawing(Overwriting):
-    k: int | None = GENERAL.option(
-        None,
-        "Draw the k-communities of the store's edges, by default 3. With `--kind groups`, draw the "
-        "sets of exactly K members.",
-        "K",
-        flag="-k",
-        least=2,
-    )
     kind: PlotKind = GENERAL.option(
         "auto",
-        "stream, timeline, overview, communities, mix, groups or map. auto draws the first of the "
+        "stream, timeline, overview, mix or map. auto draws the first of the "
         "first three that can be read.",
         "KIND",
     )

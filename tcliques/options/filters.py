@@ -17,7 +17,7 @@ from tcliques.time.timeaxis import Instant
 
 CHOOSING, LISTING = Heading.CHOOSING, Heading.LISTING
 # The orders that a list of cliques does not have.
-OF_SUMS = ("cliques", "contacts", "days", "recorded", "occasions")
+OF_SUMS = ("cliques", "contacts", "days", "occasions")
 
 
 class Filter(Calendar):
@@ -50,7 +50,10 @@ class Filter(Calendar):
         None, "The start of the time range.", "T", flag="--from"
     )
     end: Instant | None = CHOOSING.option(
-        None, "The end of the time range, which is included.", "T", flag="--to"
+        None,
+        "The end of the time range, which is included. A date means the end of that day.",
+        "T",
+        flag="--to",
     )
     within: bool = CHOOSING.option(False, "Lies inside the range, rather than just overlapping it.")
     covering: bool = CHOOSING.option(False, "Covers the whole range.")
@@ -64,8 +67,8 @@ class Filter(Calendar):
     sort: Sort | None = LISTING.option(
         None,
         "The order, such as size, duration or start. id, start and end put the earliest first. "
-        "size, duration, volume and, with `--by`, cliques, contacts, days and recorded put the "
-        "most first. Groups go by occasions, size or contacts.",
+        "size, duration, volume and, with `--by`, cliques, contacts and days put the most "
+        "first. Groups go by occasions, size or contacts.",
         "KEY",
     )
     reverse: bool = LISTING.option(False, "Reverse the order.")
@@ -141,6 +144,12 @@ class Filter(Calendar):
                     f"`{flag}` adds no columns to those of `--rows`.", "Drop one of them."
                 )
 
+    @property
+    def chooses(self) -> bool:
+        """Say whether it may leave any clique out."""
+        choosing = {option.name for option in options_of(Filter) if option.heading is CHOOSING}
+        return not self.given().keys().isdisjoint({*choosing, "limit", "distinct"})
+
     def first(self, n: int) -> Filter:
         """Return the filter that gives the first `n` of these rows."""
         return replace(self, limit=n if self.limit is None else min(n, self.limit))
@@ -153,10 +162,9 @@ class Filter(Calendar):
                 "`--sort occasions` orders groups.", "Use `tcliques groups`, or sort otherwise."
             )
         if self.sort in OF_SUMS:
-            by = "pair" if self.sort == "recorded" else "group"
             raise UsageError(
                 f"`--sort {self.sort}` orders the rows of a sum.",
-                f"Add `--by {by}`, or sort otherwise.",
+                "Add `--by group`, or sort otherwise.",
             )
         return self.sort or ("volume" if self.distinct else "id")
 

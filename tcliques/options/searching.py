@@ -34,10 +34,10 @@ class ModelOptions(Group):
         "discrete",
         "Contacts up to Δ + 1 step (discrete) or Δ (continuous) apart keep a pair linked.",
     )
-    lifetime: Lifetime = MODEL.option(
-        "padded",
+    lifetime: Lifetime | None = MODEL.option(
+        None,
         "How far intervals may reach: padded (Δ beyond the first and last edge), data (from the "
-        "first edge to the last), or A..B.",
+        "first edge to the last), or A..B. By default padded, but data under `--delta all`.",
         "SPAN",
     )
     gamma: Gamma | None = MODEL.option(
@@ -82,7 +82,7 @@ class ModelOptions(Group):
 
     def ends(self) -> tuple[Instant, Instant] | None:
         """Return the first and last time of the lifetime, if they were given."""
-        if self.lifetime in ("padded", "data"):
+        if self.lifetime is None or self.lifetime in ("padded", "data"):
             return None
         ends = self.lifetime.split("..") if isinstance(self.lifetime, str) else self.lifetime
         if len(ends) != 2 or "" in ends:

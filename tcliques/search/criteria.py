@@ -21,7 +21,7 @@ from tcliques.notices.errors import Error, UsageError
 from tcliques.notices.observer import Observer
 from tcliques.options.declaring import listed
 from tcliques.options.filters import Filter
-from tcliques.reading.times.typed_instants import is_bare_date, parse_day, parse_instant
+from tcliques.reading.times.typed_instants import parse_day, parse_end, parse_instant
 from tcliques.search.ranking import Ranked, Ranker
 from tcliques.time.timeaxis import LIMIT, Instant, TimeAxis
 from tcliques.tools.arrays import Ints, Mask
@@ -44,7 +44,9 @@ class Criteria:
         self.most: dict[str, int] = {}
         self.at = self._instant(wanted.at, "--at")
         self.start = self._instant(wanted.start, "--from")
-        self.end = self._instant(wanted.end, "--to")
+        self.end = None
+        if wanted.end is not None:
+            self.end = parse_end(wanted.end, self.outline.axis, "--to", self.outline.magnitude)
         if wanted.on is not None:
             self.start, self.end = parse_day(wanted.on, self.outline.axis, self.outline.magnitude)
         if self.start is not None and self.end is not None and self.start > self.end:
@@ -235,13 +237,6 @@ class Criteria:
                 f"Nothing matches: `--max-size {wanted.max_size}` is below "
                 f"{whose}`--min-size {least}`."
             )
-        if axis.kind != "date" and wanted.end is not None and is_bare_date(wanted.end, axis):
-            start, end = parse_day(wanted.end, axis, outline.magnitude)
-            if start < outline.last and end >= outline.first:
-                yield (
-                    f"`--to {wanted.end}` means the start of that day. To take in all of it, add a "
-                    "time of day such as 23:59:59, or use `--on`."
-                )
 
 
 def place_number(name: object, sightings: UnpairedSource) -> int:

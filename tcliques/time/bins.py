@@ -67,6 +67,16 @@ class Bins:
         places = np.searchsorted(starts, times, "right") - 1
         return starts[places] if self._seconds <= HOUR else multiples[places]
 
+    def counted(self, times: Ints) -> Ints:
+        """Return the numbers of `of`, but such that each bin has one more than the bin before it.
+
+        Where a change of the clocks is no multiple of a short width, the odd bin may share one.
+        """
+        numbers = self.of(times)
+        if self._zone is None or self._seconds > HOUR or not len(times):
+            return numbers
+        return (numbers - self._phase(0)) // self._width
+
     def bounds_near(self, times: Ints) -> Ints:
         """Return the starts and the ends of the bins of these times, in order."""
         if not len(times):

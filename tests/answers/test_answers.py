@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
+from functools import partial
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
@@ -40,14 +41,16 @@ def test_into_fails_in_the_call_and_changes_nothing(store):
     assert triples(store.query()) == PAPER_CLIQUES
 
 
-def test_a_search_of_more_than_its_input_says_so(db, recwarn):
+def test_a_search_of_more_than_its_input_stops(db, recwarn):
     store, first = tcliques.Store(db), ANSWERS / "day1.csv"
     store.find(first, delta=1)
     store.find(first, delta=1)
     store.find(ANSWERS / "day2.csv", delta=1, append=True)
     assert not recwarn
-    with pytest.warns(UserWarning, match="other edges beside this input, and all 6 are searched"):
-        assert tcliques.find(first, 1, into=store, vertex="a").count() == 3
+    for search in (store.find, partial(tcliques.find, into=store, vertex="a")):
+        with pytest.raises(tcliques.StoreError, match=r"3 more edges.*into=None.*no file"):
+            search(first, delta=1)
+    assert tcliques.find(first, 1, into=store, vertex="a", append=True).count() == 3
 
 
 @pytest.mark.parametrize("make", [iter, set, np.array, pd.Series, pl.Series, pa.array])
@@ -86,7 +89,7 @@ def test_every_way_of_reading_a_stream_carries_on():
     assert stream.to_pandas().shape == stream.to_polars().shape == stream.to_arrow().shape == (0, 5)
 
 
-def test_names_come_as_text_or_on_request_in_their_own_type(db):
+def test_names_come_in_their_own_type_or_on_request_as_text(db):
     store = tcliques.Store(db)
     store.find(pd.DataFrame([(t, ord(u), ord(v)) for t, u, v in PAPER], columns=[*"tuv"]), delta=2)
     for table, column, typed in [
@@ -98,8 +101,8 @@ def test_names_come_as_text_or_on_request_in_their_own_type(db):
         (lambda **how: tcliques.communities(store, 2, **how), "members", [97, 98, 99]),
         (lambda **how: tcliques.communities(store, 2, per_member=True, **how), "vertex", 97),
     ]:
-        assert typed in table(typed_names=True)[column].to_pylist()
-        assert np.array(typed).astype(str).tolist() in table()[column].to_pylist()
+        assert typed in table()[column].to_pylist()
+        assert np.array(typed).astype(str).tolist() in table(typed_names=False)[column].to_pylist()
 
 
 def test_bins_of_a_day_start_at_local_midnight(db):
@@ -180,7 +183,7 @@ def test_an_attribute_may_be_called_group(db):
 
 def test_each_attribute_of_a_graph_has_its_own_title(store):
     store.annotate([("id", "label", "label_value", "Label"), ("a", "1", "2", "3")])
-    store.export("graph.gexf")
+    store.export("graph.gexf", attribute="all")
     node = nx.read_gexf("graph.gexf").nodes["a"]
     assert [node[key] for key in ("label_value_value", "label_value", "Label_value")] == [*"123"]
 

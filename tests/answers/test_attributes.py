@@ -1,7 +1,5 @@
 """Attributes: annotating, filtering by them, and who mixes with whom."""
 
-from collections import Counter, defaultdict
-
 import pandas as pd
 import pytest
 from strategies import random_rows
@@ -53,27 +51,6 @@ def test_show_gives_the_values_too(ward, db):
     assert (pair["u.role"], pair["v.role"]) == ("patient", None)
     shown = run("show", clique.id, "--attribute", "role", "-f", "table", "--db", db).stdout
     assert shown.splitlines()[1] == "v1 (patient), v8"
-
-
-@pytest.mark.parametrize("width", [None, 25])
-def test_the_mix_counts_shared_time_once(ward, width):
-    counts, covered = Counter(), defaultdict(set)
-    for clique in ward.query():
-        a, b = clique.start_time, clique.end_time
-        for place in range(a // width, b // width + 1) if width else [0]:
-            counts[place, roles(clique)] += 1
-        for t in range(a, b):
-            covered[t // width if width else 0, roles(clique)].add(t)
-    rows = ward.aggregate("mix", attribute="role", bin=width).to_pylist()
-    assert list(rows[0]) == ["values", "cliques", "duration", "start_time", "end_time"]
-    found = {
-        (row["start_time"] // width if width else 0, tuple(row["values"])): (
-            row["cliques"],
-            row["duration"],
-        )
-        for row in rows
-    }
-    assert found == {key: (count, len(covered[key])) for key, count in counts.items()}
 
 
 def test_the_mix_needs_an_attribute(ward):

@@ -1,4 +1,4 @@
-"""Answers by observed time: --observed, the recorded time of a pair, and --delta all."""
+"""Answers by observed time: --observed and --delta all."""
 
 import logging
 import random
@@ -65,7 +65,7 @@ def test_orders_and_limits_go_by_the_span(example):
     assert listed(store.query(observed=True, start=200, within=True, limit=3)) == late[:3]
 
 
-def test_filters_and_sums_go_by_the_span(example):
+def test_filters_go_by_the_span(example):
     store, right = example
     for filters, passes in [
         ({"at": 100}, lambda first, last: first <= 100 <= last),
@@ -91,9 +91,6 @@ def test_filters_and_sums_go_by_the_span(example):
         for number, first, last, members in right
         if last >= 90 and first <= 120 and "v1" in members
     ]
-    for row in store.aggregate("vertex", observed=True).to_pylist():
-        steps = {t for _, a, b, members in right if row["vertex"] in members for t in range(a, b)}
-        assert row["duration"] == len(steps)
     kept = []
     for row in sorted(right, key=lambda row: (KEYS["volume"](*row), row[0])):
         near = (other[3] for other in kept if other[1] <= row[2] and row[1] <= other[2])
@@ -105,11 +102,11 @@ def test_filters_and_sums_go_by_the_span(example):
 def test_nobody_is_listed_who_was_first_met_after_the_range(db):
     store = tcliques.Store(db)
     store.find(ROOT / "fixtures" / "answers" / "met_after_cutoff.txt", delta="5m", columns="t,u,v")
-    asked = {"vertex": "p", "end": 900, "clip": True, "contacts": True}
-    assert "x" in store.aggregate("pair", **asked)["v"].to_pylist()
+    asked = {"vertex": "p", "end": 900}
+    assert "x" not in store.aggregate("pair", **asked)["v"].to_pylist()
     assert "x" not in store.aggregate("pair", observed=True, **asked)["v"].to_pylist()
     store.find([(0, "a", "b"), (9, "a", "c"), (9, "b", "c")], delta=10, replace=True)
-    asked = {"observed": True, "end": 5, "clip": True, "contacts": True}
+    asked = {"end": 5}
     assert store.aggregate("pair", **asked)["v"].to_pylist() == ["b"]
     assert store.aggregate("vertex", reverse=True, limit=2, **asked)["vertex"].to_pylist() == [
         "a",
@@ -120,7 +117,6 @@ def test_nobody_is_listed_who_was_first_met_after_the_range(db):
 def test_what_keeps_intervals_refuses(store):
     for call in (
         lambda: store.export("copy.sqlite", observed=True),
-        lambda: store.export("out.csv", communities=True, observed=True),
         lambda: tcliques.find(store, 2, observed=True, save=True),
     ):
         with pytest.raises(UsageError, match="observed=True"):
@@ -134,26 +130,6 @@ def test_nothing_speaks_of_padding(store):
     query = ("query", "--db", store.path, "-f", "table")
     assert "--observed" in run(*query).stderr
     assert run(*query, "--observed").stderr == ""
-
-
-def recorded(rows, columns="t,u,v", **options):
-    store = tcliques.Store("store.sqlite")
-    store.find(rows, delta=100, columns=columns, replace=True)
-    return store.aggregate("pair", **options)["recorded"].to_pylist()
-
-
-def test_recorded_time(caplog):
-    stays = [(0, "a", "b", 10), (5, "a", "b", 30), (50, "a", "b", 60), (0, "a", "c", 45)]
-    assert recorded(stays, "t,u,v,end", sort="recorded") == [45, 40]
-    assert recorded(stays, "t,u,v,end", sort="recorded", end=20, clip=True) == [20, 20]
-    samples = [(t, "a", "b") for t in (0, 20, 40, 500)] + [(t, "a", "c") for t in (20, 40)]
-    with caplog.at_level(logging.INFO):
-        assert recorded(samples, sort="recorded") == [80, 40]
-    assert "sampled every 20" in caplog.text
-    mails = [(t * t, "a", "b") for t in range(9)]
-    assert recorded(mails, contacts=True) == [None]
-    with pytest.raises(UsageError, match="no recorded time"):
-        recorded(mails, sort="recorded")
 
 
 def test_delta_all(db, caplog):

@@ -1,6 +1,6 @@
 """Every filter and grouping against plain Python over the full result, on both stores."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 
 import pytest
 from hypothesis import given, settings
@@ -78,38 +78,11 @@ def test_filters_sorting_and_limits(filled, wanted, sort, reverse, limit):
     assert result.count() == len(chosen[:limit])
 
 
-def coverage(cliques):
-    return {
-        "cliques": len(cliques),
-        "duration": len({t for c in cliques for t in range(c.start_time, c.end_time)}),
-        "start_time": min(c.start_time for c in cliques),
-        "end_time": max(c.end_time for c in cliques),
-    }
-
-
 @settings(max_examples=40)
 @given(filters())
-def test_groupings(filled, wanted):
+def test_sizes(filled, wanted):
     store, everything = filled
     chosen = [clique for clique in everything if passes(clique, wanted)]
-    by_vertex, by_group = defaultdict(list), defaultdict(list)
-    for clique in chosen:
-        by_group[clique.members].append(clique)
-        for name in clique.members:
-            by_vertex[name].append(clique)
-
-    rows = [{"vertex": name, **coverage(cliques)} for name, cliques in by_vertex.items()]
-    rows.sort(key=lambda row: (-row["cliques"], -row["duration"], row["vertex"]))
-    assert store.aggregate("vertex", **wanted).to_pylist() == rows
-
-    groups = store.aggregate("group", **wanted, sort="duration").to_pylist()
-    assert [row["duration"] for row in groups] == sorted(row["duration"] for row in groups)[::-1]
-    assert len(groups) == len(by_group)
-    assert {tuple(row.pop("members")): row for row in groups} == {
-        members: {"size": len(members), **coverage(cliques)}
-        for members, cliques in by_group.items()
-    }
-
     sizes = sorted(Counter(clique.size for clique in chosen).items())
     assert store.aggregate("size", **wanted).to_pylist() == [
         {"size": size, "cliques": count} for size, count in sizes
@@ -160,14 +133,16 @@ def test_choosing_a_run(db):
             store.query(**missing).count()
 
 
-def test_queries_warn_of_a_partial_run(db):
+def test_queries_warn_of_a_partial_run_and_stop_at_one_that_is_behind(db):
     store = tcliques.Store(db)
     store.find([(0, "a", "b"), (9, "a", "b")], delta=1, max_cliques=1)
     with pytest.warns(UserWarning, match="Run 1 is unfinished"):
         assert store.query().count() == 1
     store.ingest([(20, "a", "b")], append=True)
-    with pytest.warns(UserWarning, match="Run 1 is behind the edges"):
-        assert store.query().count() == 1
+    for read in (store.query().count, lambda: store.export("out.csv"), lambda: store.show(1)):
+        with pytest.raises(tcliques.StoreError, match=r"behind the edges.*find\(delta=1\)"):
+            read()
+    assert store.find(delta=1).cliques == store.query().count() == 3
 
 
 def test_tied_groups_come_in_the_order_of_their_cliques(db):

@@ -82,7 +82,7 @@ def test_clipping_keeps_a_sum_within_the_window(db):
         (1050, 1060)
     ]
     rows = store.aggregate("vertex", **window).to_pylist()
-    assert {row["vertex"]: row["duration"] for row in rows} == {"a": 60, "b": 60, "c": 60, "d": 10}
+    assert {row["vertex"]: row["duration"] for row in rows} == {"a": 30, "b": 0, "c": 0}
 
 
 @pytest.mark.parametrize("window", [{}, {"start": 20, "end": 40, "clip": True}])

@@ -239,13 +239,6 @@ def test_a_workbook_has_the_rows_with_the_ids_of_their_cliques(db, monkeypatch):
     assert {row[-1]: row[0] for row in found} == {
         n: ", ".join(map(str, its)) for n, its in ids.items() if its
     }
-    store.export("groups.xlsx", groups=True, per=20)
-    assert (
-        CalamineWorkbook.from_path("groups.xlsx")
-        .get_sheet_by_name("rows", load_merged_cells=False)
-        .to_python()[0][0]
-        == "groups"
-    )
     monkeypatch.setattr("tcliques.output.files.xlsx.MOST_ROWS", len(found) - 1)
     with pytest.raises(tcliques.Error, match="A sheet of Excel holds"):
         store.export("long.xlsx")

@@ -18,7 +18,7 @@ def test_the_public_names():
     classes = ["Clique", "Cliques", "Run", "Store", "__version__"]
     classes += ["Error", "InputError", "SkippedRowsError", "StoreError", "UsageError"]
     functions = ["chance", "communities", "degeneracy", "find", "follow"]
-    functions += ["groups", "neighbors", "scan", "stats"]
+    functions += ["groups", "neighbors", "pairs", "scan", "stats"]
     assert dir(tcliques) == sorted([*classes, *functions])
     assert all(getattr(tcliques, name) for name in tcliques.__all__)
 

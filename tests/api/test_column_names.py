@@ -30,7 +30,7 @@ def outputs(store, name):
     yield from (exported(store, by=by, per_member=True, **asked) for by in (None, "group"))
     recurring = {"min_occasions": 1, "per": "place", **asked}
     yield tcliques.groups(store, 0, **recurring)
-    yield exported(store, groups=True, per_member=True, **recurring)
+    yield tcliques.pairs(store, attribute=name)
     yield store.show(1, attribute=name)
     yield tcliques.communities(store, 0, **asked)
     yield tcliques.communities(store, 0, per_member=True, attribute=name)
@@ -39,7 +39,7 @@ def outputs(store, name):
 
 def test_an_attribute_can_have_the_name_of_any_column():
     store = tcliques.Store("store.sqlite")
-    store.find(ROWS, delta=0, columns="t,u,place")
+    store.find(ROWS, delta=0, columns="t,u,place", together=0)
     store.annotate([("a", VALUE)], columns="vertex,role")
     usual = list(outputs(store, "role"))
     names = sorted({name for table in usual for name in table.column_names if "role" not in name})
@@ -55,7 +55,7 @@ def test_an_attribute_can_have_the_name_of_any_column():
 
 def test_columns_stand_with_their_kin():
     store = tcliques.Store("store.sqlite")
-    store.find(ROWS, delta=0, columns="t,u,place")
+    store.find(ROWS, delta=0, columns="t,u,place", together=0)
     store.annotate([("a", VALUE)], columns="vertex,role")
     shown = store.show(1, attribute="role").column_names
     assert shown[-4:] == ["places", "contact_places", "u.role", "v.role"]

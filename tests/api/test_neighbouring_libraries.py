@@ -151,13 +151,13 @@ def test_a_run_stands_for_its_id(store):
     assert store.runs() == [first]
 
 
-def test_hif_of_cliques_and_of_groups(db):
+def test_hif_of_cliques(db):
     store = tcliques.Store(db)
     rows = [(f"2025-03-0{day} 09:00", 'Zoë "Z"', "李😀", "café") for day in (3, 4)]
     seen = [(t, name, place) for t, *names, place in rows for name in names]
-    store.find(seen, delta=0, columns="t,u,place")
+    store.find(seen, delta=0, columns="t,u,place", together=0)
     store.annotate([("李😀", "nurse")], columns="vertex,role")
-    assert store.export("cliques.hif", contacts=True) == 2
+    assert store.export("cliques.hif", contacts=True, attribute="role") == 2
     found = json.loads(Path("cliques.hif").read_text("ascii"))
     assert list(found) == ["network-type", "metadata", "incidences", "edges", "nodes"]
     names = ['Zoë "Z"', "李😀"]
@@ -165,10 +165,6 @@ def test_hif_of_cliques_and_of_groups(db):
     assert [node["attrs"] for node in found["nodes"]] == [{}, {"role": "nurse"}]
     second = found["edges"][1]["attrs"]
     assert (second["start_time"], second["places"]) == ("2025-03-04T09:00:00", ["café"])
-    store.export("groups.json", format="hif", groups=True)
-    found = json.loads(Path("groups.json").read_text("ascii"))
-    assert [edge["attrs"]["occasions"] for edge in found["edges"]] == [2]
-    assert found["nodes"][1] == {"node": "李😀", "attrs": {"role": "nurse"}}
     store.export("none.hif", min_size=9)
     assert json.loads(Path("none.hif").read_text())["incidences"] == []
     with pytest.raises(tcliques.UsageError, match="no other rows"):

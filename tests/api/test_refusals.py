@@ -29,7 +29,7 @@ REQUESTS = {
     "draws a timeline": lambda s: s.plot(by="group", kind="overview"),
     "cannot be sorted by start": lambda s: s.aggregate("size", sort="start"),
     "does not say what to write": lambda s: s.export("out.xyz"),
-    "its own row per member": lambda s: s.export("out.sqlite", per_member=True),
+    "holds cliques, and no other rows": lambda s: s.export("out.sqlite", per_member=True),
     "adds columns to a list": lambda s: s.plot("out.png", contacts=True),
     "is after": lambda s: tcliques.neighbors(s, "a", 2, start=5, end=3),
     "There is no Δ": lambda s: tcliques.degeneracy(s, []),

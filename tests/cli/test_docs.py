@@ -62,6 +62,7 @@ def timeless(text):
         ("README.md", None),
         *((f"docs/{name}.md", None) for name in QUESTIONS),
         ("docs/communities.md", None),
+        ("docs/pairs.md", None),
         ("docs/store.md", "store.duckdb"),
         ("docs/store.md", "store.sqlite"),
     ],

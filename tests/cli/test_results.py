@@ -110,9 +110,12 @@ def test_plot_chooses_the_picture_that_fits(db, monkeypatch):
 
 
 def test_the_flags_of_pictures_and_exports_reach_the_api(paper):
-    assert "1 community" in run("plot", "-o", "x.svg", "-k", 3, "--size", "5x4", "--dpi", 50).stderr
+    drawing = "--plot", "x.svg", "--plot-size", "5x4", "--dpi", 50
+    assert "1 community" in run("communities", "-d", 2, *drawing).stderr
     assert ElementTree.parse("x.svg").getroot().get("width") == "360pt"
-    assert "1 community" in run("export", "-o", "x.xlsx", "--communities", "-k", 3).stderr
+    written = run("communities", "-d", 2, "-o", "x.xlsx")
+    assert ("Wrote 1 community to x.xlsx" in written.stderr, written.stdout) == (True, "")
+    assert "already exists" in run("communities", "-d", 2, "-o", "x.xlsx", status=1).stderr
     assert "3 rows" in run("export", "-o", "x.csv", "--by", "time", "--bin", 3).stderr
 
 
@@ -154,7 +157,6 @@ def test_sql_on_unions_and_bytes_that_are_not_text():
         ({"start": "2026-01-01 10:00"}, "outside the data, which runs from 2025-03-04T10:00:00"),
         ({"at": "2020-01-01 10:00"}, "outside the data"),
         ({"max_size": 1}, "below run 1's"),
-        ({"end": "2025-03-04"}, "the start of that day"),
     ],
 )
 def test_an_empty_result_comes_with_a_hint(caplog, filters, hint):

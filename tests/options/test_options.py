@@ -30,7 +30,7 @@ ROWS = [
     for t, u, v in sorted(random_rows(5, 9, 160, 60))
     for name in (u, v)
 ]
-PLACED = {"columns": "t,u,place"}
+PLACED = {"columns": "t,u,place", "together": 0}
 # For each filter, a value that keeps some cliques of ROWS and not all, and what else it needs.
 RANGE = {"start": 20, "end": 30}
 FILTERS = {
@@ -164,9 +164,9 @@ def test_a_users_script_runs():
 
 def test_an_error_carries_the_options_that_it_means(store):
     with pytest.raises(tcliques.UsageError) as caught:
-        store.export("out.csv", by="size", communities=True)
-    assert caught.value.cause == "by= sums up cliques, and not communities."
-    assert caught.value.options == ("by",)
+        store.export("out.csv", by="size", per_member=True)
+    assert caught.value.cause == "The rows of by='size' have no members."
+    assert caught.value.options == ("by", "per_member")
     for name in ("--to", "`--to`", "a --force b"):
         with pytest.raises(tcliques.Error, match=re.escape(f"named {name!r}")):
             store.query(vertex=name).count()

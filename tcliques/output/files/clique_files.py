@@ -41,8 +41,10 @@ def write_cliques(
     A graph or a hypergraph gets the `attributes`: for each, the values of vertices by name.
     A hypergraph or a workbook gets the notes of `about`, and a workbook also the title, meaning
     and unit of its `columns`, and the rows of input that lie `behind` its own.
+
+    The format `tables` is SQLite with a workbook's sheets, and `network` is GEXF with no times.
     """
-    if format not in EXPORT_FORMATS:
+    if format not in (*EXPORT_FORMATS, "tables", "network"):
         raise UsageError(
             f"There is no export format {format!r}.", f"Choose from {', '.join(EXPORT_FORMATS)}."
         )
@@ -61,8 +63,18 @@ def write_cliques(
 
     if per_member:
         schema = member_rows(pa.RecordBatch.from_pylist([], schema)).schema
+    notes = [*((topic, note, "") for topic, note in (about or {}).items()), *columns]
+    if format == "tables":
+        from tcliques.output.files.sqlite_tables import write_sqlite
+
+        write_sqlite(path, schema, parts(), notes, behind)
+        return count
     with path.open("wb") as stream:
-        if format in GRAPH_FORMATS:
+        if format == "network":
+            from tcliques.output.files.static_gexf import write_static_gexf
+
+            write_static_gexf(stream, schema, parts(), attributes or {})
+        elif format in GRAPH_FORMATS:
             from tcliques.output.files.gexf import write_gexf
 
             write_gexf(stream, schema, parts(), attributes or {}, for_gephi=format == "gephi")
@@ -73,8 +85,7 @@ def write_cliques(
         elif format == "xlsx":
             from tcliques.output.files.xlsx import write_xlsx
 
-            notes = [(topic, note, "") for topic, note in (about or {}).items()]
-            write_xlsx(stream, schema, parts(), path.parent, [*notes, *columns], behind)
+            write_xlsx(stream, schema, parts(), path.parent, notes, behind)
         elif format == "parquet":
             from tcliques.output.files.parquet import write_parquet
 

@@ -68,7 +68,7 @@ def write_gexf(
         timezone=_timezone(graph.time_type),
         attributes="".join(
             f'  <attribute id="a{number}" title={title} type="string"/>\n'
-            for number, title in enumerate(_titles(attributes))
+            for number, title in enumerate(free_titles(attributes))
         ),
     )
     stream.write(head.encode())
@@ -90,20 +90,20 @@ def _timezone(kind: pa.DataType) -> str:
     return f" timezone={quoteattr(zone)}" if zone else ""
 
 
-def _attribute(name: str) -> str:
+def xml_value(name: str) -> str:
     """Quote a name for XML, spelled as in tables, since XML forbids most control characters."""
     return quoteattr(quoted(name) if _AMBIGUOUS.search(name) else name)
 
 
-def _titles(names: Collection[str]) -> Iterator[str]:
+def free_titles(names: Collection[str], taken: Collection[str] = ()) -> Iterator[str]:
     """Yield a different title for each attribute, which is its name unless that is taken."""
-    used = set(names)
+    used = {*names, *taken}
     for title in names:
-        if title.lower() in _TAKEN:
+        if title.lower() in _TAKEN or title in taken:
             while title in used:
                 title += "_value"
             used.add(title)
-        yield _attribute(title)
+        yield xml_value(title)
 
 
 class _GexfWriter:
@@ -117,10 +117,10 @@ class _GexfWriter:
         self.time_type = time_type
         self._stream = stream
         self._spells = spells
-        self._names = pa.array(map(_attribute, spells.numbers), TEXT)
+        self._names = pa.array(map(xml_value, spells.numbers), TEXT)
         values = (
             "".join(
-                f'<attvalue for="a{number}" value={_attribute(by_vertex[name])}/>'
+                f'<attvalue for="a{number}" value={xml_value(by_vertex[name])}/>'
                 for number, by_vertex in enumerate(attributes.values())
                 if name in by_vertex
             )

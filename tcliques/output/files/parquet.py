@@ -61,12 +61,17 @@ def _size(part: pa.RecordBatch) -> int:
 
 
 def _joined(column: pa.ChunkedArray) -> pa.Array:
-    """Return the column in one piece. A row group must not carry a long dictionary of all names."""
+    """Return the column in one piece. Its dictionary must hold no name that the rows lack."""
     if is_list(column.type):
         items = _joined(pa.chunked_array([chunk.flatten() for chunk in column.chunks]))
         sizes = np.concatenate([[0], *(np.diff(chunk.offsets) for chunk in column.chunks)])
         return pa.ListArray.from_arrays(np.cumsum(sizes, dtype=np.int32), items)
     whole = column.combine_chunks()
-    if pa.types.is_dictionary(whole.type) and 100 * len(whole.dictionary) > len(whole):
+    if not pa.types.is_dictionary(whole.type):
+        return whole
+    if len(whole.dictionary) > len(whole):
         return buffers.in_use(whole)
-    return whole
+    numbers, used = whole.indices.to_numpy(), np.zeros(len(whole.dictionary), np.bool_)
+    used[numbers] = True
+    numbers = (np.cumsum(used, dtype=np.int32) - 1).take(numbers)
+    return pa.DictionaryArray.from_arrays(numbers, whole.dictionary.filter(used), safe=False)

@@ -43,7 +43,8 @@ def readable(rows: pa.RecordBatch) -> pa.RecordBatch:
         else:
             rows = _with_length(rows, "duration", *_INTERVAL)
     if {"last_contact", *_INTERVAL} <= {*names} and "values" not in names:  # a mix may have bins
-        rows = rows.drop_columns([name for name in (*_INTERVAL, "duration") if name in names])
+        room = ["duration"] if {"members", "duration"} <= {*names} else []
+        rows = rows.drop_columns([*_INTERVAL, *room])
     if "members" in names and "contacts" in names:
         rows = _with_centre_as_one(rows)
         lists = [field.name for field in rows.schema if pa.types.is_list(field.type)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import calendar
 import math
 import re
 from dataclasses import replace
@@ -52,8 +53,6 @@ def parse_instant(
     elif numbers:
         seconds = _number_seconds(text, numbers[0], axis, typed)
     else:
-        if flag == "--to" and _is_month(text, axis):
-            raise UsageError(f"{typed} could mean the start or the end of that month.", _ISO_HINT)
         seconds = _date_seconds(text, _spelling_of(text, spelling), axis, typed)
     seconds -= Fraction(axis.origin or 0)
     return seconds * axis.units_per_second(magnitude, f"`{flag}`") / Fraction(axis.step)
@@ -93,12 +92,28 @@ def parse_day(value: Instant, axis: TimeAxis, magnitude: int) -> tuple[Fraction,
     """Returns the first and last step of a local day, which may have 23 or 25 hours."""
     if not is_bare_date(value, axis):
         raise UsageError(f"`--on {str(value)!r}` is not a day.", "Write it like 2024-01-31.")
-    first = parse_instant(value, axis, "--on", magnitude)
+    return parse_instant(value, axis, "--on", magnitude), parse_end(value, axis, "--on", magnitude)
+
+
+def parse_end(value: Instant, axis: TimeAxis, flag: str, magnitude: int = 0) -> Fraction:
+    """Returns the end of a range of time. A day or a month stands for its last step.
+
+    >>> parse_end("1970-01-02", TimeAxis("datetime"), "--to") / 86400
+    Fraction(172799, 86400)
+    """
+    first, text = parse_instant(value, axis, flag, magnitude), str(value).strip()
+    if not axis.dated and patterns.number_readings(text):
+        return first
+    monthly = bool(patterns.month_pattern(text))
+    if not (monthly or is_bare_date(value, axis)):
+        return first
     naive = TimeAxis("datetime", time_format=axis.time_format)
-    day = naive.value(int(parse_instant(value, naive, "--on")))
-    assert isinstance(day, datetime)
-    following = day + timedelta(days=day.date() < date.max)
-    return first, Fraction(math.ceil(parse_instant(following, axis, "--on", magnitude)) - 1)
+    start = naive.value(int(parse_instant(value, naive, flag)))
+    assert isinstance(start, datetime)
+    days = calendar.monthrange(start.year, start.month)[1] if monthly else 1
+    # The calendar may end before the next day starts.
+    following = start + min(timedelta(days), datetime.max - start)
+    return max(first, Fraction(math.ceil(parse_instant(following, axis, flag, magnitude)) - 1))
 
 
 def placed(axis: TimeAxis, origin: Instant | None, zone: str | None) -> TimeAxis:

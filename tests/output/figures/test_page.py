@@ -64,7 +64,7 @@ def browser(store, tmp_path_factory):
     for flag in [*flags, f"--user-data-dir={tmp_path_factory.mktemp('profile')}"]:
         options.add_argument(flag)
     options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    store.plot(store.path.with_name("page.html"), title=MARKUP[0])
+    store.plot(store.path.with_name("page.html"), title=MARKUP[0], attribute="all")
     settings = store.path.with_name("fonts.conf")  # only the fonts that matplotlib brings along
     fonts = f"<dir>{escape(matplotlib.get_data_path())}/fonts/ttf</dir>"
     cache = f"<cachedir>{escape(str(settings.parent))}</cachedir>"
@@ -517,7 +517,7 @@ def test_places_and_kept_rows_go_by_the_headers_of_the_input(browser):
         tcliques.Store("posts.sqlite"),
         write_csv("posts.csv", rows, ["at", "account", "link", "text"]),
     )
-    store.find(file, delta="1m", columns="t,u,place", keep="text")
+    store.find(file, delta="1m", columns="t,u,place", together=0, keep="text")
     store.plot("page.html")
     page = Page(browser).open("page.html")
     assert page.texts("#name-label, #place-label") == ["account", "link"]

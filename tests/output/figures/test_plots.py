@@ -3,6 +3,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from itertools import combinations
 from pathlib import Path
+from unittest import mock
 from xml.etree import ElementTree
 
 import matplotlib as mpl
@@ -25,7 +26,7 @@ from tcliques.output.figures.scan import draw_scan
 from tcliques.output.figures.subjects import Attribute
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
-KINDS = ["stream", "timeline", "overview", "communities", "mix"]
+KINDS = ["stream", "timeline", "overview", "mix"]
 
 
 def store_of(meetings, roles=(), path="store.sqlite", **options):
@@ -36,6 +37,13 @@ def store_of(meetings, roles=(), path="store.sqlite", **options):
     if roles:
         store.annotate(list(roles), columns="vertex,role")
     return store
+
+
+def of_communities(store, delta=0, **options):
+    """Return the figure that `communities` draws."""
+    with mock.patch.object(membership, "draw", wraps=membership.draw) as draw:
+        tcliques.communities(store, delta, plot="out.svg", force=True, **options)
+    return draw.call_args.args[0].figure
 
 
 def scan_table(deltas, **columns):
@@ -126,7 +134,9 @@ def beside(figure, column):
 def test_a_bar_is_solid_only_over_what_was_observed():
     seen = [(t, name, place) for t, place in ((40, "oak"), (50, "elm")) for name in "ab"]
     store = tcliques.Store()
-    store.find([*seen, (41, "c", "oak")], columns="t,u,place", delta=20, lifetime="0..100")
+    store.find(
+        [*seen, (41, "c", "oak")], columns="t,u,place", together=0, delta=20, lifetime="0..100"
+    )
     figure = store.plot(kind="timeline")
     assert [bar[:3] for bar in bars(figure, "meetings", 50)] == [(0, 50, "a, b")]
     assert [bar[:3] for bar in bars(figure, "observed", 50)] == [(20, 30, "a, b")]
@@ -160,7 +170,7 @@ def test_long_names_keep_the_part_that_differs():
 
 def test_colours_are_for_communities_alone():
     store = store_of([(0, 30, "abc"), (50, 80, "xyz")], zip("abcxyz", "NPNMMM", strict=True))
-    axes = store.plot(kind="communities", attribute="role").axes[0]
+    axes = of_communities(store, attribute="role").axes[0]
     strips = [patch.get_facecolor()[:3] for patch in axes.patches if patch.get_gid() == "value"]
     assert len(strips) == 3 and all(len(set(colour)) == 1 for colour in strips)
 
@@ -249,7 +259,7 @@ def test_the_mix_agrees_with_the_sums():
 def test_communities_are_adjacent_and_have_a_colour_each(db, monkeypatch):
     meetings = [(0, 60, "ace"), (50, 100, "ceg"), (10, 90, "bdf")]
     store = store_of(meetings, [("g", "A")], db)
-    figure = store.plot(kind="communities")
+    figure = of_communities(store)
     assert "".join("01"[name in "bdf"] for name in rows(figure.axes[0])) == "0000111"
     found = bars(figure, "spells", 100)
     assert [bar[:3] for bar in found] == [
@@ -259,10 +269,10 @@ def test_communities_are_adjacent_and_have_a_colour_each(db, monkeypatch):
     ]
     assert len({(name in "bdf", colour) for *_, name, colour in found}) == 2
     assert found[0][3] != found[3][3]
-    assert rows(store.plot(k=3, attribute="role").axes[0])[0] == "g"
-    assert "Δ = 7" in store.plot(k=3, delta=7).get_suptitle()
+    assert rows(of_communities(store, attribute="role").axes[0])[0] == "g"
+    assert "Δ = 7" in of_communities(store, 7).get_suptitle()
     monkeypatch.setattr(membership, "MOST_ROWS", 5)
-    assert "1 of 2 communities" in store.plot(k=3).get_suptitle()
+    assert "1 of 2 communities" in of_communities(store).get_suptitle()
 
 
 def test_rare_values_share_a_colour():
@@ -336,9 +346,6 @@ def test_scan_axes(tmp_path, deltas, unit, shown):
         ({"kind": "pie"}, "timeline"),
         ({"kind": "mix"}, "needs an attribute"),
         ({"attribute": "age"}, "no attribute 'age'"),
-        ({"kind": "stream", "k": 3}, "communities"),
-        ({"k": 2}, "3 or more"),
-        ({"k": 3}, "No 3-community"),
         ({"size": "big"}, "not a size"),
         ({"size": "1920x1080"}, "out of range"),
         ({"size": (3, 1.5)}, "height of at least"),
@@ -350,6 +357,12 @@ def test_what_cannot_be_drawn_leaves_no_file(options, message):
     with pytest.raises(Error, match=message):
         store_of([(0, 5, "ab")]).plot("out.png", **options)
     assert not [path for path in Path().iterdir() if "store" not in path.name]
+
+
+def test_with_no_community_there_is_neither_picture_nor_file():
+    with pytest.raises(Error, match="No 3-community"):
+        tcliques.communities([(0, "a", "b")], 0, plot="out.png", output="out.csv")
+    assert not list(Path().iterdir())
 
 
 def test_clear_errors(tmp_path, monkeypatch):

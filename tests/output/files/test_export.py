@@ -163,7 +163,7 @@ def store(db):
 
 @pytest.mark.parametrize("format", GRAPH_FORMATS)
 def test_gexf_has_weights_and_attributes(store, format):
-    store.export("out.gexf", format=format)
+    store.export("out.gexf", format=format, attribute="all")
     graph = nx.read_gexf("out.gexf")
     assert sorted(graph.edges(data="weight")) == [("a", "b", 5), ("a", "c", 6), ("b", "c", 4)]
     assert dict(graph.nodes(data="role")) == {"a": "<N>", "b": "=P", "c": None}
@@ -233,7 +233,7 @@ def test_what_a_sheet_cannot_hold_is_refused(store, monkeypatch):
 
 
 @pytest.mark.parametrize("format", ["parquet", "xlsx", "csv"])
-def test_sums_extras_and_communities_are_the_rows_that_queries_give(store, format):
+def test_sums_and_extras_are_the_rows_that_queries_give(store, format):
     role, path = {"attribute": "role"}, Path(f"out.{format}")
     for options, table in [
         ({"by": "mix", "bin": 3, **role}, store.aggregate("mix", bin=3, **role)),
@@ -244,8 +244,6 @@ def test_sums_extras_and_communities_are_the_rows_that_queries_give(store, forma
         ({"by": "vertex", **role}, store.aggregate("vertex", **role)),
         ({"by": "size", "min_size": 9}, store.aggregate("size", min_size=9)),
         ({"contacts": True, **role}, store.query(contacts=True, **role).to_arrow()),
-        ({"communities": True, **role}, tcliques.communities(store, 2, **role)),
-        ({"k": 3, "delta": 4, "per_member": True}, tcliques.communities(store, 4, per_member=True)),
     ]:
         store.export(path, force=True, **options)
         rows = read(path, format)
@@ -258,14 +256,24 @@ def test_the_members_of_a_group_share_its_number(store):
     assert pq.read_table("out.parquet")["group"].to_pylist() == [1, 1, 1, 2, 2]
 
 
+def test_communities_write_the_rows_that_they_give(store):
+    for options in ({"attribute": "role"}, {"per_member": True}):
+        table = tcliques.communities(store, 2, output="out.parquet", force=True, **options)
+        assert read(Path("out.parquet"), "parquet") == table.to_pylist() != []
+    tcliques.communities(store, 2, output="out.gexf", attribute="role")
+    graph = nx.read_gexf("out.gexf")
+    assert sorted(graph["set:1"]) == ["member:a", "member:b", "member:c"]
+    assert (graph.nodes["set:1"]["size"], graph.nodes["member:a"]["role"]) == (3, "<N>")
+
+
 @pytest.mark.parametrize(
     ("name", "options"),
     [
         ("out.gexf", {"by": "group"}),
-        ("out.sqlite", {"communities": True}),
+        ("out.sqlite", {"rows": True}),
         ("out.sqlite", {"start": 3, "clip": True}),
         ("out.csv", {"by": "size", "per_member": True}),
-        ("out.csv", {"by": "size", "k": 3}),
+        ("out.csv", {"by": "size", "rows": True}),
         ("out.csv", {"bin": 5}),
     ],
 )

@@ -162,11 +162,13 @@ def _of_contacts(
 
 def _of_attribute(attribute: Attribute, names: list[str]) -> dict[str, object]:
     key, values = Key(attribute, names), map(attribute.values.get, names)
+    classes = list(map(key.class_of, names))
+    used = set(classes)  # the key also has the values of those who are not on the page
     return {
         "name": printable(key.name),
-        "labels": list(map(printable, key.labels)),
+        "labels": [printable(label) if n in used else "" for n, label in enumerate(key.labels)],
         "colours": key.colours,
-        "classes": list(map(key.class_of, names)),
+        "classes": classes,
         "values": [None if value is None else printable(value) for value in values],
     }
 

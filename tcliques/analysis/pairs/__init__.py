@@ -1,0 +1,1 @@
+"""Who was with whom, from the contacts themselves."""
