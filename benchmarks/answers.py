@@ -117,26 +117,3 @@ def communities(bench: Bench) -> Goals:
         yield bench.compare(f"{name}, k = {k}, over {base}", *jobs, at_most=at_most)
     room = tcliques("communities", bench.generated(meeting, 4950), *TUV, "-d", 1000, "-k", 10)
     yield from bench.against_release("a meeting of 100, k = 10", room)
-
-
-@benchmark
-def chance(bench: Bench) -> Goals:
-    """The rounds of `chance` against one count, and one thread against two."""
-    ward = bench.data("hospital-ward"), "-d", "5m"
-    shifted = "chance", *ward, "--shuffle", "shift", "--rounds", bench.size(999, 3), "--threads"
-    one, two, count = bench.time(
-        tcliques(*shifted, 1), tcliques(*shifted, 2), tcliques("find", *ward, "--count")
-    )
-    yield time_ratio("hospital-ward: 999 rounds over one count", two, count, at_most=15)
-    yield time_ratio("hospital-ward: one thread over two", one, two, at_least=1.8)
-
-    rounds = "--rounds", bench.size(199, 3)
-    birds = bench.data("feeders"), *BIRDS, "-d", "5m", "--block", "1h"
-    visits = "chance", *birds, "--shuffle", "visits", *rounds, "--threads"
-    jobs = tcliques(*visits, 1), tcliques(*visits, 2)
-    yield bench.compare("feeders: one thread over two", *jobs, at_least=1.8)
-
-    school = bench.data("highschool-2013"), "-d", "5m"
-    trios = tcliques("chance", *school, "--groups", "--size", 3, "--shuffle", "days", *rounds)
-    what = "highschool-2013: 199 rounds of trios over one count"
-    yield bench.compare(what, trios, tcliques("find", *school, "--count"), at_most=20)

@@ -1,13 +1,11 @@
-"""Finding groups and choosing among them, for listings, exports and pictures alike."""
+"""Finding groups and choosing among them, for listings, files and pictures alike."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from itertools import starmap
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -17,20 +15,19 @@ from tcliques.analysis.groups.occasions import LinkedPairs, Occasions
 from tcliques.analysis.groups.search import TooManySetsError, find_groups
 from tcliques.analysis.groups.sets import Demands, Groups
 from tcliques.answers.behind import RowsBehind
-from tcliques.answers.stored_model import stored_model
 from tcliques.contacts.support import Ties
 from tcliques.core.batches import Namer
-from tcliques.core.column_names import with_attribute
+from tcliques.core.column_names import with_attributes
 from tcliques.core.edges import Edges
 from tcliques.graph.model import Model
 from tcliques.graph.names import name_ranks
 from tcliques.notices.errors import Error, UsageError
 from tcliques.notices.number_text import counted, sizes_apart
-from tcliques.notices.observer import Observer, Once, current
+from tcliques.notices.observer import Observer, Once
 from tcliques.options.filters import Filter
 from tcliques.options.grouping import Recurring
 from tcliques.search.advance import Limits
-from tcliques.search.criteria import ANY, Criteria, attribute_values
+from tcliques.search.criteria import ANY, Criteria
 from tcliques.search.ranking import first_rows, unlike_those_above
 from tcliques.time.time_text import UNIT_NAMES
 from tcliques.time.timeaxis import LIMIT, TimeAxis
@@ -42,11 +39,15 @@ MANY_SETS = 10**6
 _FEWER = "Raise `--min-occasions`, name a `--vertex`, or ask for the first few with `--limit N`"
 
 
-def check_groups(wanted: Filter, options: Recurring, rows: bool = False) -> None:
+def check_groups(wanted: Filter, options: Recurring, rows: bool, deltas: int = 1) -> None:
     """Refuse what has no meaning, whatever the data."""
     wanted.check_for_groups()
-    if rows and options.per_occasion:
-        raise UsageError("`--rows` and `--per-occasion` are different lists.", "Give one of them.")
+    if deltas > 1 and options.per_occasion:
+        raise UsageError("`--per-occasion` lists the meetings at one Δ.", "Give one `--delta`.")
+    lists = {"--rows": rows, "--per-occasion": options.per_occasion}
+    lists["--per-member"] = options.per_member
+    if len(given := [f"`{flag}`" for flag in lists if lists[flag]]) > 1:
+        raise UsageError(f"{' and '.join(given)} are different lists.", "Give one of them.")
     if rows:
         wanted.check_for_rows()
     if options.per_occasion and wanted.attribute is not None:
@@ -57,22 +58,26 @@ def check_groups(wanted: Filter, options: Recurring, rows: bool = False) -> None
 
 
 class GroupSearch:
-    """The search for the groups that pass some criteria, and what can be said of its result."""
+    """The search for the groups that pass some criteria, and what can be said of its result.
+
+    `models` has a model for each Δ, by name. The groups are those of the first.
+    """
 
     def __init__(
         self,
         criteria: Criteria,
-        model: Model,
+        models: Mapping[str, Model],
         options: Recurring,
         scratch: Scratch,
         observer: Observer,
     ) -> None:
-        self.criteria, self.model, self.options = criteria, model, options
+        self.criteria, self.models, self.options = criteria, models, options
+        self.model = next(iter(models.values()))
         self._scratch, self._observer, self._once = scratch, observer, Once(observer)
         self.graph, self.wanted = criteria.graph, criteria.wanted
-        self.occasions = Occasions.of(options.per, criteria.outline, model, criteria.range)
-        if self.wanted.attribute is not None:  # an unknown one fails before the search
-            attribute_values(self.graph, self.wanted.attribute)
+        assert options.per is not None
+        self.occasions = Occasions.of(options.per, criteria.outline, self.model, criteria.range)
+        self._attributes = criteria.attributes  # an unknown one fails before the search
 
     @property
     def axis(self) -> TimeAxis:
@@ -93,23 +98,35 @@ class GroupSearch:
             raise Error(
                 f"Groups are found in memory. About {contacts:,} contacts, counted once for each "
                 f"occasion, need {size}, and the limit is {limit}.",
-                "Choose a part of the data with `--from` and `--to`, or raise the "
-                "`--memory-limit` of `tcliques groups`.",
+                "Choose a part of the data with `--from` and `--to`, or raise `--memory-limit`.",
             )
 
-    @cached_property
-    def pairs(self) -> LinkedPairs:
+    def _linked(self, model: Model) -> LinkedPairs:
         edges = self.edges(placed=self.occasions.bins is None or self.model.by_place)
         edges = edges.at_times(
             edges.t.clip(*self.criteria.range), edges.last.clip(*self.criteria.range)
         )
         self._check_room(self.occasions.pieces(edges))
-        return self.occasions.linked(edges, self.model, self.model.span(self.criteria.outline))
+        return self.occasions.sorted_out(edges).linked(model, model.span(self.criteria.outline))
+
+    @cached_property
+    def pairs(self) -> LinkedPairs:
+        return self._linked(self.model)
 
     @cached_property
     def contacts(self) -> GroupContacts:
         edges = self.edges(placed=self.occasions.bins is None)
         return GroupContacts(self.pairs, edges, self.model.delta, self.criteria.range)
+
+    def meetings(self, groups: Groups, model: Model) -> Iterator[tuple[Ints, Ints]]:
+        """Yield in parts the groups and the occasions on which they meet under one model."""
+        return self.contacts.under(self._linked(model), model.delta).meetings(groups)
+
+    def _occasions_of(self, groups: Groups, model: Model) -> Ints:
+        counts = np.zeros(len(groups), np.int64)
+        for rows, _ in self.meetings(groups, model):
+            np.add.at(counts, rows, 1)
+        return counts
 
     @cached_property
     def _demands(self) -> Demands:
@@ -193,7 +210,11 @@ class GroupSearch:
         if demands.min_size > demands.max_size >= (self.wanted.min_size or 0):
             self._observer.notice("Nothing matches: the sizes that were asked for leave none.")
         axis = outline.axis
-        if self.occasions.bins and not axis.shown_as_dates and axis.hearing(options.per).spoken:
+        if (
+            self.occasions.bins
+            and not axis.shown_as_dates
+            and axis.hearing(options.per or 0).spoken
+        ):
             self._observer.notice(
                 f"To count occasions of {options.per}, the times are taken for "
                 f"{UNIT_NAMES[axis.unit or 's']} since a midnight. If they are not, give "
@@ -242,21 +263,26 @@ class GroupSearch:
         behind = RowsBehind(self.graph, edges, np.unique(of_groups.item), self.axis)
         return behind.table, of_groups.followed_by(behind.of_edges).distinct()
 
-    def table(self, groups: Groups) -> pa.Table:
+    def table(self, groups: Groups, contacts: bool = False) -> pa.Table:
         """Return a row for each group, or with --per-occasion for each group and occasion."""
-        columns = self._per_occasion(groups) if self.options.per_occasion else self._rows(groups)
+        if self.options.per_occasion:
+            columns = self._per_occasion(groups)
+        else:
+            columns = self._rows(groups, contacts or self.wanted.contacts)
         return pa.table(columns, metadata=self.axis.metadata)
 
-    def _rows(self, groups: Groups) -> dict[str, pa.Array]:
+    def _rows(self, groups: Groups, contacts: bool) -> dict[str, pa.Array]:
         namer, lists = Namer(self.graph.names), (groups.offsets, groups.members)
         columns = {
             "id": np.arange(1, len(groups) + 1),
             "size": groups.size,
             "occasions": groups.occasions.astype(np.int64),
-            "members": namer.lists(*lists),
         }
+        for name, model in list(self.models.items())[1:]:
+            columns[f"occasions_{name}"] = self._occasions_of(groups, model)
+        columns["members"] = namer.lists(*lists)
         more = {}
-        if self.wanted.contacts or self.wanted.sort == "contacts":
+        if contacts or self.wanted.sort == "contacts":
             observed, attendance = self.contacts.of(groups)
             more = {"contacts": observed.contacts, **observed.span(self.axis)}
             if self.occasions.bins is None:
@@ -265,10 +291,8 @@ class GroupSearch:
                 )
                 names = self.occasion_names(places.occasion)
                 more["places"] = pa.ListArray.from_arrays(offsets_of(groups.occasions), names)
-        if (name := self.wanted.attribute) is None:
-            return columns | more
-        values = namer.values(*lists, attribute_values(self.graph, name))
-        return with_attribute(columns, name, values, more)
+        values = {name: namer.values(*lists, each) for name, each in self._attributes.items()}
+        return with_attributes(columns, values, more)
 
     @cached_property
     def _place_ranks(self) -> Ints:
@@ -290,11 +314,3 @@ class GroupSearch:
         if (bounds := self.pairs.bounds) is None:
             return self.graph.unpaired.names.take(occasions)
         return self.axis.showing(self.occasions.width).column(bounds[occasions])
-
-
-@contextmanager
-def stored_groups(path: Path, wanted: Filter, options: Recurring) -> Iterator[GroupSearch]:
-    """Give the search among a store's edges, under the model of the chosen run."""
-    check_groups(wanted, options)
-    with stored_model(path, wanted) as (criteria, model, scratch):
-        yield GroupSearch(criteria, model, options, scratch, current())

@@ -1,51 +1,66 @@
 import tcliques
-from tcliques.cli.options import DEFAULT_DB, Db, Files, Output, edges, keywords
-from tcliques.cli.printing import chosen_format, print_table
+from tcliques.cli.options import (
+    DEFAULT_DB,
+    Db,
+    FileFlags,
+    Files,
+    Output,
+    edges,
+    keywords,
+    result_keywords,
+)
+from tcliques.cli.printing import chosen_format, print_source_rows, print_table
 from tcliques.options.filters import ChanceFilter
-from tcliques.options.grouping import TestedGroups
+from tcliques.options.grouping import SeveralDeltas, TestedGroups
 from tcliques.options.reading import ReadOptions, Resources
-from tcliques.options.searching import ModelOptions, RoundsSearch
+from tcliques.options.results import Plotting, Tracing
+from tcliques.options.searching import AnyDelta, RoundsSearch
 from tcliques.options.shuffling import Shuffling
 from tcliques.output.terminal.progress import Display
 
 EXAMPLES = (
-    "tcliques chance ward.dat --delta 5m --shuffle days --min-size 3",
-    "tcliques chance ward.dat --delta 5m --shuffle days --groups --size 3 --max-p 0.05",
-    "tcliques chance ward.dat --delta 5m --cliques --max-p 0.01 --distinct",
+    "tcliques chance ward.dat --delta 5m --groups --size 3 --shuffle times",
+    "tcliques chance -d 5m,1m --groups --size 3 --shuffle visits -o trios.xlsx",
+    "tcliques chance ward.dat --delta 5m --shuffle times --cliques --max-p 0.01 --distinct",
     "tcliques chance --delta 5m --shuffle names --block all --attribute class",
 )
-USUAL = "delta shuffle block min_size groups size cliques plot format"
+USUAL = "delta groups size shuffle block per max_p output plot"
 
 
 def chance(
     display: Display,
     *,
     files: Files = None,
-    model: ModelOptions,
+    deltas: SeveralDeltas,
+    model: AnyDelta,
     shuffling: Shuffling,
     recurring: TestedGroups,
+    tracing: Tracing,
     wanted: ChanceFilter,
     search: RoundsSearch,
+    filing: FileFlags,
+    plotting: Plotting,
     output: Output,
     db: Db = DEFAULT_DB,
     reading: ReadOptions,
     resources: Resources,
 ) -> None:
-    """Test the cliques against those of shuffled data.
+    """Test whether groups meet more often than in shuffled data.
 
-    For each size, it gives the number of cliques with that many members or more, the longest
-    duration and, with --attribute, how many are unmixed. Beside each are the mean and the 95% band
-    of the shuffled copies, and p. With --groups, it asks of each set of members whether it meets
-    more often than in the copies. The choice of --shuffle decides what the answer means.
-    Nothing is stored.
+    With --groups, each set of --size members gets a p for how often it meets. Give --shuffle times
+    for contacts and mail, visits for sightings, and days for fixes. That choice decides what p
+    means. Without --groups, it compares the number of cliques of each size, which mostly measures
+    activity, and their longest duration. Nothing is stored.
     """
-    options = keywords(model, shuffling, recurring, wanted, search, reading, resources)
+    options = keywords(deltas, model, shuffling, recurring, tracing, wanted, search, plotting)
+    options |= keywords(reading, resources) | result_keywords(filing, output)
     table = tcliques.chance(edges(files, db), **options)
-    if chosen_format(output) != "table":
-        print_table(display, output, table)
-        display.notice(table.schema.metadata[b"about"].decode())
-        return
-    from tcliques.output.terminal.chance import explanation, for_people
+    if filing.output is None and not tracing.rows and chosen_format(output) == "table":
+        from tcliques.output.terminal.chance import explanation, for_people
 
-    print_table(display, output, for_people(table))
-    print(f"\n{explanation(table)}")
+        print_table(display, output, for_people(table))
+        print(f"\n{explanation(table)}")
+        return
+    if filing.output is None:
+        (print_source_rows if tracing.rows else print_table)(display, output, table)
+    display.notice(table.schema.metadata[b"about"].decode())

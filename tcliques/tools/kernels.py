@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 KERNELS = (
+    "analysis.chance.runs",
     "analysis.chance.visits",
     "analysis.core",
     "analysis.groups.group",

@@ -1,7 +1,7 @@
 """A quick part of benchmarks/calibration.py: no false alarm comes often and in silence."""
 
 import importlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import permutations
 
 import numpy as np
@@ -10,7 +10,7 @@ from strategies import random_rows
 from support import ROOT
 
 import tcliques
-from tcliques.analysis.chance.timing import DailyClock
+from tcliques.analysis.chance.timing import DailyClock, Timetable
 from tcliques.core.edges import Edges
 from tcliques.time.timeaxis import TimeAxis
 
@@ -20,9 +20,14 @@ def trials(monkeypatch):
     monkeypatch.syspath_prepend(ROOT)
     calibration = importlib.import_module("benchmarks.calibration")
     cases = {case.name: case for case in calibration.CASES}
-    return lambda name, shuffle, count, planted=False: [
-        calibration.trial(cases[name], shuffle, planted, seed) for seed in range(count)
-    ]
+
+    def made(name, shuffle, count, planted=False, **test):
+        rows = (calibration.simulated(cases[name], seed, planted) for seed in range(count))
+        return [
+            calibration.trial(cases[name], own, n, shuffle, **test) for n, own in enumerate(rows)
+        ]
+
+    return made
 
 
 @pytest.mark.compiled
@@ -30,31 +35,41 @@ def trials(monkeypatch):
 @pytest.mark.parametrize(
     ("name", "shuffle"),
     [
-        ("badges, a lunch hour", "days"),
-        ("12 birds, a morning peak", "visits"),
-        ("collars", "shift"),
+        ("badges, hours that change each day", "times"),
+        ("birds, their own hours", "visits"),
+        ("collars, a waterhole", "days"),
     ],
 )
 def test_false_alarms_are_rare_and_a_planted_trio_is_found(trials, name, shuffle):
-    null = trials(name, shuffle, 8)
-    assert sum(trial.by_count for trial in null) <= 2
-    assert sum(trial.by_groups for trial in null) <= 2
-    assert sum(trial.doubted for trial in null) <= 2
-    assert all(trial.by_groups for trial in trials(name, shuffle, 2, planted=True))
+    assert sum(trial.alarm for trial in trials(name, shuffle, 8, deltas=3)) <= 2
+    assert sum(trial.found for trial in trials(name, shuffle, 4, planted=True)) >= 2
 
 
 @pytest.mark.compiled
-@pytest.mark.parametrize("name", ["badges, their own hours", "collars, up to a minute late"])
-def test_shift_warns_of_a_rhythm_and_stops_near_a_grid(trials, name):
-    assert all(trial.doubted for trial in trials(name, "shift", 2))
+def test_shift_warns_of_a_rhythm_and_days_of_timetables_that_differ(trials):
+    assert all(trial.doubted for trial in trials("badges, their own hours", "shift", 2))
+    assert all(trial.doubted for trial in trials("badges, another busy hour each day", "days", 2))
+    assert not all(trial.doubted for trial in trials("badges, a lunch hour", "days", 3))
+
+
+def test_the_bunching_of_runs_is_that_of_its_formula():
+    rows = sorted(
+        (t, *sorted(int(n[1:]) for n in pair)) for t, *pair in random_rows(4, 4, 300, 20_000)
+    )
+    latest, starts = defaultdict(lambda: -999), Counter()
+    for t, u, v in rows:
+        starts[t // 1800] += t - latest[u, v] > 301
+        latest[u, v] = t
+    edges = Edges(*np.array(rows).T.copy())
+    assert Timetable.of(TimeAxis(), 300).statistic(edges) == sum(n * n for n in starts.values())
 
 
 def test_a_near_grid_is_no_harm_if_delta_spans_it():
     rows = [(600 * t + n % 7, u, v) for n, (t, u, v) in enumerate(random_rows(1, 3, 300, 100))]
     rows = list({(t // 600, *sorted(pair)): (t, *pair) for t, *pair in rows}.values())
     with pytest.raises(tcliques.UsageError, match="resolution='10m' round='nearest'"):
-        tcliques.chance(rows, "1m", rounds=1)
-    assert len(tcliques.chance(rows, "10m", rounds=1))
+        tcliques.chance(rows, "1m", shuffle="shift", rounds=1)
+    assert len(tcliques.chance(rows, "10m", shuffle="shift", rounds=1))
 
 
 def test_the_likeness_of_days_is_that_of_its_formula():
@@ -70,4 +85,4 @@ def test_the_likeness_of_days_is_that_of_its_formula():
         one.sum() * other.sum() for one, other in days
     )
     clock = DailyClock.of(TimeAxis(), 0, 250_000)
-    assert clock.likeness(Edges(*np.array(rows).T.copy())) == pytest.approx(right)
+    assert clock.statistic(Edges(*np.array(rows).T.copy())) == pytest.approx(right)

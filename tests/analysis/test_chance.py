@@ -3,8 +3,10 @@
 import random
 import warnings
 from collections import Counter, defaultdict
-from itertools import combinations
+from itertools import combinations, permutations
 from pathlib import Path
+from statistics import fmean, pstdev
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -15,7 +17,9 @@ from support import DATA, ROOT, cut_short, expected, graph_from, keywords_of, li
 import tcliques
 from tcliques.analysis.chance.draws import Draw
 from tcliques.analysis.chance.measures import CliqueMeasure
+from tcliques.analysis.chance.runs import Runs
 from tcliques.analysis.chance.setting_up import experiment_on, value_numbers
+from tcliques.core.edges import Edges
 from tcliques.graph.model import Model
 from tcliques.notices.observer import SILENT
 from tcliques.options.shuffling import Shuffling
@@ -41,15 +45,16 @@ KINDS = {
     "stays": (STAYS, PLACED | {"columns": "t,u,place,end"}),
     "fixes": (FIXES, {"columns": "t,u,x,y", "radius": 1.5, "together": 6}),
 }
+SHIFT, TRIOS = {"shuffle": "shift"}, {"groups": True, "size": 3}
 
 
-def copies(kind, shuffle, rounds=3, block=BLOCK, seed=0):
+def copies(kind, shuffle, rounds=3, block=BLOCK, seed=0, delta=0):
     """Return the rows as they were observed and as each round has them, as input has them."""
     rows, reading = KINDS[kind]
     with Scratch() as scratch, graph_from(rows, scratch, **reading) as graph:
         options = Shuffling(shuffle=shuffle, block=block, seed=seed)
-        measure = CliqueMeasure(Model(0), 2, value_numbers(graph, None))
-        experiment, own = experiment_on(graph, Model(0), measure, options, 10**9, SILENT)
+        measure = CliqueMeasure(Model(0), 2, [value_numbers(graph, None)])
+        experiment, own = experiment_on(graph, [Model(delta)], measure, options, 10**9, SILENT)
         names = sorted((graph.unpaired_rows or graph).names.to_pylist())
 
     def spelled(numbered):
@@ -175,27 +180,81 @@ def test_names_keep_the_shape_of_each_block(kind):
             assert sorted(roles[0].values()) == sorted(roles[1].values())
 
 
-def test_times_keep_the_stamps_and_each_pair_with_its_lengths():
-    rows, shuffled = copies("calls", "times")
-    for copy in shuffled:
-        assert [row[0] for row in copy] == [row[0] for row in rows]
-        kept = (
-            Counter((t // BLOCK, u, v, end - t) for t, u, v, end in own) for own in (rows, copy)
+def runs_in(rows, delta):
+    """Each pair with the rows of each of its runs."""
+    runs, latest = [], {}
+    for row in sorted(rows):
+        if row[1:3] not in latest or row[0] - max(map(end_of, latest[row[1:3]])) > delta + 1:
+            runs.append([])
+            latest[row[1:3]] = runs[-1]
+        latest[row[1:3]].append(row)
+    return runs
+
+
+def end_of(row):
+    return row[3] if len(row) > 3 else row[0]
+
+
+@pytest.mark.parametrize("kind", ["edges", "calls"])
+@pytest.mark.parametrize("delta", [0, 3, 4, 9])
+def test_times_swap_the_starts_of_whole_runs_and_join_none(kind, delta, without_kernels):
+    rows, shuffled = copies(kind, "times", delta=delta)
+
+    def shapes(rows):
+        return Counter(
+            (
+                run[0][0] // BLOCK,
+                run[0][1:3],
+                tuple((row[0] - run[0][0], end_of(row) - row[0]) for row in run),
+            )
+            for run in runs_in(rows, delta)
         )
-        assert next(kept) == next(kept)
+
+    starts = sorted(run[0][0] for run in runs_in(rows, delta))
+    for copy in shuffled:
+        assert shapes(copy) == shapes(rows)
+        assert sorted(run[0][0] for run in runs_in(copy, delta)) == starts
+        assert len(set(copy) & set(rows)) < len(rows) / 2
+    without_kernels()
+    assert copies(kind, "times", delta=delta)[1] == shuffled
+
+
+def test_times_reach_each_arrangement_equally_often():
+    """Pair 0 has a long run and a short one, which may not touch."""
+    t, pair = np.array([0, 1, 2, 3, 5, 9]), np.array([0, 0, 0, 1, 0, 2], np.int32)
+    edges, seen = Edges(t, pair, pair + 5), Counter()
+    for seed in range(900):
+        copy = Runs(edges, np.zeros(6, np.int64), 0, seed).copy(Draw(seed, 0))
+        seen[tuple(sorted(zip(copy.t.tolist(), copy.u.tolist(), strict=True)))] += 1
+    allowed = [
+        (long, short)
+        for long, short, *_ in permutations([0, 3, 5, 9])
+        if not -1 <= short - long <= 3
+    ]
+    assert len(seen) == len(allowed) == 20
+    assert 20 < min(seen.values()) <= max(seen.values()) < 80
 
 
 def by_hand(cliques, size):
     own = [clique for clique in cliques if clique.size >= size]
-    longest = max((clique.duration for clique in own), default=0)
-    return (
-        len(own),
-        longest,
-        sum(len({name > "v3" for name in c.members}) == 1 and "v0" not in c.members for c in own),
-    )
+    unmixed = [len({name > "v3" for name in c.members}) == 1 and "v0" not in c.members for c in own]
+    return len(own), max((c.duration for c in own), default=0), fmean(unmixed) if own else None
 
 
-@pytest.mark.filterwarnings("ignore:.*large part of a block")
+def p_by_hand(rows, row, value):
+    """Each of the rows has the data's value first, and then those of the copies."""
+
+    def score(row, value):
+        known = [each for each in row if each is not None]
+        if value is None or len(set(known)) < 2:
+            return -np.inf
+        return round((value - fmean(known)) / pstdev(known), 8)
+
+    highest = [max(score(each, each[n]) for each in rows) for n in range(1, len(row))]
+    return (1 + sum(best >= score(row, value) for best in highest)) / len(row)
+
+
+@pytest.mark.filterwarnings("ignore:.*(large part of a block|timetable)")
 @pytest.mark.parametrize(
     ("kind", "shuffle", "model", "compiled"),
     [
@@ -215,7 +274,8 @@ def test_the_table_is_that_of_searching_each_copy(
     db, monkeypatch, without_kernels, kind, shuffle, model, compiled
 ):
     cut_short(monkeypatch, 60)
-    (rows, shuffled), reading, store = copies(kind, shuffle, 4), KINDS[kind][1], tcliques.Store(db)
+    rows, shuffled = copies(kind, shuffle, 4, delta=model["delta"])
+    reading, store = KINDS[kind][1], tcliques.Store(db)
     store.ingest(rows, **reading)
     store.annotate([(f"v{n}", str(n > 3)) for n in range(1, 8)], columns="vertex,side")
     observed, *others = (list(tcliques.find(own, **model, **reading)) for own in (rows, *shuffled))
@@ -224,25 +284,34 @@ def test_the_table_is_that_of_searching_each_copy(
     options = {"shuffle": shuffle, "block": BLOCK, "rounds": 4, **model}
     table = tcliques.chance(store, attribute="side", **options).to_pylist()
     assert [row["size"] for row in table[::3]] == list(range(2, max(c.size for c in observed) + 1))
-    for n, row in enumerate(table):
-        seen, values = (
-            by_hand(observed, row["size"])[n % 3],
-            [by_hand(o, row["size"])[n % 3] for o in others],
-        )
-        assert row == row | {"observed": seen, "low": min(values), "high": max(values)}
-        assert row["expected"] == pytest.approx(np.mean(values))
-        assert row["p"] == (1 + sum(value >= seen for value in values)) / 5
+    sizes = range(2, max(c.size for own in (observed, *others) for c in own) + 1)
+    values = [
+        [by_hand(own, size)[n] for own in (observed, *others)] for size in sizes for n in range(3)
+    ]
+    family = [each for n, each in enumerate(values) if n % 3 < 2 or shuffle != "names"]
+    for row, (seen, *rest) in zip(table, values, strict=False):
+        known = [value for value in rest if value is not None]
+        right = [seen, *((min(known), fmean(known), max(known)) if known else [None] * 3)]
+        assert [row[n] for n in ("observed", "low", "expected", "high")] == pytest.approx(right)
+        untested = (shuffle, row["measure"]) == ("names", "unmixed")
+        assert row["p"] == (None if untested else p_by_hand(family, [seen, *rest], seen))
     listed = tcliques.chance(store, cliques=True, **options).to_pylist()
     ps = {(row["start_time"], tuple(row["members"])): row["p"] for row in listed}
     assert len(listed) == len(observed)
+    longest = [
+        [max((c.duration for c in own if c.size >= k), default=-1) for own in (observed, *others)]
+        for k in sizes
+    ]
     for own in observed:
-        rivals = (any(c.size >= own.size and c.duration >= own.duration for c in o) for o in others)
-        assert ps[own.start_time, own.members] == (1 + sum(rivals)) / 5
+        right = p_by_hand(longest, longest[own.size - 2], own.duration)
+        assert ps[own.start_time, own.members] == right
 
 
-def test_the_result_depends_on_the_seed_alone(db):
+@pytest.mark.parametrize("shuffle", ["shift", "times"])
+def test_the_result_depends_on_the_seed_alone(db, shuffle):
     def table(edges=EDGES, **options):
-        return tcliques.chance(edges, 20, block=BLOCK, rounds=30, **options).drop_columns("seed")
+        options |= {"shuffle": shuffle, "block": BLOCK, "rounds": 30}
+        return tcliques.chance(edges, 20, **options).drop_columns("seed")
 
     store = tcliques.Store(db)
     for part in (EDGES[:200:-1], EDGES[:201]):
@@ -250,43 +319,56 @@ def test_the_result_depends_on_the_seed_alone(db):
     assert table(threads=1) == table(threads=3) == table(store) != table(seed=1)
 
 
-@pytest.mark.filterwarnings("ignore:.*large part of a block")
+@pytest.mark.filterwarnings("ignore:.*(large part of a block|timetable)")
 @pytest.mark.parametrize(
     ("kind", "shuffle", "asked"),
     [
-        ("edges", "days", {"delta": 20, "per": 50, "size": 3}),
-        ("weighted", "times", {"delta": 45, "gamma": 3, "per": 100, "size": 2}),
-        ("sightings", "visits", {"delta": 5, "per": "place", "size": 3}),
-        ("fixes", "shift", {"delta": 8, "per": 20, "size": 2}),
+        ("edges", "days", {"delta": [20], "per": 50, "size": 3}),
+        ("edges", "times", {"delta": [10, 0, 19], "per": 50, "size": 3}),
+        ("weighted", "times", {"delta": [45], "gamma": 3, "per": 100, "size": 3}),
+        ("sightings", "visits", {"delta": [5, 30], "per": "place", "size": 3}),
+        ("fixes", "shift", {"delta": [8], "per": 20, "size": 2}),
     ],
 )
-def test_the_p_of_a_group_is_that_of_listing_the_groups_of_each_copy(db, kind, shuffle, asked):
-    (rows, shuffled), reading, store = copies(kind, shuffle, 6), KINDS[kind][1], tcliques.Store(db)
+def test_the_p_of_a_group_is_that_of_listing_the_groups_of_each_copy(
+    db, monkeypatch, kind, shuffle, asked
+):
+    deltas, reading, store = asked["delta"], KINDS[kind][1], tcliques.Store(db)
+    rows, shuffled = copies(kind, shuffle, 6, delta=max(deltas))
     store.ingest(rows, **reading)
-    tables = (
-        tcliques.groups(each, min_occasions=1, **asked, **reading) for each in (rows, *shuffled)
-    )
     observed, *others = counts = [
-        Counter({tuple(row["members"]): row["occasions"] for row in table.to_pylist()})
-        for table in tables
+        Counter(
+            {
+                (delta, tuple(row["members"])): row["occasions"]
+                for delta in deltas
+                for row in tcliques.groups(
+                    each, min_occasions=1, **asked | {"delta": delta}, **reading
+                ).to_pylist()
+            }
+        )
+        for each in (rows, *shuffled)
     ]
 
-    def score(members, of):
-        mean = sum(each[members] for each in counts) / 7
-        return max(0, (of[members] - mean) / np.sqrt(mean + 1))
+    def score(key, of):
+        mean = sum(each[key] for each in counts) / 7
+        return max(0, (of[key] - mean) / np.sqrt(mean + 1))
 
-    highest = [max((score(members, copy) for members in copy), default=0) for copy in others]
+    highest = [max((score(key, copy) for key in copy), default=0) for copy in others]
     options = {"groups": True, "shuffle": shuffle, "block": BLOCK, "rounds": 6, **asked}
     listed = tcliques.chance(store, **options).to_pylist()
-    order = sorted(
-        observed, key=lambda members: (-score(members, observed), -observed[members], members)
-    )
-    assert [tuple(row["members"]) for row in listed] == order != []
-    for row, members in zip(listed, order, strict=True):
-        assert row["expected"] == pytest.approx(np.mean([copy[members] for copy in others]))
-        assert row["p"] == (1 + sum(best >= score(members, observed) for best in highest)) / 7
+    firsts = [key for key in observed if key[0] == deltas[0]]
+    order = sorted(firsts, key=lambda key: (-score(key, observed), -observed[key], key))
+    assert [(deltas[0], tuple(row["members"])) for row in listed] == order != []
+    for row, (first, members) in zip(listed, order, strict=True):
+        assert row["expected"] == pytest.approx(np.mean([copy[first, members] for copy in others]))
+        for delta in deltas:
+            ending, own = f"_{delta}" * (delta != first), score((delta, members), observed)
+            assert row[f"occasions{ending}"] == observed[delta, members]
+            assert row[f"p{ending}"] == (1 + sum(best >= own for best in highest)) / 7
     some = tcliques.chance(store, vertex="v2", limit=3, threads=1, **options)
     assert some["p"].to_pylist() == [row["p"] for row in listed if "v2" in row["members"]][:3]
+    monkeypatch.setattr("tcliques.analysis.chance.set_verdict.HELD_COUNTS", 40)
+    assert tcliques.chance(store, **options).to_pylist() == listed
 
 
 def noise(seed):
@@ -296,14 +378,14 @@ def noise(seed):
 
 @pytest.mark.parametrize("shuffle", ["names", "times"])
 @pytest.mark.thorough
-def test_without_groups_a_small_p_is_rare(shuffle):
+def test_without_groups_a_small_p_in_any_row_is_rare(shuffle):
     """test_calibration.py has the other shuffles."""
     options = {"shuffle": shuffle, "block": 1000, "rounds": 9, "min_size": 3, "columns": "t,u,v"}
     tables = (tcliques.chance(noise(seed), 100, seed=seed, **options) for seed in range(40))
-    ps = [table["p"].to_pylist()[:2] for table in tables]
+    ps = [min(table["p"].to_pylist()) for table in tables]
     # At most 8 of 40 should have p ≤ 0.2, give or take 2.5.
-    assert all(sum(p <= 0.2 for p in measure) <= 14 for measure in zip(*ps, strict=True))
-    assert len({p for p, _ in ps}) > 4
+    assert sum(p <= 0.2 for p in ps) <= 14
+    assert len(set(ps)) > 4
 
 
 PLANTED = noise(0) + [(t, *pair) for t in (1500, 1520) for pair in combinations("abcdef", 2)]
@@ -311,35 +393,64 @@ PLANTED = noise(0) + [(t, *pair) for t in (1500, 1520) for pair in combinations(
 
 def test_a_planted_group_is_found():
     flags = "chance", "-d", 30, "--block", 1000, "--cliques", "--columns", "t,u,v"
+    flags += "--shuffle", "shift"
     [row] = records(*flags, "--max-p", 0.01, "--distinct", input=lines(PLANTED))
     assert row == row | {"members": list("abcdef"), "p": 0.005}
     assert row == row | {"shuffle": "shift", "block": "1000", "rounds": 199, "seed": 0}
     [first] = records(*flags, "--max-p", 0.01, "--limit", 1, input=lines(PLANTED))
     assert first["p"] <= 0.01 < records(*flags, "--limit", 1, input=lines(PLANTED))[0]["p"]
-    assert "No p can be as small" in run(*flags, "--max-p", 0.001, input=lines(PLANTED)).stderr
 
 
-def test_a_terminal_and_a_picture_say_what_was_kept():
-    flags = (
+def test_a_terminal_and_a_picture_give_the_methods():
+    flags = [
         "chance",
         "-d",
         "30s",
+        "--shuffle",
+        "shift",
         "--block",
         "20m",
         "--rounds",
-        19,
+        "19",
         "--seed",
-        7,
+        "7",
         "-f",
         "table",
         "-q",
-    )
+    ]
     shown = " ".join(run(*flags, "--plot", "chance.svg", input=lines(PLANTED)).stdout.split())
     drawn = " ".join(" ".join(ElementTree.parse("chance.svg").getroot().itertext()).split())
     for text in (shown, drawn):
-        assert "Shuffle shift, 19 rounds, seed 7" in text and "blocks of 20m" in text
-        assert "keeps who meets whom" in text and "A small p means" in text
+        assert "19 shuffled copies" in text and "shift, seed 7" in text and "blocks of 20m" in text
+        assert "keeps who meets whom" in text and "assumes" in text and "not shown" in text
     assert "6 longest 1m20s 0s 0s 0s 0.05" in shown and "longest duration" in drawn
+
+
+@pytest.mark.parametrize(
+    ("kind", "shuffles"),
+    [("edges", "times days shift"), ("stays", "visits days shift"), ("fixes", "days shift")],
+)
+def test_with_no_shuffle_it_stops_and_lists_those_that_suit(kind, shuffles):
+    with pytest.raises(tcliques.UsageError) as caught:
+        tcliques.chance(KINDS[kind][0], 5, **KINDS[kind][1])
+    lead, *listed = caught.value.remedy.splitlines()
+    assert f"groups=True size=3 shuffle='{shuffles.split()[0]}'" in lead
+    assert [line.split("'")[1] for line in listed] == [*shuffles.split(), "names"]
+    assert all("?" in line for line in listed)
+
+
+@pytest.mark.filterwarnings("ignore:.*evens that out")
+@pytest.mark.parametrize(
+    ("kind", "shuffle", "block"),
+    [("edges", "times", "1h"), ("sightings", "visits", "1h"), ("edges", "days", "1d")],
+)
+def test_the_default_block_and_occasion(kind, shuffle, block):
+    rows = [(400 * t, *rest) for t, *rest in KINDS[kind][0]]
+    options = {"shuffle": shuffle, "groups": True, "size": 3, "rounds": 3, **KINDS[kind][1]}
+    options |= {"together": 900} if kind == "sightings" else {}
+    table = tcliques.chance(rows, "15m", **options)
+    assert len(table) and table == tcliques.chance(rows, "15m", block=block, per="1h", **options)
+    assert (Shuffling(groups=True).copies, Shuffling().copies) == (999, 199)
 
 
 @pytest.mark.parametrize(
@@ -354,32 +465,45 @@ def test_a_terminal_and_a_picture_say_what_was_kept():
         ("edges", {"vertex": "v1"}, "Add cliques=True"),
         ("edges", {"max_p": 0.1}, "Add cliques=True"),
         ("edges", {"cliques": True, "max_p": "small"}, "is no p"),
+        ("edges", {"cliques": True, "max_p": 0.001}, "No p can be as small.* rounds=999"),
         ("edges", {"min_size": 1}, "no group to test"),
         ("edges", {"block": 0}, "more than 0"),
         ("edges", {"shuffle": "days"}, "the data is one block"),
-        ("edges", {"groups": True, "size": 3}, "needs a shuffle="),
-        ("edges", {"groups": True, "size": 3, "shuffle": "names"}, "keeps how active"),
-        ("edges", {"groups": True, "shuffle": "shift"}, "sets of one size"),
-        ("edges", {"groups": True, "shuffle": "shift", "size": 3, "start": 5}, "no range of time"),
+        ("edges", TRIOS | {"shuffle": "names"}, "keeps how active"),
+        ("edges", {"groups": True}, "sets of one size"),
+        ("edges", TRIOS | {"start": 5}, "no range of time"),
         ("edges", {"size": 3}, "Add groups=True"),
+        ("edges", {"rows": True}, "Add groups=True"),
+        ("edges", TRIOS | {"rows": True}, "none were"),
         ("edges", {"attribute": "role"}, "no attribute 'role'"),
+        ("edges", TRIOS | {"vertex": "nobody"}, "nobody"),
+        ("edges", {"delta": "5,6"}, "Only groups are tested at several"),
+        ("edges", TRIOS | {"delta": "5m,61m"}, "Δ = 1h1m is longer than 1h.* per="),
+        ("edges", TRIOS | {"size": 2, "shuffle": "times"}, "cannot test the pairs"),
+        ("edges", TRIOS | {"size": 2, "shuffle": "days"}, "cannot test the pairs"),
+        ("edges", TRIOS | {"size": 2, "per": "2d"}, "cannot test the pairs"),
+        ("edges", {"cliques": True, "max_size": 2, "shuffle": "times"}, "cannot test the pairs"),
+        ("edges", {"delta": "all"}, "cannot test these cliques"),
+        ("edges", {"output": "a.hif"}, "no place for measures"),
+        ("edges", {"output": "a.doc"}, "ending"),
     ],
 )
-def test_what_has_no_meaning_is_refused(kind, options, words):
+def test_what_has_no_meaning_is_refused_before_any_round(kind, options, words, monkeypatch):
+    monkeypatch.setattr("tcliques.jobs.trials.run_rounds", None)
     with pytest.raises(tcliques.Error, match=words):
-        tcliques.chance(KINDS[kind][0], 5, **KINDS[kind][1], **options)
+        tcliques.chance(KINDS[kind][0], **KINDS[kind][1], **{"delta": 5, **SHIFT, **options})
+
+
+def test_a_copy_that_ends_sooner_still_holds_a_window_of_all_the_data():
+    options = {"shuffle": "shift", "rounds": 9, "lifetime": "data", "per": "place", **PLACED}
+    table = tcliques.chance(SEEN, "all", **TRIOS, **options)
+    assert set(table["expected"].to_pylist()) == set(table["occasions"].to_pylist()) == {2}
 
 
 def test_doubtful_settings_are_warned_of():
-    runs = [
-        (20 * t, u, v)
-        for u, v, first in (("a", "b", 0), ("b", "c", 9))
-        for t in range(first, first + 30)
-    ]
     for rows, options, words in (
         (EDGES, {"delta": 60, "block": BLOCK}, "Δ = 60 is a large part of a block of 200"),
         (SEEN, {"delta": 1, "block": 20, **PLACED}, "together=6 is a large part"),
-        (runs, {"delta": 20, "shuffle": "times"}, "sampled in runs"),
         (
             [*EDGES, *((t + 1, v, u) for t, u, v in EDGES)],
             {"delta": 0, "mutual": 1, "columns": "t,u,v"},
@@ -388,19 +512,25 @@ def test_doubtful_settings_are_warned_of():
         (EDGES, {"delta": 0, "min_size": 8}, "nothing is tested"),
     ):
         with pytest.warns(UserWarning, match=words):
-            tcliques.chance(rows, rounds=3, **options)
+            tcliques.chance(rows, rounds=3, **SHIFT, **options)
 
 
 def test_too_much_data_is_refused_before_any_search(monkeypatch):
     monkeypatch.setattr("tcliques.analysis.chance.setting_up.ROUND_BYTES", 10**7)
     with pytest.raises(tcliques.Error, match=r"need about 3\.\dGB, and the limit is 2GB"):
-        tcliques.chance(EDGES, 5)
+        tcliques.chance(EDGES, 5, **SHIFT)
 
 
-def test_too_many_sets_are_refused(monkeypatch):
-    monkeypatch.setattr("tcliques.jobs.group_trials.SET_BYTES", 10**7)
-    with pytest.raises(tcliques.Error, match="in all of its copies are held in memory"):
-        tcliques.chance(EDGES, 20, groups=True, size=2, shuffle="shift", per=50)
+def test_sets_that_the_temporary_folder_cannot_hold_are_refused(monkeypatch):
+    monkeypatch.setattr("tcliques.analysis.chance.set_verdict.HELD_COUNTS", 40)
+    monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=1000))
+    with pytest.raises(tcliques.Error, match=r"wait in the folder.* TMPDIR"):
+        tcliques.chance(EDGES, 20, per=50, **SHIFT, **TRIOS)
+
+
+def test_if_no_set_meets_nothing_is_tested():
+    table = tcliques.chance(EDGES, [0, 1], groups=True, size=8, plot="none.svg", **SHIFT)
+    assert len(table) == 0 and b"nothing was tested" in table.schema.metadata[b"about"]
 
 
 def test_days_that_are_all_alike_cannot_be_shuffled():
@@ -411,32 +541,17 @@ def test_days_that_are_all_alike_cannot_be_shuffled():
 
 def test_a_close_group_and_the_limits_of_a_result_are_explained():
     herd = ROOT / "fixtures" / "answers" / "herd.csv", "--columns", "t,u,x,y", "--radius", 50
-    flags = "chance", *herd, "-d", "1h", "--min-size", 3, "--rounds", 19
-    assert "a close group has few cliques" in run(*flags, "-f", "csv").stderr
-    pairs = run(
-        *flags[:-4],
-        "--rounds",
-        19,
-        "--groups",
-        "--size",
-        2,
-        "--per",
-        "1h",
-        "--shuffle",
-        "shift",
-        "--plot",
-        "sets.svg",
-        "-f",
-        "table",
-    )
+    flags = "chance", *herd, "--together", 0, "-d", "1h", "--shuffle", "shift", "--rounds", 19
+    assert "a close group has few cliques" in run(*flags, "--min-size", 3, "-f", "csv").stderr
+    pairs = run(*flags, "--groups", "--size", 2, "--plot", "sets.svg", "-f", "table")
     assert "allows for having looked at every set" in " ".join(pairs.stdout.split())
     assert "observed, with p" in Path("sets.svg").read_text()
 
     def about(rows, **options):
         return tcliques.chance(rows, 5, rounds=3, **options).schema.metadata[b"about"].decode()
 
-    assert "how soon individuals return" in about(SEEN, shuffle="visits", **PLACED)
-    assert "could not be checked" in about(EDGES)
+    assert "mostly measures activity" in about(SEEN, shuffle="visits", **PLACED)
+    assert "could not be checked" in about(EDGES, **SHIFT)
 
 
 def test_what_cannot_vary_is_shown_only_to_programs():
@@ -461,25 +576,26 @@ def test_what_cannot_vary_is_shown_only_to_programs():
     table, _, words = run(*flags, "--plot", "p.svg", "-f", "table", input=rows).stdout.partition(
         "\n\n"
     )
+    assert "%" in table and "has no p" in " ".join(words.split())
     assert "unmixed" in table and "longest" not in table and "left out" in " ".join(words.split())
-    assert "cliques of one side" in Path("p.svg").read_text()
+    assert "share of one side" in Path("p.svg").read_text()
     assert "longest duration" not in Path("p.svg").read_text()
 
 
 def test_a_timeout_gives_the_rounds_so_far(monkeypatch):
-    whole, draws = tcliques.chance(EDGES, 20, rounds=7), []
+    whole, draws = tcliques.chance(EDGES, 20, rounds=7, **SHIFT), []
     monkeypatch.setattr(
         "tcliques.analysis.chance.experiment.Draw", lambda *own: draws.append(own) or Draw(*own)
     )
     monkeypatch.setattr("tcliques.search.advance.Limits.expired", lambda _: len(draws) > 7)
     with pytest.warns(UserWarning, match="first 7 of 199 rounds"):
-        assert tcliques.chance(EDGES, 20, timeout=100, threads=1) == whole
+        assert tcliques.chance(EDGES, 20, timeout=100, threads=1, **SHIFT) == whole
     with pytest.raises(tcliques.Error, match="before the first round"):
-        tcliques.chance(EDGES, 20, timeout=100)
+        tcliques.chance(EDGES, 20, timeout=100, **SHIFT)
 
 
 @pytest.mark.compiled
-@pytest.mark.filterwarnings("ignore:.*daily rhythm")
+@pytest.mark.filterwarnings("ignore:.*evens that out")
 @pytest.mark.parametrize("row", [*expected("chance.csv"), *expected("shuffles.csv")])
 def test_the_public_data(row):
     options = keywords_of(row["flags"]) | {"min_size": int(row["size"]), "rounds": 19}

@@ -8,7 +8,6 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import combinations
 
-import pyarrow.parquet as pq
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -239,6 +238,11 @@ def test_a_timeout_leaves_right_rows_and_a_warning():
     [
         ({"per": "place"}, "these contacts have none"),
         ({"per": 0}, "There is no per=0"),
+        ({"delta": "25h"}, "Δ = 1d1h is longer than 1d.* Give per="),
+        ({"delta": "1h,7d"}, "Δ = 7d is longer than 1d"),
+        ({"delta": "5m,300"}, "5m and 300 are one Δ"),
+        ({"delta": []}, "is empty"),
+        ({"delta": "1,2", "per_occasion": True}, "at one Δ"),
         ({"size": 1}, "2 or more"),
         ({"sort": "duration"}, "cannot be sorted by duration"),
         ({"per_occasion": True, "attribute": "role"}, "lists no members"),
@@ -247,7 +251,7 @@ def test_a_timeout_leaves_right_rows_and_a_warning():
 )
 def test_what_has_no_meaning_is_refused(options, words):
     with pytest.raises(UsageError, match=words):
-        tcliques.groups([(1, "a", "b")], 0, **options)
+        tcliques.groups([(1, "a", "b")], **{"delta": 0, **options})
 
 
 def test_too_few_occasions_are_explained(caplog):
@@ -257,31 +261,23 @@ def test_too_few_occasions_are_explained(caplog):
     assert "since a midnight" in caplog.text
 
 
-def test_exports_and_pictures_have_the_same_rows(db):
-    store, options = tcliques.Store(db), {"per": 12, "min_size": 3, "limit": 6}
-    store.find(random_rows(1, 9, 300, 48), delta=3)
-    store.annotate([("id", "side"), ("v1", "left"), ("v2", "right")])
-    table = tcliques.groups(store, 3, attribute="side", **options)
-    assert store.export("out.parquet", groups=True, attribute="side", **options) == 6
-    assert pq.read_table("out.parquet").to_pylist() == table.to_pylist()
-    assert store.export("out.xlsx", groups=True, **options) == 6
-    [axes] = store.plot(kind="groups", **options).axes
-    assert [label.get_text().split(", ") for label in axes.get_yticklabels()] == table[
-        "members"
-    ].to_pylist()
-    [marks] = [each for each in axes.collections if each.get_gid() == "meetings"]
-    assert len(marks.get_paths()) == sum(table["occasions"].to_pylist())
-    [axes] = store.plot(kind="groups", k=2, per=12, limit=3).axes
-    assert [label.get_text().count(",") for label in axes.get_yticklabels()] == [1, 1, 1]
-    for call, words in [
-        (lambda: store.export("a.csv", per=5), "Add groups=True"),
-        (lambda: store.export("a.gexf", groups=True), "no place for sums, groups"),
-        (lambda: store.export("a.csv", groups=True, min_duration=3), "not for groups"),
-        (lambda: store.plot(kind="groups", size=3), "or the size of the groups"),
-        (lambda: list(store.query(sort="occasions")), "orders groups"),
-    ]:
-        with pytest.raises(UsageError, match=words):
-            call()
+@pytest.mark.parametrize("model", [{}, {"gamma": 2}, {"lifetime": "data"}])
+def test_each_other_delta_adds_the_occasions_of_the_same_rows(model):
+    rows, options = random_rows(3, 8, 300, 48), {"per": 12, **model}
+    table = tcliques.groups(rows, "4, 1,9", **options)
+    assert table.column_names[2:6] == ["occasions", "occasions_1", "occasions_9", "members"]
+    assert rows_of(table) == rows_of(tcliques.groups(rows, 4, **options)) != []
+    for delta in (1, 9):
+        met = meetings(by_bins(Case(tuple(rows), delta=delta, **model), 12))
+        right = [len(met[members]) for _, members in rows_of(table)]
+        assert table[f"occasions_{delta}"].to_pylist() == right
+
+
+def test_a_column_is_named_as_its_delta_was_typed():
+    rows = [(86_400 * day, "a", "b") for day in range(2)]
+    table = tcliques.groups(rows, ["5m", "60s", timedelta(minutes=15), 7])
+    assert table.column_names[3:6] == ["occasions_60s", "occasions_15m", "occasions_7"]
+    assert len(tcliques.groups(rows, "1d")) == len(tcliques.groups(rows, "7d", per="1d")) == 1
 
 
 @pytest.mark.compiled

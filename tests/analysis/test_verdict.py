@@ -25,7 +25,7 @@ def verdict(cliques, longest):
         SizeTally(np.array([0, 0, count]), np.array([0, 0, length]), np.zeros(3, np.int64))
         for count, length in zip(cliques, longest, strict=True)
     ]
-    return Verdict(shuffled[-1], shuffled)
+    return Verdict(shuffled[-1:], [[each] for each in shuffled], 2)
 
 
 def pairs(*durations):
@@ -37,7 +37,7 @@ def pairs(*durations):
 @pytest.mark.parametrize("step", ["1", "20", "0.5"])
 def test_the_band_leaves_out_a_fortieth_on_each_side_and_lengths_are_in_the_unit(step):
     values = np.arange(1, 200)
-    table = verdict(values, values).table(2, ["cliques", "longest"], TimeAxis(step=Decimal(step)))
+    table = verdict(values, values).table([], TimeAxis(step=Decimal(step)))
     counts, lengths = table.to_pylist()
     figures = {"observed": 199, "expected": 100, "low": 5, "high": 195}
     assert counts == counts | figures | {"p": 0.01}
@@ -72,5 +72,5 @@ def test_a_measure_covers_the_larger_cliques_and_no_value_is_not_one_value(
     store.annotate([("d", "x"), ("e", "x")], columns="vertex,side")
     if not compiled:
         without_kernels()
-    table = tcliques.chance(store, 0, rounds=1, attribute="side")
-    assert table["observed"].to_pylist() == [2, 4, 1, 1, 4, 0]
+    table = tcliques.chance(store, 0, shuffle="shift", rounds=1, attribute="side")
+    assert table["observed"].to_pylist() == [2, 4, 0.5, 1, 4, 0]

@@ -34,7 +34,7 @@ def outputs(store, name):
     yield store.show(1, attribute=name)
     yield tcliques.communities(store, 0, **asked)
     yield tcliques.communities(store, 0, per_member=True, attribute=name)
-    yield tcliques.chance(store, 0, cliques=True, rounds=1, block="all", **asked)
+    yield tcliques.chance(store, 0, shuffle="shift", cliques=True, rounds=1, block="all", **asked)
 
 
 def test_an_attribute_can_have_the_name_of_any_column():
@@ -63,6 +63,8 @@ def test_columns_stand_with_their_kin():
     store.find(list(fixes), delta=0, columns="t,u,x,y", radius=5)
     members = exported(store, per_member=True, contacts=True).column_names
     assert members[-4:] == ["fewest_contacts", "x", "y", "vertex"]
-    tested = tcliques.chance(store, 0, cliques=True, rounds=1, block="all", contacts=True)
+    tested = tcliques.chance(
+        store, 0, shuffle="shift", cliques=True, rounds=1, block="all", contacts=True
+    )
     assert " fewest_contacts x y p " in " ".join(tested.column_names)
     assert " gamma once_per engine " in " ".join(vars(store.runs()[0]))

@@ -36,7 +36,7 @@ def test_rows_that_share_a_hash_are_told_apart(monkeypatch):
 def test_a_pair_is_not_expected_to_meet_as_often_as_another():
     rows = [(0, f"v{n:04}", f"v{n + 1:04}") for n in range(0, 1800, 2)]
     rows += [(100 * day, "v0504", "v1658") for day in range(22)] + [(50, "v0449", "v1713")]
-    options = {"shuffle": "times", "block": 100, "per": 100, "rounds": 3, "columns": "t,u,v"}
-    table = tcliques.chance(rows, 1, groups=True, size=2, vertex="v0449", **options)
+    options = {"shuffle": "shift", "block": "all", "per": 100, "rounds": 3, "columns": "t,u,v"}
+    table = tcliques.chance(rows, 200, groups=True, size=2, vertex="v0449", **options)
     expected = {tuple(row["members"]): row["expected"] for row in table.to_pylist()}
     assert expected["v0449", "v1713"] == 1

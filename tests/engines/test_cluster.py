@@ -183,7 +183,7 @@ def test_no_scheduler_or_no_workers(dask, monkeypatch):
 
 def test_rounds_of_chance_give_the_same_on_workers(dask):
     dask.worker()
-    options = {"delta": 3, "block": 500, "rounds": 9, "min_size": 3}
+    options = {"delta": 3, "block": 500, "rounds": 9, "min_size": 3, "shuffle": "times"}
     rows = random_rows(1, 20, 3000, 2000)
     assert tcliques.chance(rows, scheduler=dask.address, **options) == tcliques.chance(
         rows, **options

@@ -62,7 +62,7 @@ def test_bins_that_are_too_wide_blame_their_own_flag():
         tcliques.find(rows, 0, gamma=2, once_per="999999w").count()
     assert caught.value.options == ("once_per",)
     with pytest.raises(tcliques.UsageError) as caught:
-        tcliques.chance(rows, 0, block="999999w")
+        tcliques.chance(rows, 0, shuffle="shift", block="999999w")
     assert caught.value.options == ("block",)
 
 

@@ -8,7 +8,7 @@ from typing import Generic, NamedTuple, TypeVar
 from tcliques.analysis.chance.draws import Draw
 from tcliques.analysis.chance.measures import Expired, Measure
 from tcliques.analysis.chance.shuffles import Shuffle
-from tcliques.analysis.chance.timing import DailyClock
+from tcliques.analysis.chance.timing import DailyClock, Timetable
 from tcliques.contacts.pairing import Pairing, no_contacts
 from tcliques.core.edges import Edges
 from tcliques.core.timed import Timed
@@ -21,10 +21,10 @@ T = TypeVar("T")
 
 
 class Outcome(NamedTuple, Generic[T]):
-    """What was measured of the data or of a copy, and the likeness of its days if that is known."""
+    """What was measured of the data or of a copy, and the statistic of the shuffle's check."""
 
     measured: T
-    likeness: float | None
+    statistic: float | None
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Experiment(Generic[T]):
 
     shuffle: Shuffle
     measure: Measure[T]
-    clock: DailyClock | None
+    check: DailyClock | Timetable | None
     outline: Outline
     model: Model
     seed: int
@@ -42,10 +42,10 @@ class Experiment(Generic[T]):
     def outcome(self, rows: Timed, expired: Expired) -> Outcome[T] | None:
         """Measure some rows, unless time runs out."""
         edges = self._contacts(rows)
-        measured = self.measure.of(edges, self.outline.emptied().including(edges), expired)
+        measured = self.measure.of(edges, self._outline_of(edges), expired)
         if measured is None:
             return None
-        return Outcome(measured, self.clock.likeness(edges) if self.clock else None)
+        return Outcome(measured, self.check.statistic(edges) if self.check else None)
 
     def rounds(self, numbers: range, expired: Expired = lambda: False) -> list[Outcome[T]]:
         """Return the outcomes of these rounds, or of those before time runs out."""
@@ -56,6 +56,13 @@ class Experiment(Generic[T]):
                 break
             outcomes.append(outcome)
         return outcomes
+
+    def _outline_of(self, edges: Edges) -> Outline:
+        """A copy that ends a little sooner than the data must still hold a window of Δ."""
+        outline, delta = self.outline.emptied().including(edges), self.model.delta
+        if self.model.lifetime == "data" and outline.length < delta <= self.outline.length:
+            return replace(outline, last=outline.first + delta)
+        return outline
 
     def _contacts(self, rows: Timed) -> Edges:
         if isinstance(rows, Edges):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
@@ -39,27 +39,29 @@ class Measure(Protocol[T_co]):
 class CliqueMeasure:
     """The measures of the cliques with each size or more. No row is made for any clique.
 
-    `values` numbers the attribute's value for each name in the rows, or is -1.
+    There is a tally for each of the `attributes`, which number the value of each name, or are -1.
     """
 
     model: Model
     min_size: int
-    values: Ints
+    attributes: Sequence[Ints]
 
     @property
     def placed(self) -> bool:
         return self.model.by_place
 
-    def of(self, edges: Edges, outline: Outline, expired: Expired) -> SizeTally | None:
-        total = SizeTally.none(1)
+    def of(self, edges: Edges, outline: Outline, expired: Expired) -> list[SizeTally] | None:
+        totals = [SizeTally.none(1) for _ in self.attributes]
+        search = _tally if kernel_is_built() else _tally_plainly
         for links, frontier in all_links(_Sorted(edges), outline, self.model) if len(edges) else ():
-            if (links.end < frontier).any():
-                stretch = Stretch(links, frontier, self.model.delta, self.min_size)
-                search = _tally if kernel_is_built() else _tally_plainly
-                if (tally := search(stretch, self.values, expired)) is None:
+            if not (links.end < frontier).any():
+                continue
+            stretch = Stretch(links, frontier, self.model.delta, self.min_size)
+            for number, values in enumerate(self.attributes):
+                if (tally := search(stretch, values, expired)) is None:
                     return None
-                total = total.plus(tally)
-        return total.or_larger()
+                totals[number] = totals[number].plus(tally)
+        return [total.or_larger() for total in totals]
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,22 +80,27 @@ class SetTally(Columns):
 
 @dataclass(frozen=True)
 class GroupMeasure:
-    """The occasions of each set of `size` vertices. One search may take `room` bytes."""
+    """The occasions of each set of `size` under each model. One search may take `room` bytes."""
 
-    model: Model
+    models: Sequence[Model]
     occasions: Occasions
     size: int
     room: int
 
     @property
     def placed(self) -> bool:
-        return self.model.by_place or self.occasions.bins is None
+        return self.models[0].by_place or self.occasions.bins is None
 
-    def of(self, edges: Edges, outline: Outline, expired: Expired) -> SetTally | None:
-        pairs = self.occasions.linked(edges, self.model, self.model.span(outline))
-        demands = Demands(1, self.size, self.size, unmatched=False)
-        found, complete = find_groups(pairs, demands, self.room, 1, lambda *_: not expired())
-        return SetTally.of(found) if complete else None
+    def of(self, edges: Edges, outline: Outline, expired: Expired) -> list[SetTally] | None:
+        demands, tallies = Demands(1, self.size, self.size, unmatched=False), []
+        contacts = self.occasions.sorted_out(edges)
+        for model in self.models:
+            pairs = contacts.linked(model, model.span(outline))
+            found, complete = find_groups(pairs, demands, self.room, 1, lambda *_: not expired())
+            if not complete:
+                return None
+            tallies.append(SetTally.of(found))
+        return tallies
 
 
 @dataclass(frozen=True, eq=False)

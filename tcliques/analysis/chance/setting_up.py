@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -9,16 +10,17 @@ import pyarrow as pa
 
 from tcliques.analysis.chance.experiment import Experiment
 from tcliques.analysis.chance.measures import CliqueMeasure, Measure
-from tcliques.analysis.chance.shuffles import Days, Names, Shift, Shuffle, Times, moves_sightings
-from tcliques.analysis.chance.timing import DailyClock, near_grid
+from tcliques.analysis.chance.runs import Runs
+from tcliques.analysis.chance.shuffles import Days, Names, Shift, Shuffle, moves_sightings
+from tcliques.analysis.chance.timing import DailyClock, Timetable, near_grid
 from tcliques.analysis.chance.visits import ALL_FIXED, Visits
+from tcliques.core.edges import Edges
 from tcliques.core.timed import Timed
 from tcliques.core.unpaired import Sightings
 from tcliques.graph.model import Model
 from tcliques.graph.names import name_order, name_ranks
 from tcliques.graph.outline import Graph, Outline, UnpairedSource
 from tcliques.graph.pairing_rule import InReply
-from tcliques.graph.sampled_runs import MANY_IN_RUNS, sampled_runs
 from tcliques.notices.errors import Error, UsageError
 from tcliques.notices.number_text import sizes_apart
 from tcliques.notices.observer import Observer
@@ -33,22 +35,6 @@ SHARED_BYTES, ROUND_BYTES = 100, 150  # for each row or contact
 SLOT_BYTES = 80  # for each block in which a pair could meet
 _LARGE_PART = 0.25
 T = TypeVar("T")
-
-
-def check_shuffle(options: Shuffling, outline: Outline) -> None:
-    if options.method == "visits" and not outline.placed:
-        raise UsageError(
-            "`--shuffle visits` swaps the visitors of places, and these contacts have none.",
-            "Give `--shuffle days` or `--shuffle shift`, or load sightings with the role place.",
-        )
-    if options.method == "times" and moves_sightings(outline):
-        others = "`--shuffle days` or `--shuffle shift`"
-        if outline.placed:
-            others = f"`--shuffle visits`, {others}"
-        raise UsageError(
-            "`--shuffle times` swaps the stamps of edges, and these come from sightings or fixes.",
-            f"Give {others}.",
-        )
 
 
 def rounds_at_once(graph: Graph, scratch: Scratch) -> int:
@@ -82,47 +68,54 @@ def value_numbers(graph: Graph, attribute: str | None) -> Ints:
 
 def experiment_on(
     graph: Graph,
-    model: Model,
+    models: Sequence[Model],
     measure: Measure[T],
     options: Shuffling,
     room: int,
     observer: Observer,
 ) -> tuple[Experiment[T], Timed]:
     """Return the experiment and its rows as they were observed. `room` is a round's, in bytes."""
+    model = max(models, key=lambda each: each.delta)
     outline, sighted = graph.outline, moves_sightings(graph.outline)
     rows: Timed = graph.unpaired.within(-LIMIT, LIMIT) if sighted else graph.between(-LIMIT, LIMIT)
     rows = _in_a_steady_order(rows, named_in(graph).names)
     first, last = int(rows.t[0]), int(rows.t[-1])
     width, starts = last - first + 1, np.full(len(rows), first)
-    if options.block != "all":
-        width = outline.axis.whole_length(options.block, "--block", outline.magnitude)
+    if options.block_length != "all":
+        width = outline.axis.whole_length(options.block_length, "--block", outline.magnitude)
         bins = Bins(outline.axis, width)
         bins.check(first, last, "--block")
         bounds = bins.bounds_near(rows.t[group_starts(rows.t)])
         starts = bounds[bin_of(bounds, rows.t)]
-    shuffle = _shuffle(options, rows, starts, outline, room)
+    shuffle = _shuffle(options, rows, starts, outline, model.delta, room)
     _refuse_futile(shuffle.futile, options, starts[0] == starts[-1], measure)
-    clock = None
-    if options.method == "shift":
-        _refuse_near_grid(
-            rows, outline.together_steps if sighted else model.delta, model.shown_on(outline.axis)
-        )
-        clock = DailyClock.of(outline.axis, first, last)
-    _warn(rows, min(width, last - first + 1), options, outline, model, observer)
+    check: DailyClock | Timetable | None = None
+    if options.shuffle == "shift":
+        reach = outline.together_steps if sighted else min(each.delta for each in models)
+        _refuse_near_grid(rows, reach, model.shown_on(outline.axis))
+        check = DailyClock.of(outline.axis, first, last)
+    elif options.shuffle == "days":
+        check = Timetable.of(outline.axis, model.delta)
+    _warn(min(width, last - first + 1), options, outline, model, observer)
     most = room // ROUND_BYTES
-    return Experiment(shuffle, measure, clock, outline, model, int(options.seed), most), rows
+    return Experiment(shuffle, measure, check, outline, model, int(options.seed), most), rows
 
 
-def _shuffle(options: Shuffling, rows: Timed, blocks: Ints, outline: Outline, room: int) -> Shuffle:
+def _shuffle(
+    options: Shuffling, rows: Timed, blocks: Ints, outline: Outline, delta: int, room: int
+) -> Shuffle:
     """Set up the shuffle. `blocks` has the start of each row's block."""
-    if options.method == "visits":
+    if options.shuffle == "visits":
         assert isinstance(rows, Sightings)
         return Visits(rows, blocks, outline.together_steps, int(options.seed))
-    if options.method == "days":
+    if options.shuffle == "days":
         return Days(rows, blocks, room // SLOT_BYTES)
-    if options.method == "shift":
+    if options.shuffle == "shift":
         return Shift(rows, blocks)
-    return Names(rows, blocks) if options.method == "names" else Times(rows, blocks)
+    if options.shuffle == "times":
+        assert isinstance(rows, Edges)
+        return Runs(rows, blocks, delta, int(options.seed))
+    return Names(rows, blocks)
 
 
 def _in_a_steady_order(rows: Timed, names: pa.StringArray) -> Timed:
@@ -132,10 +125,10 @@ def _in_a_steady_order(rows: Timed, names: pa.StringArray) -> Timed:
 
 
 def _refuse_futile(why: str, options: Shuffling, one_block: bool, measure: Measure[T]) -> None:
-    flags = f"`--shuffle {options.method}` with `--block {options.block}`"
+    flags = f"`--shuffle {options.shuffle}` with `--block {options.block_length}`"
     if why:
         remedy = "Give a longer `--block`, or `--block all`."
-        if options.method == "days":
+        if options.shuffle == "days":
             why = "the data is one block" if one_block else why
             remedy = "Give a shorter `--block`, or another `--shuffle`."
         elif why == ALL_FIXED:
@@ -143,8 +136,10 @@ def _refuse_futile(why: str, options: Shuffling, one_block: bool, measure: Measu
         elif one_block:
             remedy = "The data is one block already, so it is too small to test."
         raise UsageError(f"{flags} cannot change anything, as {why}.", remedy)
-    has_values = isinstance(measure, CliqueMeasure) and (measure.values >= 0).any()
-    if options.method == "names" and one_block and (options.cliques or not has_values):
+    has_values = isinstance(measure, CliqueMeasure) and any(
+        (values >= 0).any() for values in measure.attributes
+    )
+    if options.shuffle == "names" and one_block and (options.cliques or not has_values):
         raise UsageError(
             f"{flags} cannot change any group but for its names, as the data is one block.",
             "Give a shorter `--block`, or test the mix of an `--attribute` without `--cliques`.",
@@ -163,28 +158,22 @@ def _refuse_near_grid(rows: Timed, reach: int, axis: TimeAxis) -> None:
 
 
 def _warn(
-    rows: Timed, width: int, options: Shuffling, outline: Outline, model: Model, observer: Observer
+    width: int, options: Shuffling, outline: Outline, model: Model, observer: Observer
 ) -> None:
     sighted, axis = moves_sightings(outline), model.shown_on(outline.axis)
     reach, what = model.delta, f"Δ = {axis.length_text(model.delta)}"
-    if outline.pairing and sighted and options.method != "names":
+    if outline.pairing and sighted and options.shuffle != "names":
         reach, what = outline.together_steps, outline.pairing.as_flag(outline.axis)
-    if reach >= _LARGE_PART * width and (options.method, options.block) != ("names", "all"):
+    if reach > _LARGE_PART * width and (options.shuffle, options.block_length) != ("names", "all"):
         effect = "the copies differ little from the data, and p is large even for real groups"
-        if options.method == "names":
+        if options.shuffle == "names":
             effect = "many windows span two blocks, and p is small for any group that outlasts one"
         observer.warning(
             f"{what} is a large part of a block of {axis.length_text(width)}. So {effect}. "
             "Give a longer `--block` if the data allows it."
         )
-    if options.method == "shift" and isinstance(outline.pairing, InReply):
+    if options.shuffle == "shift" and isinstance(outline.pairing, InReply):
         observer.warning(
             "Under `--mutual`, `--shuffle shift` often gives a small p where there are no groups. "
             "Give `--shuffle times`."
-        )
-    if options.method == "times" and (share := sampled_runs(rows).share) > MANY_IN_RUNS:
-        observer.warning(
-            f"These contacts are sampled in runs: {share:.0%} follow one of the same pair at the "
-            "sample before. `--shuffle times` scatters each run, so the copies can have more "
-            "cliques than the data, and shorter ones. `--shuffle shift` keeps runs whole."
         )

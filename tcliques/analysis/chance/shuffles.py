@@ -1,7 +1,7 @@
 """The shuffles. Each takes rows in time order, with the start of each one's block.
 
 What does not change from one copy to the next is worked out once. A copy then depends only on its
-`Draw`. The shuffle of visits has a file of its own.
+`Draw`. The shuffles of runs and of visits have files of their own.
 """
 
 from __future__ import annotations
@@ -132,15 +132,3 @@ class Names:
     def copy(self, draw: Draw) -> Timed:
         names = self._names[draw.order_within(self._groups)]
         return self._rows.with_vertices(list(names.take(self._entries)))
-
-
-class Times:
-    """The stamps are permuted among the edges. An edge keeps its length and its weight."""
-
-    def __init__(self, rows: Timed, blocks: Ints) -> None:
-        self._rows, self._blocks = rows, blocks
-        free = varies(blocks, rows.t) & varies(blocks, *rows.vertices)
-        self.futile = "" if free.any() else "each block has a single time or a single pair"
-
-    def copy(self, draw: Draw) -> Timed:
-        return self._rows[draw.order_within(self._blocks)].starting_at(self._rows.t)

@@ -1,16 +1,19 @@
-"""The two ways in which `shift` checks that it suits the times of the data."""
+"""The ways in which `shift` and `days` check that they suit the times of the data."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import ClassVar
 
 import numpy as np
 
+from tcliques.analysis.chance.runs import runs_of
 from tcliques.analysis.chance.shuffles import grain_of
 from tcliques.core.edges import Edges
 from tcliques.core.timed import Timed
-from tcliques.time.bins import days_of
+from tcliques.time.bins import Bins, days_of
 from tcliques.time.time_text import DAY
 from tcliques.time.timeaxis import TimeAxis
 from tcliques.tools.arrays import Ints, group_starts
@@ -27,6 +30,12 @@ class DailyClock:
     `midnights` bounds the days, which are usually `length` steps long.
     """
 
+    LARGEST_P: ClassVar = 0.05
+    DOUBT: ClassVar = (
+        "These contacts come at the same times each day, and `--shuffle shift` evens that out. So "
+        "the daily rhythm alone could give a small p."
+    )
+
     midnights: Ints
     length: float
 
@@ -35,12 +44,12 @@ class DailyClock:
         """Return the clock of some times, unless their days are unknown or too many."""
         if (days := days_of(axis, first, last)) is None:
             return None
-        length = float(DAY / (axis.seconds or Fraction(axis.step)))
+        length = float(_steps_in_a_day(axis))
         if (last - first) / length > _MOST_DAYS:
             return None
         return DailyClock(days.bounds(first, last), length)
 
-    def likeness(self, edges: Edges) -> float | None:
+    def statistic(self, edges: Edges) -> float | None:
         """Return the chance that pairs of two different days met in the same half hour.
 
         The edges are in time order. If they have fewer than two days, there is no such chance.
@@ -62,6 +71,33 @@ class DailyClock:
         )
         alike = np.square(of_half_hours).sum() - np.square(pairs).sum()
         return float(alike / (len(slots) ** 2 - np.square(of_days).sum()))
+
+
+@dataclass(frozen=True, eq=False)
+class Timetable:
+    """A measure of how far the runs of contacts bunch in the same half hours of the same days."""
+
+    LARGEST_P: ClassVar = 0.2
+    DOUBT: ClassVar = (
+        "These days differ in their timetable, and `--shuffle days` evens that out. So their busy "
+        "hours alone could give a small p."
+    )
+
+    half_hours: Bins
+    delta: int
+
+    @staticmethod
+    def of(axis: TimeAxis, delta: int) -> Timetable:
+        return Timetable(Bins(axis, math.ceil(_steps_in_a_day(axis) / 48)), delta)
+
+    def statistic(self, edges: Edges) -> float:
+        """Return the sum of the squared counts of the runs that start in each half hour."""
+        starts = self.half_hours.of(runs_of(edges, self.delta).begin)
+        return float(np.square(np.unique(starts, return_counts=True)[1]).sum())
+
+
+def _steps_in_a_day(axis: TimeAxis) -> Fraction:
+    return DAY / (axis.seconds or Fraction(axis.step))
 
 
 def near_grid(rows: Timed, axis: TimeAxis) -> int | None:

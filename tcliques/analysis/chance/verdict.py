@@ -1,77 +1,112 @@
-"""The observed measures beside those of the shuffled copies, and the p of each."""
+"""The observed measures of cliques beside those of the shuffled copies, and the p of each.
+
+A p allows for all the rows. Each row is standardised over the data and the copies, and its score
+is ranked among the copies' highest scores. The rows of sizes that only copies reach count too,
+since the data must not choose what it is compared on.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
 
-from tcliques.analysis.chance.measures import SetTally
 from tcliques.core.batches import Batch
 from tcliques.core.tallies import SizeTally
 from tcliques.graph.outline import Graph
 from tcliques.options.filters import Filter
 from tcliques.search.criteria import Criteria
 from tcliques.time.timeaxis import TimeAxis
-from tcliques.tools.arrays import Floats, Ints, Mask, numbered
-from tcliques.tools.row_index import RowIndex
+from tcliques.tools.arrays import Floats, Ints, Mask
+
+_TIE = 1e-9  # equal scores of two rows can differ by rounding
 
 
-@dataclass(frozen=True)
+class Family:
+    """Rows that are tested together. `values` has a line for the data, then one for each copy.
+
+    A value that is NaN, or that is in a row with no variation, has no score.
+    """
+
+    def __init__(self, values: Floats) -> None:
+        known = np.ma.masked_invalid(values)
+        self._mean = known.mean(axis=0).filled(np.nan)
+        varies = (known.max(axis=0) > known.min(axis=0)).filled(False)
+        self._deviation = np.where(varies, known.std(axis=0).filled(np.nan), np.nan)
+        scores = self._scores(values[1:], np.arange(values.shape[1]))
+        self._highest = np.sort(scores.max(axis=1, initial=-np.inf))
+
+    def _scores(self, values: Floats, rows: Ints) -> Floats:
+        scores = (values - self._mean[rows]) / self._deviation[rows]
+        return np.where(np.isnan(scores), -np.inf, scores)
+
+    def rivals(self, values: Floats, rows: Ints) -> Ints:
+        """Count for a value in each of these rows the copies that score as high in any row."""
+        scores = self._scores(values, rows) - _TIE
+        return len(self._highest) - np.searchsorted(self._highest, scores)
+
+
 class Verdict:
-    """The tally of the data, and that of each round. All have the same sizes."""
+    """The data and each copy have a tally for each attribute, or a single one if there is none."""
 
-    observed: SizeTally
-    shuffled: Sequence[SizeTally]
+    def __init__(
+        self, observed: Sequence[SizeTally], copies: Sequence[Sequence[SizeTally]], min_size: int
+    ) -> None:
+        self.rounds, self._min_size, self._largest = len(copies), min_size, observed[0].largest
+        sizes = max(min_size, *(each[0].largest + 1 for each in (observed, *copies)))
+        self._tallies = [
+            [tally.resized(sizes)[min_size:] for tally in each] for each in (observed, *copies)
+        ]
 
-    def _copies(self, measure: str) -> Ints:
-        """Return a measure with a row for each round, and a column for each size."""
-        return np.array([getattr(tally, measure) for tally in self.shuffled])
+    def _measure(self, name: str, attribute: int = 0) -> Floats:
+        """Return a line for the data and for each copy, with a column for each size."""
+        return np.array([getattr(each[attribute], name) for each in self._tallies], float)
 
-    def table(self, min_size: int, measures: Sequence[str], axis: TimeAxis) -> pa.Table:
-        """Return a row for each size and each of these `measures`."""
-        sizes = np.arange(min_size, len(self.observed)).repeat(len(measures))
-        kinds = np.arange(len(sizes)) % len(measures)
-        observed = np.array([getattr(self.observed, name) for name in measures])[kinds, sizes]
-        copies = np.sort(np.array([self._copies(name) for name in measures])[kinds, :, sizes].T, 0)
+    def _share_unmixed(self, attribute: int) -> Floats:
+        cliques = self._measure("cliques")
+        return self._measure("unmixed", attribute) / np.where(cliques > 0, cliques, np.nan)
+
+    def table(self, shares: Sequence[str], axis: TimeAxis, tests_shares: bool = True) -> pa.Table:
+        """Return a row for each size and measure. `shares` names that of each attribute."""
+        measures = ["cliques", "longest", *shares]
+        columns = [self._measure("cliques"), self._measure("longest")]
+        columns += map(self._share_unmixed, range(len(shares)))
+        values = np.stack(columns, axis=2).reshape(self.rounds + 1, -1)
+        size, kind = np.divmod(np.arange(values.shape[1]), len(measures))
+        tested = (kind < 2) | tests_shares
+        rows = np.flatnonzero(size + self._min_size <= self._largest)
+        rivals = Family(np.where(tested, values, np.nan)).rivals(values[0, rows], rows)
         step = float(axis.step) if axis.decimals else axis.ticks
-        scale = np.where(kinds == measures.index("longest"), step, 1)
-
-        def amounts(steps: Ints) -> pa.Array:
-            return pa.array((steps * scale).round(axis.decimals))
-
-        tail = (len(copies) - 1) // 40  # the copies beyond the 2.5% point
+        values = values[:, rows] * np.where(kind[rows] == 1, step, 1)
+        values = np.where(kind[rows] == 1, values.round(axis.decimals), values)
+        copies = np.ma.masked_invalid(np.sort(values[1:], axis=0))  # NaN comes last
+        last, column = np.maximum(copies.count(axis=0) - 1, 0), np.arange(len(rows))
+        tail = last // 40  # the copies beyond the 2.5% point
+        amount = np.float64 if shares or axis.decimals else np.int64
         return pa.table(
             {
-                "size": sizes,
-                "measure": pa.array(measures).take(kinds),
-                "observed": amounts(observed),
-                "expected": copies.mean(axis=0) * scale,
-                "low": amounts(copies[tail]),
-                "high": amounts(copies[-1 - tail]),
-                "p": (1 + (copies >= observed).sum(axis=0)) / (len(copies) + 1),
+                "size": size[rows] + self._min_size,
+                "measure": pa.array(measures).take(kind[rows]),
+                "observed": values[0].astype(amount),
+                "expected": pa.array(copies.mean(axis=0)),
+                "low": pa.array(copies[tail, column].astype(amount)),
+                "high": pa.array(copies[last - tail, column].astype(amount)),
+                "p": pa.array((1 + rivals) / (self.rounds + 1), mask=~tested[rows]),
             }
         )
 
     @cached_property
-    def _longest(self) -> Ints:
-        """Return the copies' longest durations in order, for each size. -1 stands for no clique."""
-        return np.sort(np.where(self._copies("cliques") > 0, self._copies("longest"), -1).T)
+    def _longest(self) -> Family:
+        """Return the longest durations by size. No clique counts as shorter than an instant."""
+        return Family(np.where(self._measure("cliques") > 0, self._measure("longest"), -1))
 
     def rivals(self, cliques: Batch) -> Ints:
-        """Count for each clique the copies that have one at least as large and at least as long."""
-        sizes, counts = np.diff(cliques.offsets), np.full(cliques.count, len(self.shuffled))
-        for size in np.flatnonzero(np.bincount(sizes)[: len(self._longest)]):
-            rows = sizes == size
-            counts[rows] -= np.searchsorted(
-                self._longest[size], (cliques.end - cliques.start)[rows]
-            )
-        return counts
+        """Count for each clique the copies whose longest of any size stands out as much."""
+        sizes = np.diff(cliques.offsets) - self._min_size
+        return self._longest.rivals((cliques.end - cliques.start).astype(float), sizes)
 
 
 class Unlikely(Criteria):
@@ -79,41 +114,7 @@ class Unlikely(Criteria):
 
     def __init__(self, wanted: Filter, graph: Graph, verdict: Verdict, largest_p: Fraction) -> None:
         super().__init__(wanted, graph)
-        self._verdict, self._most_rivals = verdict, int(largest_p * (len(verdict.shuffled) + 1)) - 1
+        self._verdict, self._most_rivals = verdict, int(largest_p * (verdict.rounds + 1)) - 1
 
     def passes(self, batch: Batch) -> Mask:
         return super().passes(batch) & (self._verdict.rivals(batch) <= self._most_rivals)
-
-
-class GroupVerdict:
-    """The test of each set against the highest score of any set in each copy.
-
-    See Westfall and Young, "Resampling-Based Multiple Testing", for this method, max-T.
-    """
-
-    def __init__(self, observed: SetTally, shuffled: Sequence[SetTally]) -> None:
-        everything = SetTally.join([observed, *shuffled])
-        number, examples = numbered(everything.key)
-        if (everything.check != everything.check[examples][number]).any():  # seldom, and slower
-            number, _ = numbered(everything.key, everything.check)
-        self._observed, self._numbers = (
-            RowIndex([observed.key, observed.check]),
-            number[: len(observed)],
-        )
-        self._rounds = len(shuffled)
-        self._totals = np.bincount(number, everything.occasions)
-        scores = self._scores(number, everything.occasions)
-        bounds = np.cumsum([len(tally) for tally in (observed, *shuffled)]).tolist()
-        self._highest = np.sort([scores[a:b].max(initial=0) for a, b in pairwise(bounds)])
-
-    def _scores(self, number: Ints, occasions: Ints) -> Floats:
-        mean = self._totals[number] / (self._rounds + 1)
-        scores: Floats = np.maximum(0, (occasions - mean) / np.sqrt(mean + 1))
-        return scores
-
-    def judge(self, sets: SetTally) -> tuple[Floats, Floats, Ints]:
-        """Return the score of each set of the data, its mean in the copies, and its rivals."""
-        number = self._numbers[self._observed.matches([sets.key, sets.check])[1]]
-        scores = self._scores(number, sets.occasions)
-        expected = (self._totals[number] - sets.occasions) / self._rounds
-        return scores, expected, self._rounds - np.searchsorted(self._highest, scores)

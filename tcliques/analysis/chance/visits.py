@@ -3,25 +3,19 @@
 A *visit* is a stay, or a vertex's sightings at one place with gaps of at most --together. Two
 visits *clash* if they are at one place and at most that far apart, or overlap at different places.
 A visit that clashes with another of its own vertex is *fixed*. The other visits of one place and
-block are a *cell*.
-
-A step draws two visits of a cell, and swaps their vertices unless a vertex would then have
-clashing visits. A *walk* makes ten steps for each visit, a cell at a time. One walk from the data,
-with the cells in reverse order, gives the *hub*, and each copy is a walk of its own from there. If
-the data is random, it is then just one more such walk. So p is valid however well the walks mix.
-
-See Besag and Clifford, "Generalized Monte Carlo significance tests".
+block are a cell of a walk, as walks.py has it. A step swaps the vertices of two visits, unless a
+vertex would then have clashing visits.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from tcliques.analysis.chance.draws import Draw
 from tcliques.analysis.chance.shuffles import varies
+from tcliques.analysis.chance.walks import WalkCells
 from tcliques.core.timed import Timed
 from tcliques.core.unpaired import Sightings
 from tcliques.tools.arrays import (
@@ -37,7 +31,6 @@ from tcliques.tools.arrays import (
 )
 from tcliques.tools.kernels import kernel
 
-STEPS = 10
 ALL_FIXED = "every visit overlaps or touches another of its own vertex"
 _KERNEL = "analysis.chance.visits"
 _PADDING = np.full(8, -1, np.int32)  # the kernel reads eight vertices at a time
@@ -70,17 +63,16 @@ class Visits:
         who = np.append(int32s(self._visits.vertex), _PADDING)
         movable = np.flatnonzero(~self._fixed(who))
         cell, _ = numbered(self._visits.place[movable], self._visits.block[movable])
-        self._members, self._sizes = int32s(movable[order_by(cell)]), np.bincount(cell)
-        self._firsts = np.cumsum(self._sizes) - self._sizes
+        self._cells = WalkCells.of(movable, cell)
         self.futile = ""
         if not len(movable):
             self.futile = ALL_FIXED
-        elif not varies(np.sort(cell), who[self._members]).any():
+        elif not varies(np.sort(cell), who[self._cells.members]).any():
             self.futile = "no place has visits of two vertices in one block"
-        self._hub = self._walked(who, Draw(seed, -1), np.arange(len(self._sizes))[::-1])
+        self._hub = self._walked(who, Draw(seed, -1), self._cells.backwards())
 
     def copy(self, draw: Draw) -> Timed:
-        who = self._walked(self._hub, draw, np.arange(len(self._sizes)))
+        who = self._walked(self._hub, draw, self._cells)
         return self._rows.with_vertices([who.take(self._visit_of)])
 
     @property
@@ -96,29 +88,19 @@ class Visits:
             return fixed
         return np.array([self._is_busy(who, who[visit], visit, visit) for visit in range(count)])
 
-    def _walked(self, start: Ints, draw: Draw, cells: Ints) -> Ints:
+    def _walked(self, start: Ints, draw: Draw, cells: WalkCells) -> Ints:
         """Return the vertex of each visit after a walk through these cells."""
-        who, firsts, sizes = start.copy(), int64s(self._firsts[cells]), int64s(self._sizes[cells])
+        who = start.copy()
         if loops := kernel(_KERNEL):
-            listed = self._members, firsts, sizes, len(cells)
-            loops("walk", *self._laid_out, who, *listed, STEPS, draw.start)
+            loops("walk", *self._laid_out, who, *cells.for_kernel(draw))
             return who
-        for one, other in self._drawn(draw, firsts, sizes):
+        for one, other in cells.steps(draw):
             first, second = who[one], who[other]
             if not (
                 self._is_busy(who, first, other, one) or self._is_busy(who, second, one, other)
             ):
                 who[one], who[other] = second, first
         return who
-
-    def _drawn(self, draw: Draw, firsts: Ints, sizes: Ints) -> Iterator[tuple[int, int]]:
-        """Yield the two visits of each step, as the kernel draws them."""
-        words = iter(draw.words(STEPS * int(sizes.sum())).tolist())
-        for first, size in zip(firsts.tolist(), sizes.tolist(), strict=True):
-            for _ in range(STEPS * size):
-                high, low = divmod(next(words), 2**32)
-                one, other = first + (high * size >> 32), first + (low * size >> 32)
-                yield int(self._members[one]), int(self._members[other])
 
     def _is_busy(self, who: Ints, vertex: int, visit: int, except_for: int) -> bool:
         """Say whether the vertex has a visit that clashes with this one, but for one."""

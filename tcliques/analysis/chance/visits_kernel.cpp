@@ -1,5 +1,5 @@
 // The walk that swaps the vertices of visits. visits.py defines its words.
-#include "kernel.h"
+#include "walks.h"
 
 namespace {
 
@@ -44,12 +44,6 @@ struct Visits {
   }
 };
 
-u64 split_mix(u64 word) {
-  word = (word ^ word >> 30) * 0xBF58476D1CE4E5B9;
-  word = (word ^ word >> 27) * 0x94D049BB133111EB;
-  return word ^ word >> 31;
-}
-
 }  // namespace
 
 // Marks the visits that clash with another of their own vertex.
@@ -60,25 +54,16 @@ KERNEL(mark_fixed, const i64* begin, const i64* end, const i32* place, i64 toget
   return 0;
 }
 
-// Makes so many steps for each visit, in each of some cells in turn. Cell c has the visits
-// `members[firsts[c]]` to `members[firsts[c] + sizes[c] - 1]`.
 KERNEL(walk, const i64* begin, const i64* end, const i32* place, i64 together, const i32* near,
        i64 bands, i32* who, const i32* members, const i64* firsts, const i64* sizes, i64 cells,
        i64 steps, const u64* start) {
   const Visits visits{begin, end, place, together, near, bands};
-  u64 state = *start;
-  for (i64 cell = 0; cell < cells; cell++) {
-    const i32* listed = members + firsts[cell];
-    const u64 size = sizes[cell];
-    for (i64 step = 0; step < steps * i64(size); step++, state += SPREAD) {
-      const u64 word = split_mix(state);
-      const i32 one = listed[(word >> 32) * size >> 32], other = listed[u32(word) * size >> 32];
-      const i32 first = who[one], second = who[other];
-      if (first == second) continue;
-      if (visits.is_busy(who, first, other, one) || visits.is_busy(who, second, one, other)) continue;
-      who[one] = second;
-      who[other] = first;
-    }
-  }
+  Walk{members, firsts, sizes, cells, steps, *start}.each_step([&](i32 one, i32 other) {
+    const i32 first = who[one], second = who[other];
+    if (first == second) return;
+    if (visits.is_busy(who, first, other, one) || visits.is_busy(who, second, one, other)) return;
+    who[one] = second;
+    who[other] = first;
+  });
   return 0;
 }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -70,6 +71,12 @@ class GroupContacts:
         if edges.place is not None:  # a contact at two places is one contact
             self._contact, _ = numbered(edges.u, edges.v, edges.t, edges.last)
 
+    def under(self, pairs: LinkedPairs, delta: int) -> GroupContacts:
+        """Return the same contacts with the links that they make at another Δ."""
+        other = copy(self)
+        other._pairs, other._delta, other._link_bounds = pairs, delta, pairs.link_bounds()
+        return other
+
     def of(self, groups: Groups) -> tuple[Observed, Attendance]:
         """Return each group's contacts in all, and on each of its occasions."""
         totals, parts = Gathering(len(groups)), [Attendance(*np.empty((5, 0), np.int64))]
@@ -93,6 +100,13 @@ class GroupContacts:
                 Attendance(rows[met.group], met.occasion, seen.contacts, seen.first, seen.last)
             )
         return totals.observed(), Attendance.join(parts)
+
+    def meetings(self, groups: Groups) -> Iterator[tuple[Ints, Ints]]:
+        """Yield in parts a group for each occasion on which it meets, and that occasion."""
+        for rows in self._parts(groups):
+            windows = self.windows(groups.take(rows))
+            met = windows[windows.firsts()]
+            yield rows[met.group], met.occasion
 
     def contacts_of(self, groups: Groups) -> Iterator[tuple[Ints, Ints]]:
         """Yield in parts a group for each of its contacts, and that contact's row in the index."""

@@ -60,6 +60,31 @@ class LinkedPairs:
         return np.searchsorted(self.links.pair, np.arange(len(self.u) + 1))
 
 
+@dataclass(frozen=True, eq=False)
+class OccasionContacts:
+    """Contacts, each with the numbers of its `pair` and its `occasion`. No Δ changes those.
+
+    `u`, `v` and `bounds` are as in `LinkedPairs`.
+    """
+
+    edges: Edges
+    pair: Ints
+    occasion: Ints
+    u: Ints
+    v: Ints
+    bounds: Ints | None
+
+    def linked(self, model: Model, span: Span) -> LinkedPairs:
+        edges, keys = self.edges, (self.pair, self.occasion)
+        if not len(edges):
+            return LinkedPairs(self.u, self.v, OccasionLinks.none(), self.bounds)
+        if model.gamma is None:
+            pieces = OccasionLinks(*keys, edges.t, edges.last + model.delta)
+        else:
+            pieces = threshold_links(OccasionLinks, keys, edges, model)
+        return LinkedPairs(self.u, self.v, clip(merge(pieces, model.slack), span), self.bounds)
+
+
 @dataclass(frozen=True)
 class Occasions:
     """What an occasion is: one of the `bins`, which are `width` steps long, or else a place."""
@@ -93,12 +118,12 @@ class Occasions:
             return len(edges)
         return len(edges) + int(((edges.last - edges.t) // self.width).sum(dtype=np.float64))
 
-    def linked(self, edges: Edges, model: Model, span: Span) -> LinkedPairs:
-        """Return the links of the edges. If the occasions are places, the edges must have those."""
+    def sorted_out(self, edges: Edges) -> OccasionContacts:
+        """Give each contact its occasion. If those are places, the edges must have them."""
         bounds = None
         if not len(edges):
             bounds = None if self.bins is None else np.empty(0, np.int64)
-            return LinkedPairs(edges.u, edges.v, OccasionLinks.none(), bounds)
+            return OccasionContacts(edges, edges.u, edges.u, edges.u, edges.v, bounds)
         if self.bins is None:
             assert edges.place is not None
             occasion = edges.place
@@ -110,13 +135,8 @@ class Occasions:
             bounds = self.bins.bounds_near(edges.t[group_starts(edges.t)])
             occasion = bin_of(bounds, edges.t)
         pair, examples = numbered(edges.u, edges.v)
-        keys = int32s(pair), int32s(occasion)
-        if model.gamma is None:
-            pieces = OccasionLinks(*keys, edges.t, edges.last + model.delta)
-        else:
-            pieces = threshold_links(OccasionLinks, keys, edges, model)
-        links = clip(merge(pieces, model.slack), span)
-        return LinkedPairs(edges.u[examples], edges.v[examples], links, bounds)
+        u, v = edges.u[examples], edges.v[examples]
+        return OccasionContacts(edges, int32s(pair), int32s(occasion), u, v, bounds)
 
     def _one_in_each_bin(self, edges: Edges) -> Ints:
         """Return instants of the contacts that are no more than a bin's width apart."""

@@ -70,23 +70,6 @@ class Meetings:
 
 
 @dataclass(frozen=True, eq=False)
-class Register:
-    """Which groups meet on which occasions. The `noun`, such as day, says what an occasion is.
-
-    Each meeting has the `row` of its group and the `column` of its occasion. `totals` has
-    the contacts of each group.
-    """
-
-    members: Sequence[Members]
-    occasions: Sequence[str]
-    noun: str
-    caption: str
-    row: Ints
-    column: Ints
-    totals: Ints
-
-
-@dataclass(frozen=True, eq=False)
 class Contacts:
     """Contacts to draw. `only_within` says that those of no drawn clique were left out."""
 

@@ -1,4 +1,4 @@
-"""The result of `chance` on a terminal, where a sentence takes the place of its settings."""
+"""The result of `chance` on a terminal, where a paragraph takes the place of its settings."""
 
 from __future__ import annotations
 
@@ -16,52 +16,47 @@ _AMOUNTS = ("observed", "expected", "low", "high")
 
 
 def for_people(table: pa.Table) -> pa.Table:
+    table = table.drop_columns(["shuffle", "block", "rounds", "seed"])
     if "members" not in table.column_names:
         table = varying_rows(table)
-    table = table.select(range(table.num_columns - 4))
-    table = _with_texts(table, table.num_columns - 1, [f"{p:.2g}" for p in table[-1].to_pylist()])
+    for field in table.schema:
+        if field.name.partition("_")[0] == "p" and pa.types.is_floating(field.type):
+            ps = table[field.name].to_pylist()
+            table = _with_texts(table, field.name, ["" if p is None else f"{p:.2g}" for p in ps])
     if "members" in table.column_names:
         table = table.set_column(0, "row", table[0])
-        if _lists_groups(table):
-            means = [f"{mean:.2f}" for mean in table[-2].to_pylist()]
-            table = _with_texts(table, table.num_columns - 2, means)
+        if table.column_names[2] == "occasions":
+            means = [f"{mean:.2f}" for mean in table["expected"].to_pylist()]
+            table = _with_texts(table, "expected", means)
         order = sorted(range(table.num_columns), key=lambda n: pa.types.is_list(table[n].type))
         return table.select(order)
     unit = table.schema.metadata.get(b"unit", b"").decode()
     for name in _AMOUNTS:
         cells = zip(table["measure"].to_pylist(), table[name].to_pylist(), strict=True)
-        texts = [_amount(value, unit if measure == "longest" else "") for measure, value in cells]
-        table = _with_texts(table, table.column_names.index(name), texts)
+        table = _with_texts(table, name, [_amount(*cell, unit) for cell in cells])
     return table
 
 
-def _lists_groups(table: pa.Table) -> bool:
-    return bool(table.column_names[2] == "occasions")
+def _with_texts(table: pa.Table, name: str, texts: list[str]) -> pa.Table:
+    field = pa.field(name, pa.string(), metadata={"amount": ""})
+    return table.set_column(table.column_names.index(name), field, pa.array(texts, pa.string()))
 
 
-def _with_texts(table: pa.Table, at: int, texts: list[str]) -> pa.Table:
-    field = pa.field(table.column_names[at], pa.string(), metadata={"amount": ""})
-    return table.set_column(at, field, pa.array(texts, pa.string()))
-
-
-def _amount(value: float, unit: str) -> str:
-    if unit:
+def _amount(measure: str, value: float | None, unit: str) -> str:
+    if value is None:
+        return ""
+    if measure.startswith("unmixed"):
+        return f"{value:.1%}"
+    if unit and measure == "longest":
         seconds = value / UNITS_PER_SECOND[unit]
         return short_length(Fraction(round(seconds) if seconds >= 10 else f"{seconds:.2g}"))
     return f"{value:,.0f}" if value >= 1000 or not value % 1 else f"{value:.{3 + (value >= 100)}g}"
 
 
 def explanation(table: pa.Table) -> str:
-    if _lists_groups(table):
-        rows = "expected is the mean of a set's occasions in the copies."
-    elif "members" in table.column_names:
-        rows = "The p of a clique counts the copies that have any clique as large and as long."
-    else:
-        rows = (
-            "A row is of the cliques with that size or more, and longest includes the padding of "
-            "Δ. expected is the mean of the copies, and 95% of them lie from low to high."
-        )
-        if len(varying_rows(table)) < len(table):
-            rows += " Rows that the shuffle did not change are left out."
     about = table.schema.metadata[b"about"].decode()
-    return textwrap.fill(f"{about} {rows}", min(100, terminal_width(sys.stdout.buffer)))
+    if "members" not in table.column_names and len(table):
+        about += " A row is of that size or more, and longest includes the padding of Δ."
+        if len(varying_rows(table)) < len(table):
+            about += " Rows that the shuffle did not change are left out."
+    return textwrap.fill(about, min(100, terminal_width(sys.stdout.buffer)))
