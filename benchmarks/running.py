@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 # Importing a module is what offers its benchmarks.
-from benchmarks import answers, calibration, chance, pairs, paper, reading, search, streams  # noqa: F401
+from benchmarks import answers, calibration, chance, pairs, paper, reading, search, streams, year  # noqa: F401
 from benchmarks.harness.bench import BENCHMARKS, Bench, in_own_process
 from benchmarks.harness.goals import HEADING, Goal
 from benchmarks.harness.jobs import Failure

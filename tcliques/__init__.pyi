@@ -154,7 +154,9 @@ class Store:
         lateness: Duration = 0,
         watch: bool = False,
         retain: Duration | None = None,
+        idle: Duration | None = None,
         changes: bool = False,
+        after_id: int | None = None,
         append: bool = False,
         replace: bool = False,
         vertex: Names | None = None,
@@ -224,6 +226,7 @@ class Store:
         run: int | Run | None = None,
         delta: Duration | None = None,
         rows: Literal[False] = False,
+        changes: bool = False,
     ) -> Cliques:
         """Return the stored cliques that pass every filter."""
     @overload
@@ -259,6 +262,7 @@ class Store:
         run: int | Run | None = None,
         delta: Duration | None = None,
         rows: Literal[True],
+        changes: bool = False,
     ) -> pa.Table:
         """Return the stored cliques that pass every filter."""
     def aggregate(
@@ -416,6 +420,7 @@ class Store:
         end: Instant | None = None,
         on: Instant | None = None,
         before: Instant | None = None,
+        readmit: Names | None = None,
     ) -> int:
         """Remove the rows that meet all of the conditions, without asking, and return their
         number."""
@@ -681,7 +686,9 @@ def follow(
     lateness: Duration = 0,
     watch: bool = False,
     retain: Duration | None = None,
+    idle: Duration | None = None,
     changes: bool = False,
+    after_id: int | None = None,
     vertex: Names | None = None,
     any_vertex: Names | None = None,
     place: Names | None = None,

@@ -126,7 +126,7 @@ def _spare_duckdb(request, monkeypatch):
 @pytest.fixture(autouse=True)
 def _endless_grace(monkeypatch):
     """A live reader never gives up on a doubt just because the machine is busy."""
-    monkeypatch.setattr("tcliques.reading.live_reader.GRACE", 3600)
+    monkeypatch.setattr("tcliques.reading.streams.live_text.GRACE", 3600)
 
 
 @pytest.fixture(autouse=True)

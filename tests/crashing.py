@@ -5,7 +5,7 @@ from forked import run_forked
 SMALL_BATCHES = {
     "contacts.staging.CHUNK": 500,
     "jobs.stored_search.COMMIT_SECONDS": 0,
-    "jobs.follower.TICK": 600,
+    "jobs.following.TICK": 600,
 }
 # The program, as it counts the lines of store code that it runs. It either sends itself a signal
 # at one of them or says how many there were.

@@ -1,6 +1,7 @@
 """Whole processes, and what they cost."""
 
 import os
+import resource
 import shlex
 import subprocess
 import sys
@@ -77,8 +78,11 @@ def timed(job: Job, command: Sequence[str], folder: Path, env: Mapping[str, str]
             errors.seek(0)
             said = errors.read().decode(errors="replace")
             raise Failure(f"{shlex.join(command)} ended with {process.returncode}:\n{said}")
-    megabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-    return Timing(seconds, usage.ru_utime + usage.ru_stime, megabytes, output)
+    return Timing(seconds, usage.ru_utime + usage.ru_stime, megabytes_of(usage), output)
+
+
+def megabytes_of(usage: resource.struct_rusage) -> float:
+    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
 def agreed(what: str, *counts: str) -> int:

@@ -9,7 +9,6 @@ from pathlib import Path
 import pyarrow as pa
 
 from tcliques.contacts.address_book import as_stored
-from tcliques.contacts.remembered import remembered
 from tcliques.notices import observer
 from tcliques.notices.errors import InputError, UsageError
 from tcliques.notices.number_text import counted
@@ -41,7 +40,7 @@ def annotate(
     with Scratch() as scratch, opening.writing(path, "annotate", scratch) as open_database:
         graph = StoredGraph(open_database())
         numbers = {name: n for n, name in enumerate(graph.names.to_pylist())}
-        doubts = Doubts(parse_accepted(reading.accept) | {*remembered(graph.outline).accepted})
+        doubts = Doubts(parse_accepted(reading.accept) | {*graph.outline.accepted})
         table = _with_stored_addresses(table, graph.names)
         names, rows = _header_and_rows(table, columns, numbers)
         held = {name: values.to_pylist() for name, values in graph.attributes.items()}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from tcliques.api.keywords import with_options
 from tcliques.api.results import Following
-from tcliques.jobs.follower import followed
+from tcliques.jobs.following import followed
 from tcliques.jobs.inputs import Input
 from tcliques.jobs.searching import Job
 from tcliques.options.filters import StreamFilter

@@ -8,6 +8,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from tcliques.answers.behind import behind_selection
+from tcliques.answers.changes import changes_after
 from tcliques.answers.choosing import remark_on_days, selected
 from tcliques.answers.extras import Extras
 from tcliques.answers.sums import summed
@@ -17,7 +18,7 @@ from tcliques.graph.outline import attributes_by_name
 from tcliques.notices.errors import UsageError
 from tcliques.options.filters import Filter
 from tcliques.options.grouping import Summing
-from tcliques.options.results import Naming
+from tcliques.options.results import Naming, Tracing
 from tcliques.store import opening
 from tcliques.store.stored_graph import StoredGraph
 from tcliques.tools.scratch import Scratch
@@ -63,3 +64,21 @@ class StoredCliques(Cliques):
 
     def _first(self, n: int) -> Cliques:
         return StoredCliques(self._path, self._wanted.first(n))
+
+
+class StoredChanges(Cliques):
+    """What a reader must apply who has seen the ids up to `after_id`."""
+
+    def __init__(self, path: Path, wanted: Filter, tracing: Tracing) -> None:
+        if tracing.rows or wanted.order != "id" or wanted.reverse or wanted.distinct:
+            raise UsageError(
+                "`--changes` lists every change, in order of id.",
+                "Drop `--sort`, `--reverse`, `--distinct` and `--rows`.",
+            )
+        self._path, self._wanted = path, wanted
+
+    def _pages(self) -> Generator[Page, None, None]:
+        with selected(self._path, self._wanted) as selection:
+            newer = map(Extras(selection.graph, selection.wanted).add, selection.pages())
+            pages = changes_after(selection.run, self._wanted.after_id or 0, newer)
+            yield from selection.graph.database.at_leisure(pages)

@@ -10,6 +10,7 @@ from tcliques.graph.outline import Outline
 from tcliques.notices import observer
 from tcliques.notices.errors import Error
 from tcliques.notices.number_text import counted
+from tcliques.notices.observer import Observer
 from tcliques.options.declaring import listed
 from tcliques.options.filters import Filter
 from tcliques.options.upkeep import Removing
@@ -18,6 +19,8 @@ from tcliques.reading.times.steps import MILLIONTH
 from tcliques.reading.times.typed_instants import parse_instant
 from tcliques.search.criteria import Criteria
 from tcliques.store import opening, scrubbing
+from tcliques.store.databases.database import Database
+from tcliques.store.forgotten import forgotten_by, keep_forgotten
 from tcliques.store.stored_graph import StoredGraph
 from tcliques.store.upkeep import removal
 from tcliques.store.upkeep.rows import DoomedRows, RowChoice
@@ -38,11 +41,14 @@ def remove(path: Path, removing: Removing) -> int:
         raise opening.missing(path)
     with Scratch() as scratch, opening.writing(path, "remove", scratch) as open_database:
         graph = StoredGraph(database := open_database())
+        if removing.readmit is not None:
+            _readmit(database, list(map(as_typed, listed(removing.readmit))), listener)
+            return 0
         outline = graph.outline.on_calendar(removing, listener)
         rows = DoomedRows(graph, _choice(removing, graph, outline))
         unknown = _unknown_name(rows, graph)
         if scrubbing.is_due(database):
-            scrubbing.scrub(database, listener)
+            scrubbing.scrub_or_fail(database)
             listener.notice(f"Finished an earlier removal, by rewriting {path}.")
             if unknown and not rows.extent.rows:
                 return 0
@@ -56,7 +62,7 @@ def remove(path: Path, removing: Removing) -> int:
         listener.confirm(words)
         removal.remove(graph, rows, scratch.threads, listener)
         listener.phase("Rewriting the file")
-        scrubbing.scrub(database, listener)
+        scrubbing.scrub_or_fail(database)
         listener.stop()
         left = graph.outline
         if _step_is_needlessly_fine(graph):
@@ -65,6 +71,22 @@ def remove(path: Path, removing: Removing) -> int:
         f"Removed them. {path} has {left.edges:,} edges among {left.vertices:,} vertices."
     )
     return rows.extent.rows
+
+
+def _readmit(database: Database, names: list[str], listener: Observer) -> None:
+    forgotten = forgotten_by(database)
+    for name in names:
+        if name not in forgotten:
+            raise Error(
+                f"{database.path} has not forgotten {name!r}.",
+                "Spell the name as it was removed. The store cannot list such names.",
+            )
+    with database.transaction():
+        keep_forgotten(database, forgotten.excluding(names))
+    listener.notice(
+        f"Later input may name {', '.join(map(quoted, names))} again. "
+        "`tcliques ingest FILE --append` brings old rows back."
+    )
 
 
 def _step_is_needlessly_fine(graph: StoredGraph) -> bool:
@@ -90,12 +112,17 @@ def _choice(removing: Removing, graph: StoredGraph, outline: Outline) -> RowChoi
 
 def _unknown_name(rows: DoomedRows, graph: StoredGraph) -> Error | None:
     """Return the error for the first name that neither a row nor an attribute has as a vertex."""
+    forgotten = forgotten_by(graph.database)
     for name in rows.choice.vertices or ():
         number = look_up(name, rows.names)
         if number >= 0 and rows.is_only_a_place(number):
             return Error(f"{name!r} is a place, and no vertex.", "Name a vertex, or give times.")
         attributes = graph.attribute_values().values.values()
-        if number < 0 and not any(name in values for values in attributes):
+        if (
+            number < 0
+            and name not in forgotten
+            and not any(name in values for values in attributes)
+        ):
             return unknown_name(name, rows.names, "vertex")
     return None
 

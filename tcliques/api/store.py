@@ -21,7 +21,7 @@ from tcliques.options.grouping import Summing
 from tcliques.options.reading import ReadOptions, Resources, TableReading, Writing
 from tcliques.options.results import Naming, Tracing
 from tcliques.options.searching import ModelOptions, SearchOptions, StreamSearch
-from tcliques.options.upkeep import Annotating, Removing, Streaming
+from tcliques.options.upkeep import Annotating, Polling, Removing, Streaming
 from tcliques.reading.sources.snapshots import snapshot
 
 if TYPE_CHECKING:
@@ -104,19 +104,21 @@ class Store(StoreFile):
 
         Once `stop` returns true, what has been read is committed and the result ends.
         """
-        from tcliques.jobs.follower import followed
+        from tcliques.jobs.following import followed
 
         job = Job(Input.of(snapshot(rows), reading, resources, self.path), model, search, wanted)
         return Following(followed(job, streaming, writing.mode, stop), streaming.changes)
 
     @with_options
-    def query(self, *, wanted: Filter, tracing: Tracing) -> Cliques | pa.Table:
+    def query(self, *, wanted: Filter, tracing: Tracing, polling: Polling) -> Cliques | pa.Table:
         """Return the stored cliques that pass every filter.
 
         With `rows` it returns a table of the rows of input behind them, in order of time.
         """
-        from tcliques.api.query import StoredCliques, rows_behind
+        from tcliques.api.query import StoredChanges, StoredCliques, rows_behind
 
+        if polling.changes:
+            return StoredChanges(self.path, wanted, tracing)
         return rows_behind(self.path, wanted) if tracing.rows else StoredCliques(self.path, wanted)
 
     @with_options

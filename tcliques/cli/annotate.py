@@ -27,6 +27,6 @@ def annotate(
     """Give the store's vertices attributes, such as a role or class.
 
     Queries can then use --has, --attribute and --by mix. A new value replaces a stored one. Names
-    that match no vertex, and values that conflict, are reported.
+    that match no vertex are reported. Two values for one vertex are a stop.
     """
     tcliques.Store(db).annotate(table, **keywords(annotating, reading))

@@ -1,3 +1,6 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from typing import Annotated
 
 from typer import Argument
@@ -5,20 +8,21 @@ from typer import Argument
 import tcliques
 from tcliques.cli.options import DEFAULT_DB, Db, Output, keywords
 from tcliques.cli.printing import printer
-from tcliques.cli.shell import deferred_signals
-from tcliques.notices.errors import SkippedRowsError
+from tcliques.cli.shell import deferred_signals, discard_stdout
+from tcliques.notices.errors import Error, SkippedRowsError
 from tcliques.options.filters import StreamFilter
 from tcliques.options.reading import ReadOptions, Resources, Writing
 from tcliques.options.searching import ModelOptions, StreamSearch
 from tcliques.options.upkeep import Streaming
 from tcliques.output.terminal.progress import Display
+from tcliques.tools import system
 
 EXAMPLES = (
-    "tail -n +1 -f contacts.csv | tcliques follow --delta 5m --format jsonl",
+    "tcliques follow 'logs/*.csv' --watch --delta 5m --retain 30d --idle 10m",
     "sensor | tcliques follow --delta 60 --lateness 10 --append --db live.sqlite",
     "tcliques follow contacts.csv --watch --delta 5m --vertex Ada --min-size 4",
 )
-USUAL = "delta lateness watch retain changes columns vertex format append db"
+USUAL = "delta lateness watch retain idle changes columns vertex format db"
 
 
 def follow(
@@ -27,7 +31,9 @@ def follow(
     source: Annotated[
         str,
         Argument(
-            metavar="[FILE]", show_default=False, help="A named pipe or a file. By default stdin."
+            metavar="[FILE]",
+            show_default=False,
+            help="A file, a pattern in quotes or a named pipe. By default stdin.",
         ),
     ] = "-",
     model: ModelOptions,
@@ -44,25 +50,38 @@ def follow(
 
     A row that comes too late is still stored, and the run repaired. A bad row is reported and
     skipped, and makes the exit status 1. The end of the input finishes the run; Ctrl-C and SIGTERM
-    commit what was read, and --append carries on from there. The filters choose what is printed;
-    every clique is stored.
+    commit what was read. After any ending, the same command carries on. The filters choose what is
+    printed; every clique is stored.
     """
     options = keywords(model, streaming, search, wanted, writing, reading, resources)
-    skipped = None
-    with (
-        deferred_signals() as interrupted,
-        printer(display, output) as write,
-    ):
-        stream = tcliques.Store(db).follow(source, stop=interrupted, **options)
+    skipped, reader_has_gone = None, partial(system.has_lost_its_reader, 1)
+    with _needing_a_reader(), deferred_signals() as interrupted, printer(display, output) as write:
+        stream = tcliques.Store(db).follow(
+            source, stop=lambda: interrupted() or reader_has_gone(), **options
+        )
         try:
             for batch in stream.batches():
                 write(batch)
         except SkippedRowsError as failure:  # the output is whole, so it gets its ending first
             skipped = failure
-        except BrokenPipeError:
-            display.warning("The output was closed, so the run is unfinished.")
-            raise
         finally:
             stream.close()
+        if reader_has_gone():
+            raise BrokenPipeError
     if skipped:
         raise skipped
+
+
+@contextmanager
+def _needing_a_reader() -> Iterator[None]:
+    """Make a closed output a failure, unlike in other commands, so that a service starts again."""
+    try:
+        yield
+    except OSError as failure:
+        if not system.is_closed_pipe(failure):
+            raise
+        discard_stdout()
+        raise Error(
+            "The output was closed, so some stored cliques may not have been delivered.",
+            "Run the same command again. `--changes --after-id N` begins with what was missed.",
+        ) from None

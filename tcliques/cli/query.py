@@ -5,6 +5,7 @@ from tcliques.notices.errors import UsageError
 from tcliques.options.filters import Filter
 from tcliques.options.grouping import Summing
 from tcliques.options.results import Tracing
+from tcliques.options.upkeep import Polling
 from tcliques.output.terminal.progress import Display
 
 EXAMPLES = (
@@ -24,6 +25,7 @@ def query(
     tracing: Tracing,
     count: Count = False,
     wanted: Filter,
+    polling: Polling,
     output: Output,
     db: Db = DEFAULT_DB,
 ) -> None:
@@ -35,7 +37,12 @@ def query(
     """
     store, options = tcliques.Store(db), keywords(summing, wanted)
     display.phase("Querying")
-    if tracing.rows:
+    if polling.changes:
+        if summing.by or count:
+            raise UsageError("`--changes` lists cliques.", "Drop `--by` and `--count`.")
+        changes = store.query(**options, **keywords(tracing, polling))
+        print_batches(display, output, changes.batches(), wanted)
+    elif tracing.rows:
         if summing.by:
             raise UsageError("`--rows` and `--by` are different lists.", "Give one of them.")
         rows = store.query(rows=True, **options)

@@ -25,7 +25,8 @@ def runs(
     """List the store's runs, or delete one.
 
     There is one run for each set of parameters. `calls` counts its recursive calls, and `writer`
-    is the process that is writing it now.
+    is the process that is writing it now. `last_row_at` is when the store last gained a row, and
+    `newest` is its highest stamp.
     """
     store = tcliques.Store(db)
     if delete is not None:
@@ -42,6 +43,7 @@ def runs(
         words = [flags.split(" ", 2) for flags in options]
         columns = {"id": columns["id"], "delta": [parts[1] for parts in words], **rest}
         if any(run.writer for run in found):
-            columns["writer"] = [run.writer for run in found]
+            for name in ("writer", "last_row_at", "newest"):
+                columns[name] = [getattr(run, name) for run in found]
         columns["options"] = ["".join(parts[2:]) or "-" for parts in words]
     print_batches(display, output, [pa.record_batch(columns)])

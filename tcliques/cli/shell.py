@@ -58,14 +58,14 @@ def exit_codes() -> Iterator[None]:
             _say("Interrupted. Whatever was committed to the store is kept.")
             raise typer.Exit(128 + (Signals.received or signal.SIGINT)) from None
         if system.is_closed_pipe(failure):
-            _discard_stdout()
+            discard_stdout()
             raise typer.Exit(0) from None
         if isinstance(failure, MemoryError):
             failure = Error(
                 "There is not enough memory.", "Try a smaller `--delta` or fewer `--threads`."
             )
         elif isinstance(failure, OSError):
-            _discard_stdout()
+            discard_stdout()
             place = f" ({failure.filename})" if failure.filename else ""
             place = " (stdout is closed)" if failure.errno == errno.EBADF else place
             failure = Error(f"{failure.strerror or failure}{place}.")
@@ -87,6 +87,6 @@ def _say(*paragraphs: str) -> None:
             print(text, file=sys.stderr)
 
 
-def _discard_stdout() -> None:
+def discard_stdout() -> None:
     """Or Python would complain again when it flushes at exit."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

@@ -16,6 +16,7 @@ class Account(ReadReport):
 
     self_loops: int = 0
     repeats: int = 0
+    removed: int = 0  # contacts or sightings that are forgotten, removed or too old
     paired: int | None = None  # the contacts that sightings or stays gave
     noun: str = ""  # for what was paired
 
@@ -35,13 +36,15 @@ class Account(ReadReport):
         others = [f"{self.skipped:,} skipped", *(f"{n:,} {why}" for why, n in left.items() if n)]
         read, used = f"Read {counted(self.seen, 'row')}", self.rows - self.alone
         repeats = counted(self.repeats, "repeat")
+        removed = [f"{self.removed:,} left out"] * bool(self.removed)
         if self.paired is not None:
-            rows = counted(self.contacts, self.noun, _PLURALS.get(self.noun, ""))
+            others += removed
+            rows = counted(self.contacts - self.removed, self.noun, _PLURALS.get(self.noun, ""))
             edges = counted(self.paired - self.repeats, "edge")
             dropped = f", and {repeats} of those" if self.repeats else ""
             return f"{read}: {', '.join(others)}. Pairing up {rows} gives {edges}{dropped}."
-        edges = counted(self.contacts - self.self_loops - self.repeats, "edge")
-        fates = [edges, counted(self.self_loops, "self-loop"), repeats]
+        edges = counted(self.contacts - self.self_loops - self.repeats - self.removed, "edge")
+        fates = [edges, counted(self.self_loops, "self-loop"), repeats, *removed]
         if used == self.contacts:
             return f"{read}: {', '.join(fates + others)}."
         return f"{read}: {', '.join(others)}. The names that they list give {', '.join(fates)}."

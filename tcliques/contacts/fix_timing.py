@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from tcliques.contacts.remembered import remembered
 from tcliques.core.timed import Timed
 from tcliques.core.unpaired import Fixes
 from tcliques.graph.outline import Outline
@@ -19,7 +18,7 @@ class FixTiming:
 
     def __init__(self, outline: Outline) -> None:
         are_fixes = isinstance(outline.pairing, WithinRadius)
-        asked = remembered(outline).timing_given or outline.together_steps or outline.rounding
+        asked = outline.timing_given or outline.together_steps or outline.rounding
         self.watching = are_fixes and not asked
         self._gathered: list[Timed] = []
 

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
@@ -16,7 +17,7 @@ from tcliques.contacts.address_book import AddressBook
 from tcliques.contacts.attribute_values import AttributeValues
 from tcliques.contacts.joining import joint_axis, rescaled
 from tcliques.contacts.numbered_names import NumberedNames
-from tcliques.contacts.remembered import ReadOutline, doubts_of, remembered, with_memory_of
+from tcliques.contacts.remembered import doubts_of, with_memory_of
 from tcliques.core.batches import member_pairs
 from tcliques.core.edges import Edges
 from tcliques.core.kept import KeptParts
@@ -82,14 +83,22 @@ class Intake:
             yield part._replace(rows=rescaled(part.rows, rows.axis, self.axis))
 
     def with_ends(self, rows: R) -> R:
-        """If ends are open, end each row a step earlier, though not before it starts."""
-        if not self.open_ends:
-            return rows
-        return rows.at_times(rows.t, np.maximum(rows.t, rows.last - 1))
+        return _with_ends(rows, self.open_ends)
+
+    def times_of(self, rows: Rows) -> Timed:
+        """Return the times that the rows will have, with no names."""
+        nobody = np.zeros(len(rows), np.int32)
+        times = rescaled(Edges(rows.t, nobody, nobody, rows.until), rows.axis, self.axis)
+        return _with_ends(times, rows.open_ends)
 
     def describing(self, outline: Outline) -> Outline:
         outline = with_memory_of(outline, self._first)
         return replace(outline, axis=self.axis, name_type=self.name_type)
+
+
+def _with_ends(rows: R, open_ends: bool) -> R:
+    """If ends are open, end each row a step earlier, though not before it starts."""
+    return rows.at_times(rows.t, np.maximum(rows.t, rows.last - 1)) if open_ends else rows
 
 
 def outline_of(rows: Rows, options: ReadOptions, held: Outline | None) -> Outline:
@@ -97,8 +106,8 @@ def outline_of(rows: Rows, options: ReadOptions, held: Outline | None) -> Outlin
 
     `with_together` completes the rule, once the size of the times is known.
     """
-    memory = remembered(held or Outline(rows.axis))
-    return ReadOutline(
+    memory = held or Outline(rows.axis)
+    return Outline(
         _axis_of(rows),
         weighted=rows.weight_whole is not None,
         lasting=rows.until is not None,
@@ -114,18 +123,35 @@ def outline_of(rows: Rows, options: ReadOptions, held: Outline | None) -> Outlin
 def outline_with_first(rows: Rows, options: ReadOptions, held: Outline | None) -> Outline:
     """Return the whole outline of a stream's first rows. It has no edges if all are self-loops."""
     outline = outline_of(rows, options, held)
-    for part in _numbered_alone(rows):
+    for part in _numbered_alone(rows, numbering()):
         outline = outline.including(part.rows)
     return with_together(outline, options, held)
 
 
 def has_contacts(rows: Rows) -> bool:
     """Say whether any of the rows is more than a self-loop."""
-    return any(len(part.rows) for part in _numbered_alone(rows))
+    if rows.sizes is not None or rows.kind in ("sightings", "fixes"):
+        return bool(len(rows))
+    if buffers.to_mask(pc.not_equal(pc.utf8_lower(rows.u[:1]), pc.utf8_lower(rows.v[:1]))).any():
+        return True
+    return any(len(part.rows) for part in _numbered_alone(rows, numbering()))
 
 
-def _numbered_alone(rows: Rows) -> Iterator[Numbered]:
+class FirstPart(NamedTuple):
+    """One edge or unpaired row, with the names that its numbers stand for."""
+
+    part: Timed
+    names: pa.StringArray
+
+
+def first_part(rows: Rows, axis: TimeAxis) -> FirstPart:
+    """Return the first part of some rows that have contacts, on an axis."""
     numbers = numbering()
+    part = next(each.rows for each in _numbered_alone(rows, numbers) if len(each.rows))[:1]
+    return FirstPart(_with_ends(rescaled(part, rows.axis, axis), rows.open_ends), numbers.names(0))
+
+
+def _numbered_alone(rows: Rows, numbers: Numbering) -> Iterator[Numbered]:
     return _numbered(AddressBook(numbers).respelled(rows), numbers)
 
 

@@ -2,29 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from tcliques.graph.outline import Outline
 from tcliques.reading.doubts import Doubts
 from tcliques.reading.habits import NO_HABITS, Habits
 
 
-@dataclass(frozen=True)
-class ReadOutline(Outline):
-    """The outline of a graph that was read from input. Later input is read in the same way."""
-
-    accepted: tuple[str, ...] = ()  # the words of --accept
-    max_recipients: int | None = None
-    timing_given: bool = False  # whether --together was given, even as 0
-
-
-def remembered(outline: Outline) -> ReadOutline:
-    return outline if isinstance(outline, ReadOutline) else ReadOutline(**vars(outline))
-
-
-def with_memory_of(outline: Outline, other: Outline) -> ReadOutline:
-    """Return the outline with what another remembers too. The other's limit comes first."""
-    old, new = remembered(outline), remembered(other)
+def with_memory_of(old: Outline, new: Outline) -> Outline:
+    """Return the `old` outline with what a `new` one remembers too, whose limit comes first."""
     return replace(
         old,
         accepted=tuple(sorted({*old.accepted, *new.accepted})),
@@ -37,10 +23,9 @@ def habits_of(held: Outline | None) -> Habits:
     """Return how to read input for a store that has this outline, if there is one."""
     if held is None:
         return NO_HABITS
-    memory = remembered(held)
     paired = held.pairing is not None
-    return Habits(held.axis.zone_of_dates, memory.accepted, memory.max_recipients, paired)
+    return Habits(held.axis.zone_of_dates, held.accepted, held.max_recipients, paired)
 
 
 def doubts_of(outline: Outline) -> Doubts:
-    return Doubts(remembered(outline).accepted)
+    return Doubts(outline.accepted)

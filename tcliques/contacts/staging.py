@@ -23,9 +23,11 @@ from tcliques.contacts.intake import Intake, Numbered, kept_parts, outline_of, w
 from tcliques.contacts.joining import check_fits, rescaled
 from tcliques.contacts.kept_spool import KeptSpool, SpooledKept
 from tcliques.contacts.labels import Labels
+from tcliques.contacts.name_digests import NameDigests
 from tcliques.contacts.numbered_names import check_spellings
 from tcliques.contacts.pairing import Pairing, refuse_crowds
 from tcliques.contacts.remembered import doubts_of, habits_of
+from tcliques.contacts.sieve import Forgetting, without
 from tcliques.contacts.unpaired import UnpairedInBlocks
 from tcliques.core.edges import Edges
 from tcliques.core.kept import KeptParts
@@ -55,7 +57,8 @@ SHARE_OF_MEMORY = 0.1  # sorting the edges takes about three times their size
 class Staged:
     """The input's contacts and, if they come from pairing, the unpaired rows too.
 
-    `held` is the outline of a store that the input is to join.
+    `held` is the outline of a store that the input is to join, and `forgotten` has the names that
+    must stay out of it.
     """
 
     outline: Outline  # its count of edges includes repeats
@@ -67,7 +70,9 @@ class Staged:
         scratch: Scratch,
         observer: Observer,
         held: Outline | None = None,
+        forgotten: NameDigests | None = None,
     ) -> None:
+        self.forgetting = Forgetting(forgotten or NameDigests())
         self.account, self.attributes, self.options = Account(), AttributeValues(), options
         self.step_was_given = options.resolution is not None
         self._scratch = scratch
@@ -112,8 +117,13 @@ class Staged:
                 if index == 0:
                     first = self.outline = outline_of(rows, options, held)
                     self._intake = Intake(first, self._numbers, self.attributes, account)
-                later(partial(self._add, rows))
-        if held and not account.contacts:  # its --max-recipients has left out every row
+                if self.forgetting.names:
+                    rows = without(rows, self.forgetting.slots(rows), account)
+                    rows = self.forgetting.with_clean_cells(rows)
+                if rows:
+                    later(partial(self._add, rows))
+        self.forgetting.report(observer)
+        if held and account.contacts == account.removed:  # what it remembers leaves out every row
             self.outline = held.emptied()
             self._intake = Intake(self.outline, self._numbers, self.attributes, account)
 
@@ -140,7 +150,7 @@ class Staged:
             self._kept.add(kept, self._intake.axis, np.concatenate(marks) if marks else None)
 
     def _remark(self, observer: Observer) -> None:
-        if self.account.contacts and not len(self._numbers):
+        if self.account.contacts and not (len(self._numbers) or self.account.removed):
             with self.account.doubting_any_guess():
                 raise InputError(
                     f"There are no edges in {', '.join(self.account.sources)}: every row is a "

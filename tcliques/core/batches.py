@@ -132,8 +132,10 @@ class Page:
     axis: TimeAxis
     namer: Namer
     extras: dict[str, pa.Array] = field(default_factory=dict)  # columns that were asked for
-    change: Change | None = None  # under `follow --changes`
+    change: Change | None = None  # under --changes
     attributes: Attributes = field(default_factory=dict)  # from a search, which may have no store
+
+    bare: bool = False  # whether only the ids are known, so that the other columns are null
 
     @property
     def ids(self) -> Ints:
@@ -147,8 +149,22 @@ class Page:
         batch = self.batch.part(first, stop)
         return replace(self, numbers=self.ids[first:stop], batch=batch, extras=extras)
 
+    def withdrawing(self, ids: Ints) -> Page:
+        """Return a page with these columns, for withdrawn cliques that have only their ids."""
+        zeros = np.zeros(len(ids), np.int64)
+        batch = Batch(len(ids), 0, zeros, zeros, np.zeros(len(ids) + 1, np.int32))
+        extras = {name: pa.nulls(len(ids), column.type) for name, column in self.extras.items()}
+        return replace(self, numbers=ids, batch=batch, extras=extras, change="withdrawn", bare=True)
+
     def arrow(self) -> pa.RecordBatch:
         """Return the cliques as rows. Members are dictionary-encoded, so no name is copied."""
+        rows = self._rows()
+        for name in ("start_time", "end_time", "size", "members") if self.bare else ():
+            at = rows.schema.get_field_index(name)
+            rows = rows.set_column(at, name, pa.nulls(len(rows), rows[name].type))
+        return rows
+
+    def _rows(self) -> pa.RecordBatch:
         batch = self.batch
         return pa.record_batch(
             {
@@ -164,6 +180,9 @@ class Page:
         )
 
     def objects(self) -> Iterator[Clique]:
+        if self.bare:
+            yield from (ChangedClique(n, None, None, (), "withdrawn") for n in self.ids.tolist())
+            return
         batch, value = self.batch, self.axis.value
         # Each name is made once, however often it occurs.
         used = buffers.in_use(self.namer.lists(batch.offsets, batch.members).values)
@@ -222,4 +241,6 @@ def _spelled_out(lists: pa.ListArray) -> Iterator[pa.ListArray]:
         yield from _spelled_out(lists[: len(lists) // 2])
         yield from _spelled_out(lists[len(lists) // 2 :])
     else:
-        yield pa.ListArray.from_arrays(offsets - offsets[0], lists.flatten().cast(pa.string()))
+        nulls = lists.is_null() if lists.null_count else None
+        names = lists.flatten().cast(pa.string())
+        yield pa.ListArray.from_arrays(offsets - offsets[0], names, mask=nulls)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from decimal import Decimal
 from typing import Any, Literal
 
@@ -34,7 +35,10 @@ class Clique:
 
 @dataclass(frozen=True, slots=True)
 class ChangedClique(Clique):
-    """A clique of a stream, which was either found or withdrawn."""
+    """A clique that was either found or withdrawn.
+
+    Of one that was withdrawn before it was asked for, only the id is left.
+    """
 
     change: Change
 
@@ -44,7 +48,8 @@ class Run:
     """A row of the `runs` view. `delta` is in the data's unit, or in seconds for dates.
 
     The view lacks `once_per`, and `options`, which has the flags that make this run. It also lacks
-    `writer`, which is the id of the process that is writing the run now, or None.
+    `writer`, which is the id of the process that is writing the run now, or None, and two facts of
+    the store: `last_row_at`, the real time at which it last gained a row, and its `newest` stamp.
     """
 
     id: int
@@ -62,6 +67,8 @@ class Run:
     seconds: float
     options: str = field(default="", compare=False)
     writer: int | None = field(default=None, compare=False)
+    last_row_at: datetime | None = field(default=None, compare=False)
+    newest: Any = field(default=None, compare=False)
 
 
 def id_of(run: int | Run) -> int:

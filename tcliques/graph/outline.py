@@ -43,6 +43,10 @@ class Outline:
     marks: tuple[int, ...] = ()  # the time of every MARK_EVERY-th edge, to make even stretches
     pairing: PairingRule | None = None  # if it takes two rows to make a contact
     rounding: str | None = None  # --round, if --resolution rounded the times
+    # Later input is read with these options too.
+    accepted: tuple[str, ...] = ()  # the words of --accept
+    max_recipients: int | None = None
+    timing_given: bool = False  # whether --together was given, even as 0
 
     @property
     def placed(self) -> bool:

@@ -70,7 +70,8 @@ def _load(
     """Sightings that give no contact yet are worth storing, but there is nothing to search."""
     observer = given.observer
     held = None if mode == "replace" else opening.outline_at(given.store, scratch)
-    staged = Staged(given.sources, given.options, scratch, observer, held)
+    forgotten = opening.forgotten_at(given.store, scratch)
+    staged = Staged(given.sources, given.options, scratch, observer, held, forgotten)
     if needs_edges and held is None:
         staged.outline.check_contacts()
     if not opening.exists(given.store):

@@ -27,7 +27,9 @@ from tcliques.notices.observer import Observer
 from tcliques.store import opening
 from tcliques.store.addition import Addition
 from tcliques.store.attributes import write_attributes
+from tcliques.store.cliques import withdrawals
 from tcliques.store.cliques.selection import Selection
+from tcliques.store.forgotten import forgotten_by, keep_forgotten
 from tcliques.store.runs import run_for
 from tcliques.store.stored_graph import StoredGraph
 from tcliques.tools.arrays import Ints
@@ -71,6 +73,8 @@ def write_store(selection: Selection, path: Path, observer: Observer) -> tuple[i
                 for page in exported_pages(selection, observer):
                     batch = replace(page.batch, members=numbers[page.batch.members])
                     run.add(packer.pack(page.ids, batch), run.checkpoint)
+                if not is_excerpt:
+                    withdrawals.copy(source.database, original.id, database, run.id)
                 run.changes, run.next_id = original.changes, original.next_id
                 run.add(None, checkpoint, original.calls, original.seconds)
             return run.cliques, holds
@@ -83,7 +87,8 @@ def _copy_all(source: StoredGraph, graph: StoredGraph, observer: Observer) -> li
     graph.add_vertices(numbering(source.names))
     write_attributes(graph.database, source.attributes)
     source.copy_rows_to(graph)
-    graph.origins = source.origins
+    graph.origins, graph.stream = source.origins, source.stream
+    keep_forgotten(graph.database, forgotten_by(source.database))
     return [f"all {_edges_in_words(graph)}", "all sightings, attributes and kept cells"]
 
 

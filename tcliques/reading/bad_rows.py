@@ -92,6 +92,7 @@ class Ledger:
         self.report = report
         self.observer = observer
         self.live = live
+        self.begun = False  # whether an earlier process has read the start of the stream
         self._skip_bad = skip_bad or live
         self._stop: _Stop | None = None
         self._unshown = 0
@@ -101,7 +102,7 @@ class Ledger:
     @property
     def may_stop(self) -> bool:
         """A stream that has begun well is not given up for one row."""
-        return not (self.live and self.report.rows)
+        return not (self.live and (self.report.rows or self.begun))
 
     def first_time(self, topic: object) -> bool:
         """Says whether `topic` is new and worth a word, so that like files get one notice."""

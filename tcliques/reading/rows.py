@@ -73,6 +73,19 @@ class Rows:
         return replace(self, u=u, v=v, **columns)
 
 
+@dataclass(frozen=True, eq=False)
+class Stamps:
+    """The times of a batch: one for each of its `rows` that is good, or was only left out."""
+
+    axis: TimeAxis
+    t: Ints
+    rows: Ints
+    place: Callable[[int], str] = str  # names a row, until the next batch is read
+
+    def __len__(self) -> int:
+        return len(self.t)
+
+
 class Known:
     """The names and the attributes that a stream has stored. At first there are none."""
 

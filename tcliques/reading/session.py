@@ -6,6 +6,7 @@ import shlex
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
+from typing import NamedTuple
 
 import pyarrow as pa
 
@@ -36,7 +37,7 @@ from tcliques.reading.columns.undirected import check_symmetry
 from tcliques.reading.doubts import Doubts, parse_accepted
 from tcliques.reading.habits import NO_HABITS, Habits
 from tcliques.reading.keeping import kept_columns, parse_keep, plain_text
-from tcliques.reading.rows import ReadReport, Rows
+from tcliques.reading.rows import ReadReport, Rows, Stamps
 from tcliques.reading.shapes import timesets
 from tcliques.reading.shapes.conditions import Condition, Test, comparison, parse_conditions
 from tcliques.reading.shapes.contacts import Style, repeated_hour
@@ -57,6 +58,14 @@ from tcliques.tools import buffers
 from tcliques.tools.arrays import Ints
 
 
+class Settled(NamedTuple):
+    """What a plan had to work out from a source's values."""
+
+    roles: Roles
+    style: Style
+    timeset: timesets.Timeset | None
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """Says how to read one source."""
@@ -68,6 +77,10 @@ class Plan:
     shape: Shape
     kept: dict[str, int]  # the columns of --keep, by header
     delivery: Delivery
+
+    @property
+    def reading(self) -> Settled:
+        return Settled(self.roles, self.style, self.shape.timeset)
 
     @property
     def columns(self) -> dict[str, int]:
@@ -111,6 +124,7 @@ class Session:
         self._doubts = Doubts(parse_accepted(options.accept) | {*habits.accepted})
         self._names = NameDoubts(self._doubts, lambda: report.known, live)
         self._first: tuple[str, Plan] | None = None
+        self.stamps: Stamps | None = None  # of a stream's last batch
 
     @property
     def named_columns(self) -> list[str]:
@@ -120,15 +134,28 @@ class Session:
         return [name for name in (*self.request.names.values(), *tested, *kept) if name != BLANK]
 
     def plan(
-        self, sample: Sample, form: str, request: Request | None = None, sheet: bool = False
+        self,
+        sample: Sample,
+        form: str,
+        request: Request | None = None,
+        sheet: bool = False,
+        known: Settled | None = None,
     ) -> Plan:
-        """Settles the columns and spellings of a source, and tells the user. `form` is its kind."""
+        """Settles the columns and spellings of a source, and tells the user. `form` is its kind.
+
+        A stream that goes on has a reading that is `known`.
+        """
         conditions = [self._located(sample, condition) for condition in self.conditions]
         whole, sample = sample, _passing(sample, conditions)
         precedent = (
             self._first[1].roles if self._first and self.spellings.follow_precedent else None
         )
-        roles = self._choice.roles(whole, sample, request or self.request, precedent)
+        if known:
+            roles, timeset = known.roles, known.timeset
+        else:
+            roles = self._choice.roles(whole, sample, request or self.request, precedent)
+            time = roles["t"]
+            timeset = timesets.times_of(sample.source, sample.name(time), sample.columns[time])
         if sample.undirected:
             check_symmetry(roles, [column for _, column, _ in conditions], self.options)
         names = {r: sample.columns[n] for r, n in roles.items() if r == "u" or is_list_role(r)}
@@ -142,7 +169,7 @@ class Session:
         shape = Shape(
             ListMarker(sample.source, names, self.split, self._lists, sheet, prefixes),
             conditions,
-            timesets.times_of(sample.source, sample.name(roles["t"]), sample.columns[roles["t"]]),
+            timeset,
             (sample.header or ()) if sample.delimiter else (),
             self.options.max_recipients or self.habits.max_recipients,
             [mark for mark in outlier_marks(sample) if are_fixes and mark[0] not in tested],
@@ -155,7 +182,7 @@ class Session:
             in_degrees=None if judged else doubt_of_degrees(sample, roles, self.options.radius),
         )
         try:
-            style = self.spellings.style(sample, roles, bool(shape.timeset))
+            style = known.style if known else self.spellings.style(sample, roles, bool(timeset))
         except Undecided as doubt:
             raise Undecided(doubt.marked[0], doubt.marked[1], [roles["t"]]) from None
         kept = kept_columns(sample, self._keep)
@@ -166,7 +193,8 @@ class Session:
             self.report.headers = {
                 role: sample.name(n) for role, n in roles.items() if sample.name(n)
             }
-        self._announce(sample, form, plan)
+        if not known:
+            self._announce(sample, form, plan)
         return plan
 
     def _located(self, sample: Sample, condition: Condition) -> tuple[Condition, int, Test]:
@@ -242,6 +270,7 @@ class Session:
         if kept:
             rows = replace(rows, kept=KeptCells(plan.delivery, lines(), kept))
         self._weak_ties.see(shaping, rows)
+        self.stamps = shaping.stamps
         if not self.habits.paired:
             stopping = self.ledger.may_stop and any(fault.fatal for fault in shaping.faults)
             shaping.faults += lacking(rows, self.options, len(cells["t"]), stopping)
@@ -270,6 +299,8 @@ class Session:
         """Accounts for a batch, and gives those of its rows that go on."""
         if not self.ledger.settle(rows.read, faults, place):
             return Rows(rows.axis, rows.t[:0], rows.u[:0], rows.v[:0])
+        if self.stamps:
+            self.stamps = replace(self.stamps, place=place)
         self.report.rows += rows.read
         self.report.contacts += rows.contacts
         self._choice.see(rows)

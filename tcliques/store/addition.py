@@ -11,6 +11,7 @@ from tcliques.core.unpaired import Unpaired
 from tcliques.graph.names import Numbering
 from tcliques.store.runs import all_runs
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.tools import clock
 
 
 class Addition:
@@ -22,6 +23,7 @@ class Addition:
         self._changes: Ranges = []
         self._at_places: Ranges = []  # an old edge at a new place matters to some models
         self.paired = 0
+        self._before = graph.origins.whole
 
     def add_edges(self, edges: Edges) -> Edges:
         """Store those of some distinct edges that are new, and return them."""
@@ -45,6 +47,8 @@ class Addition:
     def close(self) -> None:
         """Store the new vertices, and leave every run a note of the times that have changed."""
         self.add_vertices()
+        if (origins := self._graph.origins).whole != self._before:
+            origins.additions, origins.last_row_at = origins.additions + 1, clock.now()
         for run in self._runs:
             if changes := self._at_places if run.parameters.model.by_place else self._changes:
                 run.note(changes)

@@ -32,6 +32,15 @@ def endless_rows(graph: StoredGraph) -> Timed | None:
     return rows if len(rows) else None
 
 
+def forget_removed(graph: StoredGraph) -> None:
+    """Note the rows with no end anew, so that no digest of a removed row's names is left."""
+    origins = graph.origins
+    if (rows := endless_rows(graph)) is not None:
+        _note(graph, rows, int(rows.last[0]))
+    else:
+        origins.endless_until, origins.endless_starts, origins.ended_alike = None, [], []
+
+
 def refuse_a_stream(graph: StoredGraph) -> None:
     if endless_rows(graph) is not None:
         raise InputError(

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from tcliques.contacts.fix_timing import LEAST_SAMPLE
 from tcliques.contacts.joining import check_same_kind, joint_axis
-from tcliques.contacts.remembered import doubts_of, remembered, with_memory_of
+from tcliques.contacts.remembered import doubts_of, with_memory_of
 from tcliques.contacts.staging import Staged
 from tcliques.core.timed import Timed
 from tcliques.graph.names import numbering
@@ -64,7 +64,7 @@ def outline_with(graph: StoredGraph, new: Outline, step_was_given: bool) -> Outl
             f"{held.pairing.as_flag(axis)}.",
             f"Give {same}, or load them all again with `--replace`.",
         )
-    if (limit := remembered(held).max_recipients) and not remembered(new).max_recipients:
+    if (limit := held.max_recipients) and not new.max_recipients:
         raise InputError(  # as the store was migrated only after the input had been read
             f"The store's rows were read with `--max-recipients {limit}`.", "Give the same."
         )
@@ -182,8 +182,6 @@ def _prolong(graph: StoredGraph, staged: Staged, stored: Timed | None) -> None:
         addition = Addition(graph, vertices)
         prolong(graph, groups, staged.latest_on(axis), addition)
         addition.close()
-    else:  # a removal may have taken the last of them
-        graph.origins.endless_until = None
 
 
 def _add_kept(graph: StoredGraph, staged: Staged, observer: Observer) -> int:
@@ -233,6 +231,7 @@ def _add(graph: StoredGraph, staged: Staged, action: Action, observer: Observer)
         fingerprint = _add_unpaired(graph, staged, addition, action == "replace", observer)
     graph.origins.remember(fingerprint, graph.origins.whole)
     graph.origins.credit(staged.account, staged.options)
+    graph.origins.blank_out(staged.forgetting.blanked)
     addition.close()
 
 

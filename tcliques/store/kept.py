@@ -7,9 +7,10 @@ only one of the parts that start at the same time. `_deliveries` has the sources
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import compress
 from pathlib import PurePath
 
 import numpy as np
@@ -28,15 +29,16 @@ from tcliques.core.kept import (
 from tcliques.graph.outline import Outline
 from tcliques.output.text.jsontext import json_text
 from tcliques.store import schema
-from tcliques.store.blanking import BLANK
 from tcliques.store.databases.database import MOST_LISTED, Database
 from tcliques.tools import buffers
-from tcliques.tools.arrays import Ints, group_starts
+from tcliques.tools.arrays import Ints, Mask, group_starts
+from tcliques.tools.blanking import BLANK
 from tcliques.tools.row_index import RowIndex
 from tcliques.tools.threads import prefetched
 
 _UNNAMED = ("standard input", "the table", "the given rows")
 _LINE = (1 << LINE_BITS) - 1
+_AT_ONCE = 1 << 16  # rows
 
 
 class StoredKept:
@@ -119,7 +121,7 @@ class StoredKept:
         known = buffers.to_mask(pc.equal(buffers.pick(objects, origin), stored))
         passed, fuller, replaced = origin[known].tolist(), {}, []
         for at in np.flatnonzero(~known & ~np.isin(origin, passed)).tolist():
-            old, new = json.loads(stored[at].as_py()), json.loads(objects[origin[at]].as_py())
+            old, new = _cells_in(stored[at].as_py()), _cells_in(objects[origin[at]].as_py())
             if new.items() <= old.items():
                 passed.append(origin[at])
             elif all(old[header] == new[header] for header in old.keys() & new.keys()):
@@ -179,6 +181,30 @@ class StoredKept:
         left = {number for (number,) in database.execute("SELECT id FROM _deliveries")}
         self.deliveries = {n: each for n, each in self.deliveries.items() if n in left}
 
+    def empty_cells(self, doomed: Callable[[pa.StringArray], Mask]) -> None:
+        """Empty the cells that a function marks. It must come first in its transaction."""
+        database, headers = self._database, headers_of(self)
+        [(low, high)] = database.execute("SELECT min(rowid), max(rowid) FROM _kept")
+        for first in range(low, high + 1, _AT_ONCE) if low is not None else ():
+            part = f"rowid BETWEEN {first} AND {min(high, first + _AT_ONCE - 1)}"
+            query = f"SELECT rowid AS place, * FROM _kept WHERE {part} AND cells IS NOT NULL"
+            if not len(rows := database.table(query).combine_chunks()):
+                continue
+            cells = _parsed(rows["cells"].combine_chunks(), headers)
+            marks = np.array([doomed(column.combine_chunks()) for column in cells.columns])
+            if len(changed := np.flatnonzero(marks.any(axis=0))):
+                self._rewrite(rows.take(changed), [compress(headers, marks[:, n]) for n in changed])
+
+    def _rewrite(self, rows: pa.Table, emptied: Sequence[Iterable[str]]) -> None:
+        objects = [
+            json.dumps(json.loads(text) | dict.fromkeys(headers), ensure_ascii=False)
+            for text, headers in zip(rows["cells"].to_pylist(), emptied, strict=True)
+        ]
+        columns = {name: rows[name].combine_chunks() for name in rows.column_names}
+        places = self._database.numbers(columns.pop("place").to_numpy())
+        self._database.execute(f"DELETE FROM _kept WHERE rowid IN ({places})")
+        self._database.insert("_kept", columns | {"cells": buffers.texts(objects)})
+
     def blank_out(self, blanked: Callable[[str], str]) -> None:
         """Put the names of the sources through a function."""
         for number, delivery in self.deliveries.items():
@@ -198,6 +224,11 @@ def _as_objects(cells: KeptCells) -> pa.StringArray:
     """Return the cells of each row as the text of a JSON object."""
     rows = pa.StructArray.from_arrays(cells.columns, cells.delivery.headers)
     return json_text(rows).cast(pa.string())
+
+
+def _cells_in(text: str) -> dict[str, str]:
+    """Return the cells of a row, less those that have been emptied."""
+    return {header: cell for header, cell in json.loads(text).items() if cell is not None}
 
 
 def _may_be_one_file(earlier: Delivery, delivery: Delivery) -> bool:

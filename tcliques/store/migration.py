@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from tcliques.contacts.remembered import remembered
 from tcliques.core.batches import Batch
 from tcliques.core.edges import Edges
 from tcliques.core.packing import Packer
 from tcliques.graph.outline import Outline
 from tcliques.store import schema
+from tcliques.store.cliques import withdrawals
 from tcliques.store.cliques.tables import CliqueTables
 from tcliques.store.databases.database import FORMAT, Database
 from tcliques.store.origins import row_by_name
@@ -34,6 +34,7 @@ def migrate(database: Database, format: int) -> None:
         if format < 4:
             schema.lay_out_kept(database, outline)
         if format < 5:
+            database.execute(withdrawals.TABLE)
             _split_sources(database)
             _remember_max_recipients(StoredGraph(database))
             _know_the_stream_by_name(StoredGraph(database))
@@ -75,7 +76,7 @@ def _remember_max_recipients(graph: StoredGraph) -> None:
     """Up to format 4, only the account of the sources had it. The last one's holds."""
     for _, *flags in graph.origins.sources[-1:]:
         if flags[-2:-1] == ["--max-recipients"] and flags[-1].isdecimal():
-            graph.outline = replace(remembered(graph.outline), max_recipients=int(flags[-1]))
+            graph.outline = replace(graph.outline, max_recipients=int(flags[-1]))
             graph.save()
 
 

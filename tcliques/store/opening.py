@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
+from tcliques.contacts.name_digests import NameDigests
 from tcliques.graph.outline import Outline
 from tcliques.notices import observer
 from tcliques.notices.errors import StoreError, UsageError
@@ -22,6 +23,7 @@ from tcliques.store.databases.database import (
     drafting,
 )
 from tcliques.store.databases.sidecars import Kind
+from tcliques.store.forgotten import forgotten_by
 from tcliques.store.migration import migrate
 from tcliques.store.stored_graph import stored_outline
 from tcliques.tools import system
@@ -105,6 +107,14 @@ def outline_at(path: Path, scratch: Scratch) -> Outline | None:
         return stored_outline(database)
 
 
+def forgotten_at(path: Path, scratch: Scratch) -> NameDigests:
+    """Return the names that the store has forgotten, if there is one. It needs no migration."""
+    if (kind := _kind_of(path)) is None:
+        return NameDigests()
+    with _opened(path, kind, False, scratch) as database:
+        return forgotten_by(database)
+
+
 def exists(path: Path) -> bool:
     return _kind_of(path) is not None
 
@@ -135,6 +145,14 @@ def create(path: Path, scratch: Scratch, kind: Kind | None = None) -> None:
 def kind_for(path: Path) -> Kind:
     """Return the kind of a new store, which follows its suffix."""
     return "sqlite" if path.suffix.lower() in SQLITE_SUFFIXES else "duckdb"
+
+
+def files_of_stores(store: Path) -> set[Path]:
+    """Return the real paths of a store's files, and those of any other that is open here."""
+    stores = {store.resolve(), *dict(_open_here)}
+    return {
+        path for each in stores for path in (each, locks.lock_file(each), *sidecars.names(each))
+    }
 
 
 def check_output(path: Path, store: Path, sources: Sequence[object] = ()) -> None:

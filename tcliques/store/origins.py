@@ -32,6 +32,8 @@ class Origins:
     sources: list[list[str]] = field(default_factory=list)  # each a name, and then any flags
     headers: dict[str, str] = field(default_factory=dict)  # that the first input had, by role
     removed: list[list[int]] = field(default_factory=list)  # ranges that cover all removed rows
+    additions: int = 0  # how often rows were stored
+    last_row_at: float | None = None  # and when that last was, in seconds since 1970
     # The rows with no end are those that last until then from one of these starts, less the few
     # that have that end of their own. Those are known by `row_by_name`.
     endless_until: int | None = None

@@ -7,7 +7,6 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from tcliques.contacts.remembered import ReadOutline
 from tcliques.graph.outline import Outline
 from tcliques.graph.pairing_rule import AtOnePlace, InReply, PairingRule, WithinRadius
 from tcliques.time.timeaxis import TimeAxis
@@ -41,7 +40,7 @@ def from_json(stored: dict[str, Any]) -> Outline:
     plain["axis"] = TimeAxis(**stored["axis"] | {"step": Decimal(stored["axis"]["step"])})
     plain["marks"] = tuple(stored["marks"])
     plain["accepted"] = tuple(stored.get("accepted", ()))
-    return ReadOutline(**plain, pairing=_rule_from_json(_OF_NO_RULE | stored))
+    return Outline(**plain, pairing=_rule_from_json(_OF_NO_RULE | stored))
 
 
 def _rule_from_json(stored: dict[str, Any]) -> PairingRule | None:

@@ -104,8 +104,6 @@ class StreamOverlap:
         ):
             if held[start]:
                 self._extend(edges[start:stop])
-            elif self._graph.origins.may_be_removed(edges.t[start:stop]).all():
-                parts.append(edges[start:stop])  # a gap in a run, which goes on
             else:
                 parts += [*self._end_run(), edges[start:stop]]
                 self._added = True

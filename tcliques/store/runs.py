@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from tcliques.core.batches import Batch
 from tcliques.core.cliques import Run, Status, id_of
 from tcliques.core.packing import Packed
 from tcliques.core.time_ranges import Ranges, coalesced
@@ -22,7 +21,7 @@ from tcliques.store.databases import locks
 from tcliques.store.databases.database import Database
 from tcliques.time.time_text import Duration
 from tcliques.time.timeaxis import TimeAxis
-from tcliques.tools.arrays import Ints, is_sorted
+from tcliques.tools.arrays import is_sorted
 
 
 @dataclass
@@ -100,24 +99,22 @@ class StoredRun:
         self.changes = coalesced(*np.array(self.changes + changes).T)
         self._save()
 
-    def catch_up(self, outline: Outline, keep: Callable[[Ints, Batch], None] | None = None) -> int:
-        """Delete the cliques that new edges may have changed, and say how many there were.
-
-        They are shown to `keep` first.
-        """
+    def revised(self, outline: Outline) -> Checkpoint:
+        """Return the checkpoint as it must be, given the `changes`."""
         model = self.parameters.model
         model.check_fits(outline)
-        span = model.span(outline)
-        revised = self.checkpoint.revised(self.changes, model, span, self.parameters.min_size == 1)
-        deleted = 0
-        if revised != replace(self.checkpoint, span=span):
-            for gap in revised.gaps:
-                within = f"run_id = {self.id} AND {self.in_gap(gap)}"
-                tables = CliqueTables(self.database)
-                if keep:
-                    for packed in tables.read(f"_masks WHERE {within}", at_once=True):
-                        keep(packed.ids, packed.batch())
-                deleted += tables.delete(within)
+        singles = self.parameters.min_size == 1
+        return self.checkpoint.revised(self.changes, model, model.span(outline), singles)
+
+    def is_reopened_by(self, revised: Checkpoint) -> bool:
+        """Say whether a revised checkpoint may have stored cliques in its gaps."""
+        return revised != replace(self.checkpoint, span=revised.span)
+
+    def catch_up(self, outline: Outline) -> int:
+        """Withdraw the cliques that new edges may have changed, and say how many there were."""
+        revised, deleted = self.revised(outline), 0
+        for gap in revised.gaps if self.is_reopened_by(revised) else ():
+            deleted += CliqueTables(self.database).take_out(self.id, self.in_gap(gap))
         self.checkpoint, self.changes = revised, []
         self.cliques -= deleted
         self._save()
@@ -155,6 +152,7 @@ class StoredRun:
             self.database.execute("INSERT INTO _meta VALUES ('run id in use', ?)", [str(self.id)])
         CliqueTables(self.database).delete(f"run_id = {self.id}")
         self.database.execute(f"DELETE FROM _runs WHERE id = {self.id}")
+        self.database.execute(f"DELETE FROM _withdrawals WHERE run_id = {self.id}")
         self.database.execute("DELETE FROM _meta WHERE key = ?", [out_of_order(self.id)])
 
     def _save(self) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from tcliques.graph.outline import Outline
 from tcliques.graph.pairing_rule import AtOnePlace, WithinRadius
 from tcliques.store import attributes
+from tcliques.store.cliques import withdrawals
 from tcliques.store.databases.database import APPLICATION, FORMAT, Database
 from tcliques.time.timeaxis import TimeAxis
 
@@ -40,7 +41,7 @@ def tables_beside_edges(database: Database) -> tuple[str, ...]:
 def create_tables(database: Database) -> None:
     with database.transaction():
         vertices = f"CREATE TABLE _vertices (id INTEGER, name {database.plain_text})"
-        for statement in (*_TABLES, vertices, *tables_beside_edges(database)):
+        for statement in (*_TABLES, vertices, *tables_beside_edges(database), withdrawals.TABLE):
             database.execute(statement)
         for entry in (("application", APPLICATION), ("format", str(FORMAT))):
             database.execute("INSERT INTO _meta VALUES (?, ?)", entry)

@@ -6,10 +6,15 @@ scrub is due, and the note stays until the file has been rewritten, even across 
 
 from __future__ import annotations
 
+from tcliques.notices.errors import StoreError
 from tcliques.notices.observer import Observer
 from tcliques.store.databases.database import Database
 
 _NOTE = "FROM _meta WHERE key = 'scrub'"
+
+
+class UnscrubbedError(StoreError):
+    """Rows are out of the store, but not yet out of its files."""
 
 
 def make_due(database: Database) -> None:
@@ -22,10 +27,19 @@ def is_due(database: Database) -> bool:
     return bool(database.execute(f"SELECT 1 {_NOTE}"))
 
 
-def scrub(database: Database, observer: Observer) -> None:
+def scrub_or_fail(database: Database) -> None:
     """Rewrite the file if that is due. No transaction may be open."""
     if is_due(database) and not database.rewrite(f"DELETE {_NOTE}"):
-        observer.warning(
+        raise UnscrubbedError(
             f"Another program is reading {database.path}, so its files may still hold what was "
-            "dropped. Repeat the command once that program has finished."
+            "dropped.",
+            "Repeat the command once that program has finished.",
         )
+
+
+def scrub(database: Database, observer: Observer) -> None:
+    """Do the same for a command that has other work to go on with."""
+    try:
+        scrub_or_fail(database)
+    except UnscrubbedError as failure:
+        observer.warning(" ".join(failure.marked))

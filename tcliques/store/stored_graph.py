@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 from functools import cached_property
@@ -23,7 +22,9 @@ from tcliques.store.attributes import read_attributes, write_attributes
 from tcliques.store.cliques.tables import CliqueTables
 from tcliques.store.databases.database import MOST_LISTED, Database
 from tcliques.store.kept import StoredKept
+from tcliques.store.notes import read_note, write_note
 from tcliques.store.origins import Origins
+from tcliques.store.stream_state import StreamState
 from tcliques.store.unpaired import StoredUnpaired
 from tcliques.tools.arrays import Ints, Mask
 from tcliques.tools.digests import digest
@@ -37,8 +38,8 @@ class Mark(NamedTuple):
 
 
 def stored_outline(database: Database) -> Outline | None:
-    text = database.value("SELECT value FROM _meta WHERE key = 'graph'")
-    return outline_json.from_json(json.loads(text)[0]) if text else None
+    stored = read_note(database, "graph")
+    return outline_json.from_json(stored[0]) if stored else None
 
 
 class StoredGraph:
@@ -48,8 +49,8 @@ class StoredGraph:
         self.database = database
         self.origins = Origins()
         self._outline: Outline | None = None
-        if text := database.value("SELECT value FROM _meta WHERE key = 'graph'"):
-            outline, origins = json.loads(text)
+        if stored := read_note(database, "graph"):
+            outline, origins = stored
             self._outline = outline_json.from_json(outline)
             self.origins = Origins(**origins)
         self._viewed = self._outline and asdict(self._outline.axis)  # the axis of the views
@@ -78,6 +79,10 @@ class StoredGraph:
     @cached_property
     def unpaired(self) -> StoredUnpaired:
         return StoredUnpaired(self)
+
+    @cached_property
+    def stream(self) -> StreamState:
+        return StreamState.read(self.database)
 
     @cached_property
     def kept_table(self) -> StoredKept:
@@ -163,6 +168,7 @@ class StoredGraph:
             CliqueTables(self.database).delete("true")
             for table in (
                 "_runs",
+                "_withdrawals",
                 "_vertices",
                 "_attributes",
                 "_waiting_attributes",
@@ -175,6 +181,7 @@ class StoredGraph:
         self.origins = Origins()
         self.forget_names()
         vars(self).pop("kept_table", None)
+        self.stream = StreamState()
         schema.lay_out(self.database, outline)
         self._viewed = asdict(outline.axis)
 
@@ -258,6 +265,8 @@ class StoredGraph:
         if self._viewed != asdict(self.outline.axis):
             schema.create_views(self.database, self.outline)
             self._viewed = asdict(self.outline.axis)
-        text = json.dumps([outline_json.to_json(self.outline), asdict(self.origins)])
-        self.database.execute("DELETE FROM _meta WHERE key = 'graph'")
-        self.database.execute("INSERT INTO _meta VALUES ('graph', ?)", [text])
+        write_note(
+            self.database, "graph", [outline_json.to_json(self.outline), asdict(self.origins)]
+        )
+        if "stream" in vars(self):
+            self.stream.write(self.database)

@@ -16,13 +16,13 @@ if sys.platform == "win32":
     import ctypes
     import msvcrt
 
-    BINARY, _WITHOUT_WAITING = os.O_BINARY, 0
+    BINARY = os.O_BINARY
     HANGUP = None
     ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGBREAK)
 else:
     import fcntl
 
-    BINARY, _WITHOUT_WAITING = 0, os.O_NONBLOCK
+    BINARY = 0
     HANGUP = signal.SIGHUP
     ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
@@ -118,7 +118,14 @@ def replace_when_free(draft: Path, path: Path, seconds: float) -> bool:
 
 def open_to_read(path: str) -> int:
     """Return a descriptor for the bytes of a file, without waiting for the writer of a pipe."""
-    return os.open(path, os.O_RDONLY | BINARY | _WITHOUT_WAITING)
+    if sys.platform == "win32":  # a plain open would keep others from renaming the file
+        create = ctypes.WinDLL("kernel32", use_last_error=True).CreateFileW
+        create.restype = ctypes.c_ssize_t
+        read, share_everything, existing = ctypes.c_ulong(0x80000000), 7, 3
+        if (handle := create(path, read, share_everything, None, existing, 0, None)) == -1:
+            raise ctypes.WinError(ctypes.get_last_error())
+        return msvcrt.open_osfhandle(handle, os.O_RDONLY | BINARY)
+    return os.open(path, os.O_RDONLY | os.O_NONBLOCK)
 
 
 def widen_pipe(descriptor: int) -> None:
@@ -153,6 +160,15 @@ def wait_for_room(descriptor: int) -> None:
         time.sleep(0.001)
     else:
         select.select([], [descriptor], [])
+
+
+def has_lost_its_reader(descriptor: int) -> bool:
+    """Say whether the other end of a pipe is known to be closed, without writing to it."""
+    if sys.platform == "win32":
+        return False
+    poller = select.poll()
+    poller.register(descriptor, 0)
+    return any(event & (select.POLLERR | select.POLLHUP) for _, event in poller.poll(0))
 
 
 def is_closed_pipe(failure: BaseException) -> bool:

@@ -112,7 +112,7 @@ def test_one_file_for_each_animal_and_a_stream(db, monkeypatch):
         [(rows[0][0], "new", *rows[0][2:])], append=True, columns=PLANE
     )
     assert (rows[0][0], rows[0][1], "new") in edges(tcliques.Store("copy.sqlite"))
-    monkeypatch.setattr("tcliques.jobs.follower.TICK", 0)
+    monkeypatch.setattr("tcliques.jobs.following.TICK", 0)
     store.follow(iter(sorted(rows[3:]) + rows[:3]), 3, replace=True, **reading).count()
     assert {(c.start_time, c.end_time, c.members) for c in store.query()} == whole
 

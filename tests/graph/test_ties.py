@@ -44,7 +44,7 @@ def every_way(rows, db, **options):
 @pytest.mark.thorough
 def test_once_per(db, monkeypatch, once_per, time_model):
     cut_short(monkeypatch, 12)
-    monkeypatch.setattr("tcliques.jobs.follower.TICK", 0)
+    monkeypatch.setattr("tcliques.jobs.following.TICK", 0)
     rows = drawn(time_model == "discrete", "pqr", 90)
     contacts = tuple(
         (t, u, v, place if once_per == "place" else t // once_per)
@@ -83,7 +83,7 @@ def test_a_window_too_short_for_the_bins_is_warned_of():
 @pytest.mark.parametrize(("within", "compiled"), [(0, False), (2, True)])
 @pytest.mark.thorough
 def test_mutual(db, monkeypatch, without_kernels, within, compiled):
-    monkeypatch.setattr("tcliques.jobs.follower.TICK", 0)
+    monkeypatch.setattr("tcliques.jobs.following.TICK", 0)
     rows = drawn(within, "abcd", 90 if within else 200)
     replies = tuple(
         (t, u, v)

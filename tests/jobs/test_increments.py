@@ -1,7 +1,6 @@
 """However a graph and its search are split up, the stored run ends as the batch result."""
 
 import re
-from contextlib import closing
 from itertools import chain
 from unittest.mock import patch
 
@@ -14,7 +13,8 @@ from support import multipartite
 
 import tcliques
 from tcliques.notices.observer import Observer, observing
-from tcliques.reading.reader import read_rows
+from tcliques.reading.sources.tables import TupleReader
+from tcliques.reading.streams.feed import Feed
 from tcliques.search.advance import Limits
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*have no name in common", "ignore:Δ is longer")
@@ -72,11 +72,11 @@ def follow(db, case, parts, lateness=0, interrupt=False, pivot=None):
 
     Returns the cliques printed after each part and at the end, and the warnings.
     """
-    waiting, printed, heard = list(parts), [], Heard()
+    waiting, printed, heard, early = list(parts), [], Heard(), []
 
-    class Reader:
-        def __init__(self, source, options, account, observer, watch, zone):
-            self.arguments = options, account, observer
+    class Parts(Feed):
+        def __init__(self, source, session, watch):
+            self.session, self._rows = session, TupleReader(session)
 
         @property
         def ended(self):
@@ -86,17 +86,17 @@ def follow(db, case, parts, lateness=0, interrupt=False, pivot=None):
 
         def poll(self, seconds):
             printed.append([])
-            with closing(read_rows([waiting.pop(0)], *self.arguments)) as batches:
-                return next(batches)
+            return self._rows.read(list(waiting.pop(0)))
 
         def close(self):
             pass
 
     options = case.options | {"pivot": pivot, "lateness": lateness, "append": True}
     options |= {"columns": case.columns, "stop": lambda: interrupt and len(printed) > len(parts)}
-    with patch("tcliques.jobs.follower.LiveReader", Reader), observing(heard):
+    with patch("tcliques.jobs.following.Pipe", Parts), observing(heard):
         for clique in tcliques.Store(db).follow("-", **options):
-            printed[-1].append(clique)
+            (printed[-1] if printed else early).append(clique)
+    printed[0][:0] = early
     return printed, heard.warnings
 
 

@@ -2,107 +2,18 @@
 
 import json
 import os
-import random
 import sqlite3
 import warnings
-from collections import Counter
 
 import pytest
 from oracle import triples
 from strategies import random_rows
 from support import PAPER, cut_short, lines, records, run, write_csv
+from worlds import NAMES, SHAPES, World, in_files
 
 import tcliques
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-NAMES = [f"secret{letter}" for letter in "abcdefgh"]
-SHAPES = {
-    "contacts": ("t,u,v", {}, [{"delta": 3}, {"delta": 6, "gamma": 2, "lifetime": "data"}]),
-    "singles": ("t,u,v", {}, [{"delta": 2, "min_size": 1}, {"delta": 9, "pivot": "1G"}]),
-    "weighted": ("t,u,v,weight", {}, [{"delta": 4, "gamma": 2}, {"delta": 1}]),
-    "calls": ("t,u,v,end", {}, [{"delta": 0}, {"delta": 2, "time_model": "continuous"}]),
-    "replies": ("t,u,v", {"mutual": 12}, [{"delta": 5}, {"delta": 0, "min_size": 1}]),
-    "sightings": (
-        "t,u,place",
-        {"together": 2},
-        [{"delta": 8, "gamma": 2, "once_per": "place"}, {"delta": 1}],
-    ),
-    "stays": ("t,u,place,end", {"together": 1}, [{"delta": 2}, {"delta": 0, "lifetime": "10..50"}]),
-    "fixes": ("t,u,x,y", {"together": 2, "radius": 1.5}, [{"delta": 3}, {"delta": 0}]),
-}
-
-
-class World:
-    """Made-up rows of one shape, each with a note. The vertices come and go over time."""
-
-    def __init__(self, shape, seed, count=150, width=60):
-        self.rng = rng = random.Random(f"{shape} {seed}")
-        columns, reading, self.models = SHAPES[shape]
-        self.roles = columns.split(",")
-        self.reading = {"columns": columns, "keep": str(len(self.roles) + 1), **reading}
-        rows = set()
-        while len(rows) < count:
-            t = rng.randrange(width)
-            u, v = rng.sample(NAMES[5 * t // width :][:4], 2)
-            values = {
-                "t": t,
-                "u": u,
-                "v": v,
-                "end": t + rng.choice([0, 1, 7]),
-                "place": rng.choice("PQ"),
-            }
-            values |= {"weight": rng.choice([1, 2, -1]), "x": 1000 + rng.randrange(3), "y": 1000}
-            rows.add(tuple(values[role] for role in self.roles))
-        self.rows = [(*row, f"note {n} of {row[1]}") for n, row in enumerate(sorted(rows))]
-
-    def end(self, row):
-        return row[self.roles.index("end")] if "end" in self.roles else row[0]
-
-    def names(self, row):
-        return {row[1], row[2]} if "v" in self.roles else {row[1]}
-
-    def chosen(self, row, vertex=None, start=-99, end=999, before=999):
-        named = vertex is None or self.names(row) & set(vertex)
-        return named and row[0] >= start and self.end(row) <= min(end, before - 1)
-
-    def some_removal(self, held):
-        names, first = sorted(set().union(*map(self.names, held))), self.rng.randrange(60)
-        return self.rng.choice(
-            [
-                {"vertex": self.rng.sample(names, 1)},
-                {"vertex": self.rng.sample(names, 2), "start": first},
-                {"start": first, "end": first + 12},
-                {"before": first // 2},
-                {"start": 30 + first // 2},
-            ]
-        )
-
-    def check(self, store, rows, models=None):
-        """The store must answer as a new one of these rows does."""
-        fresh = tcliques.Store("fresh.sqlite")
-        fresh.path.unlink(missing_ok=True)
-        fresh.ingest(rows, **self.reading)
-        for view in ("vertices", "edges", "sightings", "fixes"):
-            assert rows_in(store, view) == rows_in(fresh, view), view
-        assert tcliques.stats(store) == tcliques.stats(fresh)
-        for number, model in enumerate(models or self.models, 1):
-            fresh.find(**model)
-            assert triples(store.query(run=number)) == triples(fresh.query())
-            assert store.runs()[number - 1].cliques == fresh.query().count()
-            assert store.aggregate("vertex", run=number) == fresh.aggregate("vertex")
-        notes = (each.query(run=1, rows=True).to_pylist() for each in (store, fresh))
-        assert sorted(list(row.values())[2:] for row in next(notes)) == sorted(
-            list(row.values())[2:] for row in next(notes)
-        )
-
-
-def rows_in(store, view):
-    """Equal numbers count as one, whichever type a database gives them."""
-    return Counter(tuple(row.values()) for row in store.sql(f"SELECT * FROM {view}").to_pylist())
-
-
-def in_files(db, name):
-    return any(name.encode() in path.read_bytes() for path in db.parent.glob(f"{db.name}*"))
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -132,10 +43,9 @@ def test_a_history(shape, db, monkeypatch):
             left = set().union(*map(world.names, held))
             assert not any(in_files(db, name) for name in NAMES if name not in left)
             more = rng.sample(sorted(set(world.rows) - held), 15)
-            if step % 2:
-                list(store.follow(more, append=True, **world.models[0], **world.reading))
-            else:
-                store.ingest(more, append=True, **world.reading)
+            if removal.keys() == {"vertex"}:
+                store.remove(readmit=removal["vertex"])
+            store.ingest(more, append=True, accept="repeated-weights", **world.reading)
             held |= set(more)
             if step == 1:  # the runs are behind, or unfinished
                 store.find(max_cliques=2, **world.models[1])
@@ -156,6 +66,8 @@ def test_appending_the_same_file_brings_the_rows_back(shape, removal, db):
     for part in (world.rows[::2], world.rows[1::2]):
         store.find(part, append=True, **world.models[0], **world.reading)
     assert store.remove(**removal)
+    if "vertex" in removal:
+        store.remove(readmit=removal["vertex"])
     for part in (world.rows[::2], world.rows[1::2]):
         store.find(part, append=True, **world.models[0], **world.reading)
     world.check(store, world.rows, world.models[:1])
@@ -205,8 +117,8 @@ def test_forgetting_someone(db):
     assert not in_files(db, "secretvalue") and not in_files(db, "to secretbo")
     assert store.path.stat().st_mode == mode
     assert store.find(delta=7).id == 3
-    with pytest.raises(tcliques.Error, match="no vertex named 'secretbo'"):
-        store.remove(vertex="secretbo")
+    with pytest.raises(tcliques.Error, match="no vertex named 'di'"):
+        store.remove(vertex="di")
 
 
 @pytest.mark.parametrize("follows", [False, True])
@@ -225,7 +137,7 @@ def test_a_reader_that_prevents_the_scrub_is_named_and_the_same_command_finishes
     reader = sqlite3.connect(store.path, isolation_level=None)
     reader.execute("PRAGMA journal_mode = WAL")
     reader.execute("BEGIN").execute("SELECT * FROM vertices").fetchall()
-    with pytest.warns(UserWarning, match="may still hold"):
+    with pytest.raises(tcliques.StoreError, match="may still hold"):
         store.remove(vertex="secret")
     reader.close()
     assert store.remove(vertex="secret") == 0
@@ -296,12 +208,13 @@ def in_batches(monkeypatch, rows):
 @pytest.mark.thorough
 def test_retaining_and_restarting(shape, db, monkeypatch):
     in_batches(monkeypatch, 20)
+    monkeypatch.setattr("tcliques.time.trusted.WITNESSES", 2)
     world, store = World(shape, 2, count=200, width=100), tcliques.Store(db)
     options = {"retain": 30, "changes": True, **world.models[0], **world.reading}
     printed = []
     for count in (120, 200):
         printed += store.follow(world.rows[:count], **options)
-        newest = world.rows[count - 1][0]
+        newest = world.rows[count - 2][0]
         notes = store.sql("SELECT cells FROM source_rows")["cells"].to_pylist()
         notes = {note for cells in notes for note in json.loads(cells).values()}
         held = [row for row in world.rows[:count] if row[-1] in notes]
@@ -318,8 +231,9 @@ def test_retaining_and_restarting(shape, db, monkeypatch):
 
 def test_a_clique_that_is_cut_keeps_its_id_and_is_printed_once(db, monkeypatch):
     in_batches(monkeypatch, 1)
+    monkeypatch.setattr("tcliques.time.trusted.WITNESSES", 2)
     rows, store = (
-        [*((t, "a", "b") for t in range(10)), (13, "c", "d"), (16, "c", "d")],
+        [*((t, "a", "b") for t in range(10)), (13, "c", "d"), *[(16, "c", "d")] * 2],
         tcliques.Store(db),
     )
     printed = list(store.follow(rows, 1, retain=10))
@@ -329,13 +243,12 @@ def test_a_clique_that_is_cut_keeps_its_id_and_is_printed_once(db, monkeypatch):
         list(tcliques.follow(rows, 2, lateness=3, retain=6))
 
 
-def test_a_restart_after_a_removal_leaves_the_rows_out_unless_it_appends(db):
+def test_a_restart_after_a_removal_leaves_the_rows_out_even_if_it_appends(db):
     world, store = World("weighted", 3, count=60), tcliques.Store(db)
     options = {**world.models[0], **world.reading}
     list(store.follow(world.rows[:40], **options))
-    store.remove(vertex=NAMES[0])
-    list(store.follow(world.rows, **options))
-    world.check(store, [row for row in world.rows if NAMES[0] not in row], world.models[:1])
-    assert not in_files(db, NAMES[0])
-    list(store.follow(world.rows, append=True, **options))
-    world.check(store, world.rows, world.models[:1])
+    store.remove(vertex=NAMES[0], end=world.rows[39][0])
+    for append in (False, True):
+        list(store.follow(world.rows, append=append, **options))
+        world.check(store, [row for row in world.rows if NAMES[0] not in row], world.models[:1])
+        assert not in_files(db, NAMES[0])

@@ -11,9 +11,10 @@ from tcliques.notices.mentions import for_shell
 from tcliques.notices.observer import Observer
 from tcliques.options.reading import ReadOptions
 from tcliques.reading.habits import Habits
-from tcliques.reading.live_reader import LiveReader
 from tcliques.reading.reader import read_rows
 from tcliques.reading.rows import ReadReport
+from tcliques.reading.session import Session
+from tcliques.reading.streams.pipes import Pipe
 
 INPUTS = Path(__file__).parents[2] / "fixtures" / "inputs"
 PAIRED = Habits(paired=True)  # so that sightings and fixes need no options for their pairing
@@ -64,7 +65,9 @@ def read(*sources, **options):
 
 def follow(source, **options):
     result = Result()
-    reader = LiveReader(str(source), ReadOptions(**options), result.report, result, habits=PAIRED)
+    reader = Pipe(
+        str(source), Session(ReadOptions(**options), result.report, result, PAIRED, live=True)
+    )
     try:
         while not reader.ended:
             if rows := reader.poll(150):

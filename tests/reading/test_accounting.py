@@ -147,6 +147,6 @@ def test_skipping_most_rows_gets_a_warning(file):
 
 
 def test_a_stream_stops_at_a_header_in_another_order(file, monkeypatch):
-    monkeypatch.setattr("tcliques.reading.live_reader._MOST_LINES", 10)
+    monkeypatch.setattr("tcliques.reading.streams.live_text._MOST_LINES", 10)
     with pytest.raises(InputError, match="line 300002: the header recurs"):
         follow(file("t,u,v\n" + "1,2,3\n" * 300_000 + "u,v,t\n2,3,4\n"))

@@ -7,10 +7,10 @@ import shlex
 import pytest
 from reading.harness import INPUTS, Result, edges_of, follow, read, refusal
 from support import keywords_of, two_sided
+from tcliques.reading.live_reader import LiveReader
 
 import tcliques
 from tcliques.options.reading import ReadOptions
-from tcliques.reading.live_reader import LiveReader
 from tcliques.reading.text import textfile
 
 CASES = INPUTS.parent / "doubts"

@@ -10,7 +10,8 @@ from reading.harness import INPUTS, Result, edges_of, follow
 
 from tcliques.notices.errors import InputError
 from tcliques.options.reading import ReadOptions
-from tcliques.reading import live_reader
+from tcliques.reading.session import Session
+from tcliques.reading.streams import live_text, pipes
 
 
 class Pipe(Result):
@@ -18,7 +19,9 @@ class Pipe(Result):
         super().__init__()
         near, self.far = os.pipe()
         source = f"/dev/fd/{near}"
-        self.reader = live_reader.LiveReader(source, ReadOptions(**options), self.report, self)
+        self.reader = pipes.Pipe(
+            source, Session(ReadOptions(**options), self.report, self, live=True)
+        )
         os.close(near)
 
     def send(self, data):
@@ -28,7 +31,7 @@ class Pipe(Result):
         return rows and edges_of(rows)
 
     def after_the_grace(self):
-        self.reader._deadline = self.reader._deadline and time.monotonic()
+        self.reader._text._deadline = self.reader._text._deadline and time.monotonic()
         return self.send("")
 
 
@@ -169,7 +172,7 @@ def test_joined_streams_come_as_they_arrive_until_one_is_damaged(pipe, packer):
 
 
 def test_batches_are_bounded(file, monkeypatch):
-    monkeypatch.setattr(live_reader, "_MOST_LINES", 50_000)
+    monkeypatch.setattr(live_text, "_MOST_LINES", 50_000)
     result = follow(file("".join(f"{n},alice,bob\n" for n in range(200_000))))
     assert [t for rows in result.batches for t in rows.t.tolist()] == list(range(200_000))
     assert max(map(len, result.batches)) < 130_000

@@ -72,7 +72,7 @@ def edges(store):
     return [(*row.values(), 1) for row in rows]
 
 
-@pytest.mark.parametrize("removal", [{"before": 2}, {"vertex": "gone"}])
+@pytest.mark.parametrize("removal", [{"before": 2}, {"vertex": "gone", "start": 0}])
 def test_a_weighted_input_is_still_known(db, removal):
     old, day = [(1, "a", "gone", 1), (5, "a", "b", 1)], [(70, "a", "b", 1), (70, "a", "c", 1)]
     store, later = tcliques.Store(db), [(80, "b", "c", 1)]
@@ -93,4 +93,4 @@ def test_a_stream_of_a_file_that_lost_a_row_counts_none_twice(db):
     store.ingest(rows, **WEIGHTED)
     store.remove(start=2, end=2)
     list(store.follow(rows, 2, **WEIGHTED))
-    assert edges(store) == rows
+    assert edges(store) == [rows[0], *rows[2:]]

@@ -6,9 +6,8 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from forked import Forked
 from oracle import triples
-from support import PAPER, PAPER_CLIQUES, lines, run
+from support import PAPER, PAPER_CLIQUES
 
 import tcliques
 from tcliques.store.databases import locks
@@ -89,17 +88,6 @@ def test_what_came_before_a_failure_of_the_source_is_kept(db):
         list(store.follow(rows(), delta=2, columns="t,u,v"))
     assert store.find(delta=2).status == "finished"
     assert triples(store.query()) == PAPER_CLIQUES
-
-
-def test_follow_says_so_when_its_output_is_closed(db):
-    with Forked("follow", "-d", 2, "-f", "jsonl", "--db", db) as process:
-        process.stdout.close()
-        process.stdin.write(lines([("t", "u", "v"), *PAPER, (7, "x", "y")]))
-        process.stdin.flush()
-        assert "the run is unfinished" in process.stderr.read()
-        assert process.wait() == 0
-    assert [found.status for found in tcliques.Store(db).runs()] == ["unfinished"]
-    assert "Continuing run 1" in run("find", "-d", 2, "--db", db).stderr
 
 
 @pytest.mark.filterwarnings("ignore:Run 1 is behind")

@@ -1,5 +1,6 @@
 """What a store remembers of how its input was read."""
 
+import json
 import random
 import warnings
 
@@ -130,3 +131,13 @@ def test_appends_with_no_ends_give_what_one_reading_does(db, options, seed):
         for each in (store.query(), whole)
     ]
     assert found[0] == found[1]
+
+
+def test_a_removal_leaves_no_digest_of_a_row_that_ended_like_one_with_no_end(db):
+    store, options = Store(db), {"columns": "t,end,u,v", "append": True}
+    store.ingest([(0, "", "b", "c"), (0, 9, "Ada", "b"), (0, 9, "c", "d")], **options)
+    store.remove(vertex="Ada")
+    [(meta,)] = rows_of(store, "SELECT value FROM _meta WHERE key = 'graph'")
+    assert len(json.loads(meta)[1]["ended_alike"]) == 1
+    store.ingest([(15, 20, "b", "d")], **options)
+    assert rows_of(store) == [(0, "b", "c", 20), (0, "c", "d", 9), (15, "b", "d", 20)]

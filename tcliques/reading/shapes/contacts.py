@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -13,7 +14,7 @@ import pyarrow.compute as pc
 
 from tcliques.reading.bad_rows import Fault, faulty
 from tcliques.reading.doubts import Doubt, Doubts
-from tcliques.reading.rows import RowKind, Rows
+from tcliques.reading.rows import RowKind, Rows, Stamps
 from tcliques.reading.shapes.name_doubts import NameDoubts, NamedRows
 from tcliques.reading.sources.typed_values import ERROR_MARK, as_names, as_text, name_type_of
 from tcliques.reading.times import patterns
@@ -85,6 +86,13 @@ def convert(
     return batch.rows(), batch.faults
 
 
+def read_stamps(
+    cells: Mapping[str, pa.Array], style: Style, timeline: StepAxis, rules: CellRules
+) -> Stamps:
+    """Returns those of the times that can be read, and leaves the `timeline` as it is."""
+    return _CellsToRead(dict(cells), style, deepcopy(timeline), [], rules).stamps()
+
+
 @dataclass
 class _CellsToRead:
     cells: dict[str, pa.Array]
@@ -95,12 +103,20 @@ class _CellsToRead:
     endless: Mask | None = None
     unsettled: list[Fault] = field(default_factory=list)  # times in a repeated hour
 
-    def rows(self) -> Rows:
+    def _read_starts(self) -> Exact:
         if "clock" in self.cells:
             halves = (buffers.trimmed(as_text(self.cells[role])) for role in ("t", "clock"))
             self.cells["t"] = pc.binary_join_element_wise(*halves, buffers.texts([" "])[0])
         self._starts = self._times("t")
-        times = {"t": self._starts}
+        return self._starts
+
+    def stamps(self) -> Stamps:
+        starts = self._read_starts()
+        axis, [steps] = self._steps({"t": starts}, self.timeline.fit([starts[self._good()]]))
+        return Stamps(axis, steps[self._good()], np.flatnonzero(self._good()))
+
+    def rows(self) -> Rows:
+        times = {"t": self._read_starts()}
         u, v = self._names("u"), self._names("v")
         self._values = {role: self._text(role, "value") for role in self.cells if "." in role}
         weight = self._weights() if "weight" in self.cells else None

@@ -15,10 +15,10 @@ from tcliques.reading.bad_rows import Fault, Ledger, faulty
 from tcliques.reading.columns.changes import Switch
 from tcliques.reading.columns.roles import COORDINATES, POINTS
 from tcliques.reading.doubts import Doubt, Doubts
-from tcliques.reading.rows import LONG_LIST, MOST_TOGETHER, ONE_PLACE, RowKind, Rows
+from tcliques.reading.rows import LONG_LIST, MOST_TOGETHER, ONE_PLACE, RowKind, Rows, Stamps
 from tcliques.reading.shapes import lists, timesets
 from tcliques.reading.shapes.conditions import Condition, Test
-from tcliques.reading.shapes.contacts import CellRules, Style, convert
+from tcliques.reading.shapes.contacts import CellRules, Style, convert, read_stamps
 from tcliques.reading.shapes.list_doubts import ListDoubt
 from tcliques.reading.shapes.name_doubts import NameDoubts, NamedRows
 from tcliques.reading.shapes.positions import away_from_zero, is_missing, split_points
@@ -90,6 +90,8 @@ class Shaping:
         self._given, self._doubts = cells, doubts
         self.cells = with_parts_joined(self._of_known_types(cells))
         self._count = len(cells["t"])
+        self._all_times = {role: self.cells[role] for role in self.cells.keys() & {"t", "clock"}}
+        self.stamps: Stamps | None = None  # in a stream, once the rows have been made
         self._origins: Ints | None = None
         self.list_sizes: Ints | None = None  # of the good rows, if they are lists of vertices
         if shape.conditions:
@@ -283,6 +285,17 @@ class Shaping:
                 return self.shape.where(role, f"!={name}")
         return ""
 
+    def _good_origins(self) -> Ints:
+        origins = np.arange(self._count) if self._origins is None else self._origins
+        return origins[~self._known_bad()]
+
+    def _good_stamps(self, rows: Rows) -> Stamps:
+        """Return the stamps of the good rows, with those of any that were passed over."""
+        if self.stamps is None:
+            return Stamps(rows.axis, rows.t, self._good_origins())
+        good = ~faulty(self.faults, self._count)[self.stamps.rows]
+        return Stamps(self.stamps.axis, self.stamps.t[good], self.stamps.rows[good])
+
     def rows(self, style: Style, timeline: StepAxis, watch: NameDoubts, traced: bool) -> Rows:
         """Gives the good rows, if `traced` with their origins. `faults` then has the others."""
         report = self._ledger.report
@@ -302,12 +315,15 @@ class Shaping:
             live=self._ledger.live,
             origins=self._origins if self.shape.timeset else None,
         )
+        if rules.live and self._origins is not None and not self.shape.timeset:
+            self.stamps = read_stamps(self._all_times, style, timeline, rules)
         rows, faults = convert(self.cells, style, timeline, known, rules)
         self.faults += map(self._lifted, faults[len(known) :])
+        if rules.live:
+            self.stamps = self._good_stamps(rows)
         count = len(rows)
         if traced:
-            origins = np.arange(self._count) if self._origins is None else self._origins
-            rows = replace(rows, origin=origins[~self._known_bad()])
+            rows = replace(rows, origin=self._good_origins())
         if self._kind == "fixes":
             rows = away_from_zero(rows)
             report.at_zero += count - len(rows)

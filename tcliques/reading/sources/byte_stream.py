@@ -7,10 +7,9 @@ import re
 import stat
 import tempfile
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack
 from itertools import chain
-from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
 from tcliques.notices.errors import InputError
@@ -22,7 +21,8 @@ if TYPE_CHECKING:
     from tcliques.reading.sources.archives import Member
     from tcliques.reading.sources.workbooks import Worksheet
 
-_HEAD = 4096
+HEAD = 4096
+PAUSE = 0.05  # seconds between two looks at the end of a file
 _MAGIC = 10  # enough bytes to know every kind of compression by
 _DEEPEST_PACKING = 3
 _ZIP_IN_MEMORY = 64 * 2**20
@@ -34,11 +34,16 @@ def archive_and_member(source: str) -> tuple[str, str | None]:
     return (within[1], within[2]) if within and not os.path.lexists(source) else (source, None)
 
 
+def tells_its_kind(head: bytes) -> bool:
+    """Says whether these first bytes are enough to know text from what is packed."""
+    return len(head) >= _MAGIC or head[3:].endswith((b"\n", b"\r"))
+
+
 class ByteStream:
     """An empty chunk means that nothing came within `patience` seconds.
 
     The other attributes are settled by the first chunk that is not empty. A `live` stream gives
-    that out as soon as it can. With `watch`, the end of a file is only a pause.
+    that out as soon as it can. The end of a file is only a pause for as long as it `waits`.
 
     `member` is a file of the archive `source` that has been looked up already. `one_of_many` says
     that the caller could read several, so that a stop may offer a pattern for them.
@@ -49,7 +54,7 @@ class ByteStream:
         source: str,
         encoding: str | None,
         live: bool = False,
-        watch: bool = False,
+        waits: Callable[[], bool] = lambda: False,
         sheet: str | int | None = None,
         member: Member | None = None,
         one_of_many: bool = False,
@@ -71,8 +76,7 @@ class ByteStream:
         self.taken = 0
         # Whether the chunks are simply the bytes of a file, which can be read in any order.
         self.in_place = regular and not os.lseek(self.descriptor, 0, os.SEEK_CUR)
-        self._live = live
-        self._watched = Path(source) if watch and stat.S_ISREG(status.st_mode) else None
+        self._live, self._waits = live, waits
         self.chunks = self._decoded()
 
     def close(self) -> None:
@@ -91,22 +95,11 @@ class ByteStream:
         while True:
             data = descriptors.read_ready(self.descriptor, self.patience, self.name)
             if data == b"":
-                if not self._watched:
+                if not self._waits():
                     return
-                self._wait_for_more(self._watched)
+                time.sleep(max(0, min(self.patience, PAUSE)))
             self.taken += len(data or b"")
             yield data or b""
-
-    def _wait_for_more(self, path: Path) -> None:
-        status = os.fstat(self.descriptor)
-        same = str(path) == "-" or (path.exists() and os.path.samestat(status, path.stat()))
-        if status.st_size < self.taken or (not same and status.st_size == self.taken):
-            raise InputError(
-                f"{self.name} was {'cut short' if same else 'moved or removed'} while it was "
-                "watched. The rows before that were taken.",
-                "Follow the new file with `--append`.",
-            )
-        time.sleep(max(0, min(self.patience, 0.05)))
 
     def _decoded(self) -> Generator[bytes, None, None]:
         chunks = self._unpacked(self._member) if self._member else self._raw()
@@ -139,8 +132,6 @@ class ByteStream:
 
         from tcliques.reading.sources import archives, workbooks
 
-        if self._watched:
-            raise InputError(f"{self.name} is a zip file, which cannot grow.", "Drop `--watch`.")
         file = yield from self._seekable(chunks)
         with archives.reading_zip(self.name):
             archive = self._opened.enter_context(zipfile.ZipFile(file))
@@ -189,8 +180,7 @@ class ByteStream:
         head = b""
         for data in chunks:
             head += data
-            short = len(head) < _MAGIC and not head[3:].endswith((b"\n", b"\r"))
-            if len(head) >= _HEAD or (self._live and not short):
+            if len(head) >= HEAD or (self._live and tells_its_kind(head)):
                 break
             yield b""
-        return head[:_HEAD], chain([head], chunks)
+        return head[:HEAD], chain([head], chunks)

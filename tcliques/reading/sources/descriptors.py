@@ -11,12 +11,19 @@ from tcliques.notices.errors import InputError
 from tcliques.tools import system
 
 CHUNK = 2**21
+_STANDARD_INPUT = "-", "/dev/stdin"
+_NUMBERED = re.compile(r"/dev/fd/(\d{1,9})")
 
 
 def display_name(source: str) -> str:
     if source == "-":
         return "standard input"
     return source if source.isprintable() and source else repr(source)
+
+
+def is_inherited(source: str) -> bool:
+    """Says whether it names a descriptor that the process was started with."""
+    return source in _STANDARD_INPUT or bool(_NUMBERED.fullmatch(source))
 
 
 def open_descriptor(source: str) -> int:
@@ -27,9 +34,9 @@ def open_descriptor(source: str) -> int:
     if source != "-" and os.path.isdir(source):  # noqa: PTH112 (it never raises)
         raise _a_folder(source)
     # Opening /dev/fd/N anew would miss the end of a named pipe whose writer has gone.
-    inherited = re.fullmatch(r"/dev/fd/(\d{1,9})", source)
+    inherited = _NUMBERED.fullmatch(source)
     try:
-        if source in ("-", "/dev/stdin"):
+        if source in _STANDARD_INPUT:
             descriptor = os.dup(sys.stdin.fileno())
         elif inherited:
             descriptor = os.dup(int(inherited[1]))

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 import pyarrow as pa
@@ -17,8 +18,7 @@ from tcliques.reading.columns.by_header import words
 from tcliques.reading.columns.roles import columns_flag
 from tcliques.reading.columns.sample import SECTIONS, Sample
 from tcliques.reading.rows import Rows
-from tcliques.reading.session import Plan, Session
-from tcliques.reading.sources.byte_stream import ByteStream
+from tcliques.reading.session import Plan, Session, Settled
 from tcliques.reading.sources.encodings import valid_utf8
 from tcliques.reading.sources.signatures import line_too_long
 from tcliques.reading.text.dialects import SPACES, SURE_COMMENT, Dialect, whole_records
@@ -43,6 +43,7 @@ def plan_text(
     whole_column: Callable[[int], Iterable[pa.Array]],
     growing: bool = False,
     form: str | None = None,
+    known: Settled | None = None,
 ) -> Plan:
     check_header(name, layout.header, head)
     delimiter = layout.dialect.delimiter if isinstance(layout.dialect, Dialect) else None
@@ -60,11 +61,13 @@ def plan_text(
     if isinstance(layout.dialect, JsonLines):
         _check_named_keys(sample, layout.dialect, session)
     with doubting_the_encoding(head):
-        plan = session.plan(sample, form or layout.dialect.form, sheet=form is not None)
+        plan = session.plan(
+            sample, form or layout.dialect.form, sheet=form is not None, known=known
+        )
     if layout.title:
         session.observer.notice(f"Passing over the title of {name}: {quoted(layout.title)}.")
     names = [columns[plan.roles[role]] for role in ("u", "v") if role in plan.roles]
-    unsaid = not layout.header and session.options.header is None
+    unsaid = not (layout.header or known) and session.options.header is None
     if unsaid and names and all(map(_word_above_numbers, names)):
         raise InputError(
             f"{name}, line {layout.skip + 1}: this could be an edge, but the other vertices are "
@@ -95,15 +98,31 @@ def _word_above_numbers(cells: Sequence[str]) -> bool:
     return len(cells) > 3 and not cells[0].isdigit() and all(map(str.isdigit, cells[1:]))
 
 
+class Origin(Protocol):
+    """What some lines come from, as a `ByteStream` tells it."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def form(self) -> str | None: ...
+
+    def row_of(self, line: int) -> int: ...
+
+
 class Splitter:
     """Scans successive blocks after the preamble, and knows which line each record is on."""
 
-    def __init__(self, stream: ByteStream, layout: Layout, session: Session) -> None:
+    def __init__(self, stream: Origin, layout: Layout, session: Session, done: int = 0) -> None:
         self.name, self.layout, self.session = stream.name, layout, session
         self._row_of = stream.row_of
         self._of_a_sheet = stream.form is not None
         self._block = self._held = b""
-        self._first_line = self._next_line = 1
+        self._first_line = self._next_line = done + 1
+
+    @property
+    def lines_done(self) -> int:
+        return self._next_line - 1
 
     @property
     def holding(self) -> bool:

@@ -25,6 +25,15 @@ class RepeatedHours:
         self._steps: int | None = None  # back so far, if the last row was in a repeated hour
 
     @property
+    def state(self) -> list[int | None]:
+        """Return all that it knows, so that a stream can go on within such an hour."""
+        return [self._last, self._steps]
+
+    @state.setter
+    def state(self, state: list[int | None]) -> None:
+        self._last, self._steps = state
+
+    @property
     def unconfirmed(self) -> bool:
         return self._steps == 0
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,9 +18,6 @@ from tcliques.store.runs import StoredRun
 from tcliques.tools.arrays import Ints
 from tcliques.tools.scratch import Scratch
 from tcliques.tools.threads import grouped_by, prefetched
-
-# It gets a batch and the next free id. It returns the batch's ids, or None if all are new.
-IdsFor = Callable[[Batch, int], Ints | None]
 
 
 class NewCliques(NamedTuple):
@@ -48,18 +45,17 @@ def commit(
     limits: Limits,
     seconds: float,
     budget: Scratch,
-    ids_for: IdsFor = lambda batch, next_id: None,
 ) -> Generator[list[NewCliques], None, None]:
     """Store some batches at a time with their checkpoint, and yield them after each transaction.
 
-    Cliques to which `ids_for` gives their old ids are stored but not yielded. The search and the
-    packing go on meanwhile, so that this thread, which is the slowest, only writes.
+    The search and the packing go on meanwhile, so that this thread, the slowest, only writes.
     """
     database, since = run.database, time.monotonic()
     parcels = _parcels(steps, min(database.batch_rows, budget.memory // 2000), seconds)
     with closing(steps), closing(prefetched(parcels, budget.threads, limits.give_up)) as coming:
         for parcel in coming:
-            ids, new = _numbered(parcel.batches, run.next_id, ids_for)
+            new = _numbered(parcel.batches, run.next_id)
+            ids = np.arange(run.next_id, run.next_id + len(parcel.start))
             packed = Packed(ids, parcel.start, parcel.end, parcel.size, **vars(parcel.masks))
             now, calls = time.monotonic(), sum(batch.calls for batch in parcel.batches)
             with database.transaction():
@@ -94,18 +90,11 @@ def _parcel(group: list[tuple[Batch, Masks, Checkpoint]]) -> _Parcel:
     )
 
 
-def _numbered(
-    batches: tuple[Batch, ...], next_id: int, ids_for: IdsFor
-) -> tuple[Ints, list[NewCliques]]:
-    """Return the ids of all the cliques, and those cliques that are new, in at least one part."""
-    all_ids, new = [], list[NewCliques]()
+def _numbered(batches: tuple[Batch, ...], next_id: int) -> list[NewCliques]:
+    """Return the cliques with their ids, in at least one part."""
+    new = list[NewCliques]()
     for batch in batches:
-        if (ids := ids_for(batch, next_id)) is None:
-            ids, fresh = np.arange(next_id, next_id + batch.count), batch
-        else:
-            fresh = batch.take(np.flatnonzero(ids >= next_id))
-        all_ids.append(ids)
-        if fresh.count or not new:
-            new.append(NewCliques(next_id, fresh))
-        next_id += fresh.count
-    return np.concatenate(all_ids), new
+        if batch.count or not new:
+            new.append(NewCliques(next_id, batch))
+        next_id += batch.count
+    return new

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from tcliques.core.packing import Packed, Packer
+from tcliques.store.cliques import withdrawals
 from tcliques.store.databases.database import Database
 from tcliques.tools.arrays import Ints, group_starts, take_lists
 
@@ -22,10 +23,13 @@ def out_of_order(run: int) -> str:
 
 
 class CliqueTables:
-    """There is a row of `_masks` for each clique, and a row of `_blocks` for each palette."""
+    """There is a row of `_masks` for each clique, and a row of `_blocks` for each palette.
 
-    def __init__(self, database: Database) -> None:
-        self.database = database
+    If it `withdraws`, the cliques that a run loses are noted for its readers.
+    """
+
+    def __init__(self, database: Database, withdraws: bool = True) -> None:
+        self.database, self._withdraws = database, withdraws
         self._blocks: tuple[Ints, Ints, Ints] | None = None  # ids, bounds and palettes last read
 
     def read(self, source: str, at_once: bool = False) -> Iterator[Packed]:
@@ -106,22 +110,27 @@ class CliqueTables:
             database.delete_blocks(f"id BETWEEN {low} AND {high} AND {empty}")
         return int(count)
 
-    def delete_from_run(self, run: int, condition: str) -> None:
-        """Do the same, and lower the run's stored count."""
-        self._lower_count(run, self.delete(condition))
+    def take_out(self, run: int, condition: str) -> int:
+        """Do the same for cliques of a run that goes on."""
+        self._note(run, condition)
+        return self.delete(f"run_id = {run} AND {condition}")
 
-    def _lower_count(self, run: int, lost: int) -> None:
+    def _note(self, run: int, condition: str) -> None:
+        if self._withdraws:
+            withdrawals.note(self.database, run, condition)
+
+    def lower_count(self, run: int, lost: int) -> None:
         self.database.execute(f"UPDATE _runs SET cliques = cliques - {lost} WHERE id = {run}")
 
-    def delete_ids(self, run: int, ids: Ints) -> int:
-        ids, count = np.sort(ids), 0
+    def conditions_for(self, ids: Ints) -> Iterator[str]:
+        """Yield conditions that between them choose these ids."""
+        ids = np.sort(ids)
         for first in range(0, len(ids), _IDS_AT_ONCE):
             some = ids[first : first + _IDS_AT_ONCE]
-            condition = f"run_id = {run} AND id BETWEEN {some[0]} AND {some[-1]}"
+            condition = f"id BETWEEN {some[0]} AND {some[-1]}"
             if some[-1] - some[0] >= len(some):
                 condition += f" AND id IN ({self.database.numbers(some)})"
-            count += self.delete(condition)
-        return count
+            yield condition
 
     def note_disorder(self, run: int) -> None:
         self.database.execute("DELETE FROM _meta WHERE key = ?", [out_of_order(run)])
@@ -160,9 +169,11 @@ class CliqueTables:
             batch = replace(batch, members=numbers[batch.members])
             rows = np.flatnonzero(np.minimum.reduceat(batch.members, batch.offsets[:-1]) >= 0)
             lost += batch.count - len(rows)
+            for gone in self.conditions_for(np.delete(packed.ids, rows)):
+                self._note(run, gone)
             old = f"{condition} AND id IN ({self.database.numbers(packed.ids)})"
             self.database.execute(f"DELETE FROM _masks WHERE {old}")
             if len(rows):
                 self.insert(run, packer.pack(packed.ids[rows], batch.take(rows)))
                 self.note_disorder(run)
-        self._lower_count(run, lost)
+        self.lower_count(run, lost)

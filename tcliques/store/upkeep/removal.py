@@ -6,19 +6,27 @@ import shlex
 from dataclasses import replace
 from functools import partial
 
+from tcliques.contacts.name_digests import NameDigests
 from tcliques.core.time_ranges import Ranges
 from tcliques.notices.observer import Observer
 from tcliques.search.advance import Advance
 from tcliques.search.checkpoint import gaps_around
 from tcliques.search.request import engine_for
 from tcliques.store import scrubbing
-from tcliques.store.blanking import blanked
+from tcliques.store.cliques import withdrawals
+from tcliques.store.cliques.tables import CliqueTables
+from tcliques.store.endless import forget_removed
+from tcliques.store.forgotten import forgotten_by, keep_forgotten
 from tcliques.store.runs import StoredRun, all_runs
 from tcliques.store.stored_graph import StoredGraph
+from tcliques.store.stream_state import Removal
 from tcliques.store.upkeep.renumbering import drop_labels, drop_vertices
-from tcliques.store.upkeep.repair import drop_expired, repair
+from tcliques.store.upkeep.repair import drop_unreached, repair_after_removal
 from tcliques.store.upkeep.rows import DoomedRows, unused
+from tcliques.time.timeaxis import LIMIT
+from tcliques.time.trusted import TrustedTime
 from tcliques.tools.arrays import Ints
+from tcliques.tools.blanking import blanked
 from tcliques.tools.scratch import Scratch
 
 
@@ -27,7 +35,9 @@ def remove(
 ) -> None:
     """Remove the rows, and repair the runs. If `expiring`, a shortened clique keeps its id."""
     database, forgotten = graph.database, set(rows.choice.forgets)
+    tables = CliqueTables(database, withdraws=not expiring)
     with database.transaction():
+        _forget(graph, forgotten)
         changes: Ranges = []
         lost = rows.lost_names
         lost_vertices = lost[:0] if graph.outline.pairing else lost
@@ -40,14 +50,16 @@ def remove(
             if graph.outline.pairing:
                 lost_vertices = unused(graph, "_edges", touched)
             _shrink_outline(graph)
+            _tell_the_stream(graph, rows, expiring)
         forgotten |= set(rows.names.take(lost).to_pylist())
         deleted = _delete_excerpts(graph, changes, forgotten)
         for run in all_runs(database) if changes else ():
             if not run.checkpoint.excerpt:
-                drop_expired(run, graph)  # first, so that fewer cliques are renumbered
+                drop_unreached(run, graph, tables)  # first, so that fewer cliques are renumbered
         if forgotten or len(lost_vertices):
-            _drop_names(graph, lost_vertices, lost, forgotten)
+            _drop_names(graph, tables, lost_vertices, lost, forgotten)
         _blank_out(graph, forgotten)
+        forget_removed(graph)
         if forgotten or rows.choice.vertices:
             scrubbing.make_due(database)
         graph.save()
@@ -55,6 +67,28 @@ def remove(
             _mend(run, graph, changes, threads, observer, expiring)
     for number in deleted:
         observer.notice(f"Deleted run {number}, an excerpt whose cliques the removal touches.")
+
+
+def _forget(graph: StoredGraph, names: set[str]) -> None:
+    """Keep the names out of later input, and empty the kept cells that have them."""
+    if names:
+        keep_forgotten(graph.database, forgotten_by(graph.database).including(names))
+        if graph.kept:
+            graph.kept.empty_cells(NameDigests().including(names).mentioned_by)
+
+
+def _tell_the_stream(graph: StoredGraph, rows: DoomedRows, expiring: bool) -> None:
+    """Note what must stay out of a stream, and that the stamps of those rows no longer count."""
+    choice, extent, stream = rows.choice, rows.extent, graph.stream
+    names = NameDigests().including(choice.vertices) if choice.vertices else None
+    first = -LIMIT if expiring else extent.first
+    stream.note_removal(Removal(first, extent.last, names))
+    if expiring:
+        return
+    if not graph.has_rows:
+        stream.time = TrustedTime()
+    elif (newest := graph.newest) < extent.latest:
+        stream.time.limit_to(newest)
 
 
 def _shrink_outline(graph: StoredGraph) -> None:
@@ -84,13 +118,15 @@ def _delete_excerpts(graph: StoredGraph, changes: Ranges, forgotten: set[str]) -
     return deleted
 
 
-def _drop_names(graph: StoredGraph, vertices: Ints, names: Ints, forgotten: set[str]) -> None:
+def _drop_names(
+    graph: StoredGraph, tables: CliqueTables, vertices: Ints, names: Ints, forgotten: set[str]
+) -> None:
     """Drop the vertices that have no edge left, and the names that have no row left."""
     kept = graph.attribute_values().without(forgotten)
     if graph.outline.pairing and len(names):
         drop_labels(graph, names)
     if len(vertices):
-        drop_vertices(graph, vertices)
+        drop_vertices(graph, tables, vertices)
     graph.forget_names()
     graph.database.execute("DELETE FROM _attributes")
     graph.database.execute("DELETE FROM _waiting_attributes")
@@ -121,4 +157,6 @@ def _mend(
         advance = Advance(
             run.parameters, engine_for(run.parameters.pivot, threads), alone, observer
         )
-        repair(run, graph, changes, advance, expiring)
+        repair_after_removal(run, graph, changes, advance, expiring)
+    if expiring:
+        withdrawals.expire(graph.database, run.id)

@@ -27,7 +27,7 @@ def closed_up(count: int, gone: Ints) -> Ints:
     return numbers
 
 
-def drop_vertices(graph: StoredGraph, gone: Ints) -> None:
+def drop_vertices(graph: StoredGraph, tables: CliqueTables, gone: Ints) -> None:
     """Drop vertices that have no edges, with their cliques. Their attributes stay."""
     numbers = closed_up(graph.outline.vertices, gone)
     _move_names(graph.database, "_vertices", graph.names, numbers)
@@ -35,7 +35,7 @@ def drop_vertices(graph: StoredGraph, gone: Ints) -> None:
         _move_fingerprint(graph, "_edges", numbers)
         _move_rows(graph.database, "_kept", numbers, ("u", "v"), in_order=True)
     _move_rows(graph.database, "_edges", numbers, ("u", "v"), in_order=True)
-    CliqueTables(graph.database).renumber(numbers)
+    tables.renumber(numbers)
     graph.outline = replace(graph.outline, vertices=len(numbers) - len(gone))
 
 

@@ -1,4 +1,4 @@
-"""Searching a run again where rows were removed, and changing only the cliques that differ."""
+"""Searching a run again where rows came late or went, and changing only the cliques that differ."""
 
 from __future__ import annotations
 
@@ -36,46 +36,83 @@ class _Known(Columns):
         return [self.key, self.check, self.end]
 
 
-def drop_expired(run: StoredRun, graph: StoredGraph) -> None:
+def drop_unreached(run: StoredRun, graph: StoredGraph, tables: CliqueTables) -> None:
     """Delete the cliques that end before the lifetime now starts, which no search would reach."""
-    condition = f"run_id = {run.id}"
+    condition = "true"
     if graph.outline.edges:
-        condition += f" AND end_step < {run.parameters.model.span(graph.outline).first}"
-    CliqueTables(graph.database).delete_from_run(run.id, condition)
+        condition = f"end_step < {run.parameters.model.span(graph.outline).first}"
+    tables.lower_count(run.id, tables.take_out(run.id, condition))
 
 
-def repair(
+class Repair:
+    """The work of bringing a run to a `revised` checkpoint, inside a transaction.
+
+    A clique that is found again keeps its id. If `expiring`, so does one that only starts later,
+    and none is withdrawn. After the `search`, `gone` has the ids to drop, and `new` what to add.
+    """
+
+    def __init__(
+        self, run: StoredRun, graph: StoredGraph, revised: Checkpoint, expiring: bool = False
+    ) -> None:
+        self._run, self._graph, self._reached, self._expiring = run, graph, revised, expiring
+        self._tables = CliqueTables(graph.database, withdraws=not expiring)
+        self._stored = _in_gaps(run, revised, self._tables, graph.outline.vertices)
+        self.gone = self._stored.ids
+        self.new: list[Packed] = []
+
+    @property
+    def deciding_horizon(self) -> int | None:
+        """Return how far a search must go to decide the stored cliques that are in doubt."""
+        lag = self._run.parameters.model.lag
+        return int(self._stored.end.max()) + 1 + lag if len(self._stored) else None
+
+    def search(self, advance: Advance, horizon: int) -> None:
+        stored, graph, next_id = self._stored, self._graph, self._run.next_id
+        index, packer = RowIndex(stored.identity), Packer()
+        unchanged = np.zeros(len(stored), np.bool_)
+        steps = advance.steps(graph, graph.outline, self._reached, Limits(), horizon)
+        with closing(gathered(steps, PAGE_BYTES, PAGE_SECONDS)) as batches:
+            for batch, self._reached in batches:
+                rows, places = index.matches(_known(batch, np.arange(batch.count)).identity)
+                same = stored.start[places] == batch.start[rows]
+                unchanged[places[same]] = True
+                ids, stays = np.zeros(batch.count, np.int64), same | self._expiring
+                ids[rows[stays]] = stored.ids[places[stays]]
+                fresh = np.flatnonzero(ids == 0)
+                ids[fresh] = np.arange(next_id, next_id + len(fresh))
+                next_id += len(fresh)
+                if len(changed := np.setdiff1d(np.arange(batch.count), rows[same])):
+                    self.new.append(packer.pack(ids[changed], batch.take(changed)))
+        self.gone = stored.ids[~unchanged]
+
+    def cliques_gone(self) -> list[Packed]:
+        """Return the cliques that `apply` will drop."""
+        sources = (
+            f"_masks WHERE run_id = {self._run.id} AND {condition} ORDER BY id"
+            for condition in self._tables.conditions_for(self.gone)
+        )
+        return [packed for source in sources for packed in self._tables.read(source, at_once=True)]
+
+    def apply(self) -> None:
+        run = self._run
+        for condition in self._tables.conditions_for(self.gone):
+            run.cliques -= self._tables.take_out(run.id, condition)
+        run.add(Packed.join(self.new) if self.new else None, self._reached)
+
+
+def repair_after_removal(
     run: StoredRun, graph: StoredGraph, changes: Ranges, advance: Advance, expiring: bool
 ) -> None:
-    """Bring the run in line with the graph, as far as it had got, inside a transaction.
-
-    A clique that is found again keeps its id. If `expiring`, so does one that only starts later.
-    """
-    outline, model, tables = graph.outline, run.parameters.model, CliqueTables(graph.database)
+    """Bring the run in line with the graph, as far as it had got."""
+    outline, model = graph.outline, run.parameters.model
     if not outline.edges:
         run.add(None, Checkpoint() if run.checkpoint.gaps else Checkpoint(()))
         return
-    span = model.span(outline)
-    revised = run.checkpoint.revised(changes, model, span, run.parameters.min_size == 1)
-    stored = _in_gaps(run, revised, tables, outline.vertices)
-    index = RowIndex(stored.identity)
-    unchanged, packer, new = np.zeros(len(stored), np.bool_), Packer(), list[Packed]()
-    next_id, reached = run.next_id, revised
-    steps = advance.steps(graph, outline, revised, Limits(), _horizon(run))
-    with closing(gathered(steps, PAGE_BYTES, PAGE_SECONDS)) as batches:
-        for batch, reached in batches:  # noqa: B007 (it is looked at afterwards)
-            rows, places = index.matches(_known(batch, np.arange(batch.count)).identity)
-            same = stored.start[places] == batch.start[rows]
-            unchanged[places[same]] = True
-            ids = np.zeros(batch.count, np.int64)
-            ids[rows[same | expiring]] = stored.ids[places[same | expiring]]
-            fresh = np.flatnonzero(ids == 0)
-            ids[fresh] = np.arange(next_id, next_id + len(fresh))
-            next_id += len(fresh)
-            if len(changed := np.setdiff1d(np.arange(batch.count), rows[same])):
-                new.append(packer.pack(ids[changed], batch.take(changed)))
-    run.cliques -= tables.delete_ids(run.id, stored.ids[~unchanged])
-    run.add(Packed.join(new) if new else None, reached)
+    singles = run.parameters.min_size == 1
+    revised = run.checkpoint.revised(changes, model, model.span(outline), singles)
+    repair = Repair(run, graph, revised, expiring)
+    repair.search(advance, _horizon(run))
+    repair.apply()
 
 
 def _horizon(run: StoredRun) -> int:

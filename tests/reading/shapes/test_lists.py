@@ -14,9 +14,10 @@ from support import ROOT, write_csv
 import tcliques
 from tcliques.notices.errors import InputError
 from tcliques.options.reading import ReadOptions
-from tcliques.reading.live_reader import LiveReader
+from tcliques.reading.session import Session
 from tcliques.reading.shapes import list_doubts
 from tcliques.reading.sources import parquet, tables
+from tcliques.reading.streams.pipes import Pipe
 from tcliques.reading.text import textfile
 from tcliques.tools import buffers
 
@@ -163,7 +164,7 @@ def test_a_late_list_stops_every_kind_of_source(small_batches, file, kind):
 
 def test_a_late_list_stops_a_stream(file):
     path, heard = file("t,u,v\n1,ida,olu\n"), Result()
-    reader = LiveReader(str(path), ReadOptions(), heard.report, heard, watch=True)
+    reader = Pipe(str(path), Session(ReadOptions(), heard.report, heard, live=True), watch=True)
     while not reader.poll(0.01):
         pass
     with path.open("a") as stream:

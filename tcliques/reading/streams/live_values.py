@@ -6,29 +6,19 @@ import threading
 from collections.abc import Iterator, Sized
 from typing import Any
 
-from tcliques.notices.observer import Observer
-from tcliques.options.reading import ReadOptions
-from tcliques.reading.habits import NO_HABITS, Habits
-from tcliques.reading.rows import ReadReport, Rows
+from tcliques.reading.rows import Rows
 from tcliques.reading.session import Session
 from tcliques.reading.sources import tables
+from tcliques.reading.streams.feed import Feed
 
 _READ_AHEAD = 16  # at most this share of the rows so far is taken before they are searched
 
 
-class LiveValues:
-    """Works like `LiveReader`. An iterator is read on a thread, as its next row may come late."""
+class LiveValues(Feed):
+    """An iterator is read on a thread, as its next row may come late."""
 
-    def __init__(
-        self,
-        source: Any,
-        options: ReadOptions,
-        report: ReadReport,
-        observer: Observer,
-        habits: Habits = NO_HABITS,
-    ) -> None:
-        self._session = session = Session(options, report, observer, habits, live=True)
-        self.ended = False
+    def __init__(self, source: Any, session: Session) -> None:
+        super().__init__(session)
         self._batches: Iterator[tuple[Rows, float | None]] | None = None
         self._changed = threading.Condition()
         self._items: list[Any] = []
@@ -69,7 +59,7 @@ class LiveValues:
             rows, _ = next(self._batches, (None, None))
             if rows is None:
                 self.ended = True
-                self._session.close()
+                self.session.close()
             return rows
         with self._changed:
             self._wanted = self._taken + min(max(1, self._taken // _READ_AHEAD), tables.PYTHON_ROWS)
@@ -79,7 +69,7 @@ class LiveValues:
                 self.ended = True
                 if self._failure:
                     raise self._failure
-                self._session.close()
+                self.session.close()
         return self.drain()
 
     def drain(self) -> Rows | None:

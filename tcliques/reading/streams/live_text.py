@@ -1,23 +1,22 @@
-"""Reads a stream while it is being written."""
+"""Reads the lines of one pipe or file while they are being written."""
 
 from __future__ import annotations
 
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain, islice
 
 import pyarrow as pa
 
 from tcliques.notices.errors import InputError
-from tcliques.notices.observer import SILENT, Observer
-from tcliques.options.reading import ReadOptions
 from tcliques.reading.columns.roles import Undecided
 from tcliques.reading.columns.value_profile import thinned
-from tcliques.reading.habits import NO_HABITS, Habits
-from tcliques.reading.rows import ReadReport, Rows
-from tcliques.reading.session import Session
-from tcliques.reading.sources.byte_stream import ByteStream
-from tcliques.reading.sources.encodings import MAX_LINE, LineBuffer, text_lines
+from tcliques.reading.rows import Rows
+from tcliques.reading.session import Session, Settled
+from tcliques.reading.sources.encodings import MAX_LINE, text_lines
+from tcliques.reading.streams.known_layout import KnownLayout
+from tcliques.reading.streams.lines import LineSource
 from tcliques.reading.text.dialects import whole_records
 from tcliques.reading.text.layout import Layout, is_content, sniff
 from tcliques.reading.text.line_parser import LineParser, Splitter, plan_text
@@ -31,74 +30,50 @@ _MOST_PREAMBLE = 10
 GRACE = 0.5
 
 
-class LiveReader:
-    """Bad rows are reported and skipped. The layout is settled from the first rows.
+class LiveText:
+    """The layout is settled from the first rows, unless it is `known` from an earlier file or line.
 
     Where those allow several readings, they are held for as long as time stands still under each,
     since no clique can be final until it moves. Then, after `GRACE`, the doubt is an `InputError`.
     """
 
     def __init__(
-        self,
-        source: str,
-        options: ReadOptions,
-        report: ReadReport,
-        observer: Observer = SILENT,
-        watch: bool = False,
-        habits: Habits = NO_HABITS,
+        self, lines: LineSource, session: Session, known: KnownLayout | None = None, done: int = 0
     ) -> None:
-        self._session = Session(options, report, observer, habits, live=True)
-        self._stream = ByteStream(
-            source, self._session.encoding, live=True, watch=watch, sheet=options.sheet
-        )
-        self._lines = LineBuffer()
-        self.ended = False  # the last rows come from the `poll` that finds this out
-        report.sources.append(self._stream.name)
+        self._stream, self._session, self._earlier, self._done = lines, session, known, done
+        self.known: KnownLayout | None = None  # once it is settled
+        self.ended = False
         self._parser: LineParser | None = None
         self._held = b""
         self._deadline: float | None = None  # for the doubt, or for a quoted cell to end
 
+    @property
+    def lines_done(self) -> int:
+        """Count the lines whose rows have been given."""
+        assert self._parser
+        return self._parser.splitter.lines_done
+
     def poll(self, seconds: float) -> Rows | None:
-        """Gives the good rows that arrive within `seconds`, or None if there are none."""
-        if self.ended:
-            return None
         block = self._gather(seconds)
         overdue = self._deadline is not None and time.monotonic() >= self._deadline
         with self._session.report.doubting_any_guess():
-            rows = self._parse(block, final=self.ended or overdue)
-            if self.ended:
-                self._session.close()
-        return rows
+            return self._parse(block, final=self.ended or overdue)
 
     def drain(self) -> Rows | None:
-        """Gives the rows of lines that were held back. It reads nothing and never waits."""
         return self._parse(b"", final=True)
-
-    def close(self) -> None:
-        self._stream.close()
 
     def _gather(self, seconds: float) -> bytes:
         until = min(time.monotonic() + seconds, self._deadline or float("inf"))
         blocks, lines, size = [], 0, 0
         while not self.ended and lines < _MOST_LINES and size < _MOST_BYTES:
-            if block := self._read(until - time.monotonic()):
-                blocks.append(block)
-                lines, size = lines + block.count(b"\n"), size + len(block)
+            block, self.ended = self._stream.read(until - time.monotonic())
+            if block is None:
+                break
+            blocks.append(block)
+            lines, size = lines + block.count(b"\n"), size + len(block)
             if time.monotonic() >= until:
                 break
         return b"".join(blocks)
-
-    def _read(self, seconds: float) -> bytes:
-        """Gives the lines that one read completes, which may be none."""
-        self._stream.patience = seconds
-        data = next(self._stream.chunks, None)
-        if self._stream.parquet:
-            raise InputError(
-                f"{self._stream.name} is a Parquet file, which cannot be read as it is written.",
-                "Give it to find or ingest instead.",
-            )
-        self.ended = data is None
-        return self._lines.feed(data or b"", self.ended)
 
     def _parse(self, block: bytes, final: bool) -> Rows | None:
         if self._parser is None:
@@ -125,21 +100,17 @@ class LiveReader:
         found = (n for n, record in enumerate(records) if is_content(record[0]))
         content = list(islice(found, HEAD_ROWS + 1))
         head_end = content[HEAD_ROWS] if len(content) > HEAD_ROWS else len(records)
+        head = list(chain.from_iterable(records[:head_end]))
+        others = list(thinned([record[0] for record in records[head_end:]], 500))
         layout = None
 
         def scan(column: int) -> Iterator[pa.Array]:
             assert layout
-            splitter = Splitter(self._stream, layout, self._session)
+            splitter = Splitter(self._stream, layout, self._session, self._done)
             yield splitter.split(self._held, [column], True).columns[column]
 
         try:
-            layout = sniff(
-                name,
-                list(chain.from_iterable(records[:head_end])),
-                list(thinned([record[0] for record in records[head_end:]], 500)),
-                self._session,
-                self._stream.delimiter,
-            )
+            layout, reading = self._layout(head, others)
             if layout is None:
                 quote_is_open = sum(map(len, records)) < len(lines)
                 self._deadline = (
@@ -147,15 +118,31 @@ class LiveReader:
                 )
                 self._check_patience(len(lines))
                 return None
-            plan = plan_text(
-                name, lines, layout, self._session, scan, not self.ended, self._stream.form
-            )
+            growing, form = not self.ended, self._stream.form
+            plan = plan_text(name, lines, layout, self._session, scan, growing, form, reading)
         except Undecided as doubt:
             if final or len(lines) >= _MOST_LINES or len(self._held) >= _MOST_BYTES:
                 raise
             self._hold(doubt, _has_moved(doubt, layout, len(content)))
             return None
-        return LineParser(Splitter(self._stream, layout, self._session), plan)
+        self.known = KnownLayout.of(layout, plan.reading)
+        return LineParser(Splitter(self._stream, layout, self._session, self._done), plan)
+
+    def _layout(self, head: list[str], others: list[str]) -> tuple[Layout | None, Settled | None]:
+        """Return the layout of these first lines, and their reading if that is settled already."""
+        stream, earlier, new = self._stream, self._earlier, None
+        if earlier is None:
+            return sniff(stream.name, head, others, self._session, stream.delimiter), None
+        if not self._done:
+            with suppress(InputError):  # a file with no header may well start with a bad row
+                new = sniff(stream.name, head, others, self._session, stream.delimiter)
+                if new is None:
+                    return None, None
+        if new and earlier.has_the_header_of(new):
+            return new, earlier.reading
+        if new and earlier.gives_way_to(new):
+            return new, None
+        return earlier.sampling(head), earlier.reading
 
     def _check_patience(self, lines: int) -> None:
         if lines >= _MOST_LINES or len(self._held) >= _MOST_BYTES:
