@@ -128,7 +128,7 @@ class _Following:
                 yield from follower.go_on()
             else:
                 observer.status("Waiting for the first row")
-            if held:
+            if self._goes_on:
                 self._graph.database.release()
             while not feed.ended:
                 stopping = stream.interrupted()
@@ -161,6 +161,7 @@ class _Following:
         bookmarks = [Bookmark.from_json(place.bookmark) for place in places]
         if bookmark := bookmark_for(files, bookmarks):
             self._place = places[bookmarks.index(bookmark)]
+            session.go_on_among(self._graph.names)
         else:
             files.check_start(watch)
         return Files(files, session, watch, bookmark)

@@ -133,6 +133,11 @@ class Session:
         tested = [condition.column for condition in self.conditions]
         return [name for name in (*self.request.names.values(), *tested, *kept) if name != BLANK]
 
+    def go_on_among(self, names: pa.StringArray) -> None:
+        """Reads on in a stream whose earlier rows had these names, as if it had read them."""
+        self.ledger.begun = True
+        self._lists.trust(names)
+
     def plan(
         self,
         sample: Sample,

@@ -149,6 +149,27 @@ def test_a_bad_row_does_not_stop_a_stream_that_has_begun(through, rotation):
     assert heard.having(f"Skipped log.csv, line {1 if rotation else 4}")
 
 
+@pytest.mark.parametrize("row", ["2,3.0,4,x", "2,NA,4,x", "2,3,4,y"])
+def test_nor_does_a_doubtful_one(through, row):
+    options = {"delta": 2, "columns": "t=t,u=u,v=v,u.role=role"}
+    heard = through(writes(f"{row}\n3,3,5,x\n"), first="t,u,v,role\n1,3,4,x\n", **options)
+    assert heard.having("Skipped log.csv, line 3")
+    assert stored(DB) == [(1, "3", "4"), (3, "3", "5")]
+
+
+def test_a_restart_does_not_take_for_a_name_what_may_be_a_list(through):
+    with pytest.raises(tcliques.InputError, match="could be one name or a list"):
+        through(writes('3,d,"a,b"\n'), first="t,u,v\n1,a,b\n2,b,c\n", delta=2)
+
+
+def test_a_restart_within_a_repeated_hour_knows_which_it_is(through):
+    first = "t,u,v\n" + lines((f"2025-10-26 {t}", "a", "b") for t in ("01:50", "02:50", "02:10"))
+    later = lines((f"2025-10-26 {t}", "a", "b") for t in ("02:20", "03:10"))
+    heard = through(writes(later), first=first, delta="5m", zone="Europe/Paris")
+    assert [t[11:16] for (t,) in stored(DB, "t")] == ["23:50", "00:50", "01:10", "01:20", "02:10"]
+    assert not heard.warnings
+
+
 def test_the_order_of_day_and_month_is_remembered(through):
     first = "time,from,to\n31/01/2025 09:00,a,b\n"
     through(renames(), writes("01/02/2025 09:00,a,b\n"), first=first, delta="5m")

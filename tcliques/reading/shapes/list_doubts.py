@@ -91,6 +91,10 @@ class ListWatch:
         self._rows = self._judged_rows = 0
         self._by_line = self._forgetful = False
 
+    def trust(self, names: pa.StringArray) -> None:
+        """Takes in names that a stream has stored, each of which is one name."""
+        self._sure.add(names)
+
     def begin(
         self, source: str, sure: Sequence[str], names: Sequence[str], placed: bool, by_line: bool
     ) -> None:

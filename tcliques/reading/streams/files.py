@@ -55,7 +55,7 @@ class Files(Feed):
         self._turn: Turn | None = None
         self._looked = False  # for the next file, in this poll
         if bookmark:
-            source.earlier, session.ledger.begun = bookmark.earlier, True
+            source.earlier = bookmark.earlier
 
     def poll(self, seconds: float) -> Rows | None:
         self._looked = False

@@ -78,6 +78,7 @@ class GrowingGraph:
         self._numbers, self._labels, self._attributes = numbering(), Labels(), AttributeValues()
         if self._mode != "replace":
             self._load_names()
+            self._start_intake(graph.outline)  # so that the reader knows the names
         self._replay: Replay | None = None
         if place:
             # Other input may have brought the rows that follow the bookmark.
@@ -110,9 +111,9 @@ class GrowingGraph:
     def after_removal(self) -> None:
         """Take up the store's names again, whose numbers a removal may have changed."""
         self._load_names()
+        self._start_intake(self._graph.outline)
         if self._replay:
             self._replay.after_removal()
-            self._start_intake(self._graph.outline)
 
     def begin(self, rows: Rows) -> None:
         """Make the store ready for a stream whose first rows these are."""
