@@ -16,6 +16,7 @@ from tcliques.notices.mentions import for_shell
 from tcliques.notices.number_text import counted
 from tcliques.options.grouping import Recurring
 from tcliques.options.shuffling import SMALL_P, Shuffling
+from tcliques.output.steady_rows import varying_rows
 
 
 class _Shuffle(NamedTuple):
@@ -156,13 +157,14 @@ class Methods:
         if self.shuffling.cliques:
             allowed = "Each p allows for having looked at every clique of every size (max-T)."
             return self._paragraph(f"We compared the durations of the {cliques}", [allowed, larger])
-        sentences = [
+        number = (
             f"We observed {first['observed']:,.0f} where {first['expected']:,.1f} were expected "
-            f"(95% from {first['low']:,.0f} to {first['high']:,.0f}, p = {first['p']:.2g}).",
-            "Each p allows for having looked at every row (max-T).",
-            larger,
-            _ACTIVITY,
-        ]
+            f"(95% from {first['low']:,.0f} to {first['high']:,.0f}, p = {first['p']:.2g})."
+        )
+        if not len(varying_rows(measures[:1])):
+            number = "The shuffle did not change their number."
+        allowed = "Each p allows for having looked at every row (max-T)."
+        sentences = [number, allowed, larger, _ACTIVITY]
         if any(row["measure"] == "cliques" and row["observed"] < row["low"] for row in rows):
             sentences.append(_BELOW)
         if measures["p"].null_count:

@@ -576,6 +576,7 @@ def test_what_cannot_vary_is_shown_only_to_programs():
     table, _, words = run(*flags, "--plot", "p.svg", "-f", "table", input=rows).stdout.partition(
         "\n\n"
     )
+    assert '""' not in table and "did not change their number" in " ".join(words.split())
     assert "%" in table and "has no p" in " ".join(words.split())
     assert "unmixed" in table and "longest" not in table and "left out" in " ".join(words.split())
     assert "share of one side" in Path("p.svg").read_text()

@@ -189,7 +189,7 @@ def test_rounds_of_chance_give_the_same_on_workers(dask):
         rows, **options
     )
     for shuffle, reading in (("days", {}), ("visits", {"columns": "t,u,place", "together": 9})):
-        options = {"groups": True, "size": 2, "per": 200, "shuffle": shuffle, **reading}
+        options = {"groups": True, "size": 3, "per": 200, "shuffle": shuffle, **reading}
         options |= {"delta": 3, "block": 500, "rounds": 4}
         on_workers = tcliques.chance(rows, scheduler=dask.address, **options)
         assert on_workers == tcliques.chance(rows, **options)

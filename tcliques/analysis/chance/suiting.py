@@ -76,5 +76,5 @@ def check_pairs(options: Shuffling, outline: Outline, flag: str) -> None:
         raise UsageError(
             f"`--shuffle {options.shuffle}` keeps each pair's number of meetings, and how long "
             f"they last, so it cannot test the pairs of `{flag} 2`.",
-            f"Give `{flag} 3` or more. `tcliques pairs` says how much each pair meets.",
+            f"Give `{flag} 3` or more. The command pairs says how much each pair meets.",
         )

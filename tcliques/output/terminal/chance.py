@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import textwrap
+from collections.abc import Sequence
 from fractions import Fraction
 
 import pyarrow as pa
@@ -22,7 +23,7 @@ def for_people(table: pa.Table) -> pa.Table:
     for field in table.schema:
         if field.name.partition("_")[0] == "p" and pa.types.is_floating(field.type):
             ps = table[field.name].to_pylist()
-            table = _with_texts(table, field.name, ["" if p is None else f"{p:.2g}" for p in ps])
+            table = _with_texts(table, field.name, [p and f"{p:.2g}" for p in ps])
     if "members" in table.column_names:
         table = table.set_column(0, "row", table[0])
         if table.column_names[2] == "occasions":
@@ -37,14 +38,14 @@ def for_people(table: pa.Table) -> pa.Table:
     return table
 
 
-def _with_texts(table: pa.Table, name: str, texts: list[str]) -> pa.Table:
+def _with_texts(table: pa.Table, name: str, texts: Sequence[str | None]) -> pa.Table:
     field = pa.field(name, pa.string(), metadata={"amount": ""})
     return table.set_column(table.column_names.index(name), field, pa.array(texts, pa.string()))
 
 
-def _amount(measure: str, value: float | None, unit: str) -> str:
+def _amount(measure: str, value: float | None, unit: str) -> str | None:
     if value is None:
-        return ""
+        return None
     if measure.startswith("unmixed"):
         return f"{value:.1%}"
     if unit and measure == "longest":
