@@ -54,7 +54,7 @@ CASES = [
     of_badges("one day", busy="lunch", days=1),
     of_badges("sociable bursts", ("count",), limit=True, hours="bursts"),
     of_mail("unequal activity", unequal=True),
-    of_mail("up to 3 recipients", ("count",), recipients=3),
+    of_mail("up to 3 recipients", ("count",), limit=True, recipients=3),
     of_mail("up to 10 recipients", limit=True, recipients=10),
     Case("birds, a morning peak", feeders, FEEDERS, "visits"),
     Case("birds, their own hours", partial(feeders, own_hours=True), FEEDERS, "visits"),
