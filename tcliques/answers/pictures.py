@@ -19,6 +19,7 @@ from tcliques.answers.choosing import selected
 from tcliques.answers.page_data import PageData, as_observed
 from tcliques.answers.percolation import ChosenCommunities
 from tcliques.answers.picture_data import PictureData
+from tcliques.answers.result_files import attributes_in_words, holding
 from tcliques.answers.whereabouts import rule_of_fixes
 from tcliques.core.batches import by_name
 from tcliques.core.choices import PlotKind
@@ -95,7 +96,7 @@ def of_page(store: Path, wanted: Filter, paper: Paper, title: str | None) -> Dra
         if title is None:
             title = f"Who was in touch, and when, Δ = {clock.length(model.delta, parts=5)}"
         choice = choice_of_page(criteria, clock, run)
-        setting = data.setting(clock)
+        setting, has_rows = data.setting(clock), graph.kept is not None
         count = write_page(
             paper.path,
             title,
@@ -103,7 +104,7 @@ def of_page(store: Path, wanted: Filter, paper: Paper, title: str | None) -> Dra
             provenance(criteria, model, min_size, clock),
             setting,
             data.largest,
-            data.rows_of_largest if graph.kept else None,
+            data.rows_of_largest if has_rows else None,
         )
         rows = PictureData(data.leading(count)).main_groups(_MAIN_GROUPS)
         attribute = next(iter(setting.attributes), None)
@@ -111,7 +112,9 @@ def of_page(store: Path, wanted: Filter, paper: Paper, title: str | None) -> Dra
     with drawing(replace(paper, path=None, format="png"), title, f"{note} {choice}") as sheet:
         timeline.draw(sheet, clock, rows, attribute)
     noun = counted(data.total, "maximal Δ-clique")
-    return sheet.figure, noun if count == data.total else f"the {count:,} largest of {noun}"
+    noun = noun if count == data.total else f"the {count:,} largest of {noun}"
+    extras = ["their contacts", "their first kept rows"] if has_rows else ["their contacts"]
+    return sheet.figure, holding(noun, [*extras, *attributes_in_words(criteria.attributes)])
 
 
 def of_group_sums(store: Path, wanted: Filter, paper: Paper, title: str | None) -> Drawn:
@@ -197,7 +200,9 @@ class _Artist:
         found = self._chosen.meetings()
         if len({name for members in found.members for name in members}) > vertices:
             return None
-        edges = self._chosen.contacts(found, stream.FEW_CONTACTS)
+        # With a filter, contacts outside the cliques were not asked for.
+        few = 0 if self._selection.wanted.chooses else stream.FEW_CONTACTS
+        edges = self._chosen.contacts(found, few)
         return (found, edges) if len(edges.pairs) <= contacts else None
 
     def stream(self, parts: tuple[Meetings, Contacts] | None = None) -> Drawn:

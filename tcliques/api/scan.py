@@ -5,19 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from dataclasses import replace
-from pathlib import Path
 
 import pyarrow as pa
 
 from tcliques.analysis.scan import chosen_models, scan_rows
+from tcliques.answers.result_files import picture_file
 from tcliques.api.keywords import with_options
-from tcliques.api.plot import picture
 from tcliques.graph.model import Model
 from tcliques.jobs.inputs import Input, graph_of
 from tcliques.options.grouping import Scanning
 from tcliques.options.reading import ReadOptions, Resources
+from tcliques.options.results import Plotting
 from tcliques.options.searching import AnyDelta, MinSize, seconds_of
-from tcliques.output.figures.paper import Paper
 from tcliques.time.time_text import Duration
 
 COLUMNS = (
@@ -51,12 +50,10 @@ def scan(
     [2, 3]
     """
     given = Input.of(edges, reading, resources)
-    wanted, plot = [] if deltas is None else model.at_each(deltas), scanning.plot
+    wanted = [] if deltas is None else model.at_each(deltas)
     search = replace(search, timeout=seconds_of(scanning.budget, "--budget"))
     with ExitStack() as stack:
-        if plot:
-            target = picture(Path(plot), scanning.force, given.store, given.sources)
-            paper = Paper(*stack.enter_context(target))
+        picture = stack.enter_context(picture_file(Plotting(scanning.plot), scanning.force, given))
         scratch = stack.enter_context(given.scratch())
         graph = stack.enter_context(graph_of(given, scratch))
         models = [Model.of(each, graph.outline, given.observer) for each in wanted]
@@ -67,12 +64,11 @@ def scan(
             if on_batch:
                 on_batch(row)
         table = pa.Table.from_batches(rows)
-        if plot:
+        if picture:
             from tcliques.output.figures.scan import draw_scan
 
             unit = (table.schema.metadata or {}).get(b"unit", b"the data's unit").decode()
-            draw_scan(paper, table, unit, "Maximal Δ-cliques by Δ")
-    given.observer.notice(COLUMNS)
-    if plot:
-        given.observer.notice(f"Drew the scan in {plot}.")
+            draw_scan(picture.paper, table, unit, "Maximal Δ-cliques by Δ")
+            picture.shows = "the scan"
+        given.observer.notice(COLUMNS)
     return table

@@ -108,7 +108,7 @@ def test_a_cell_can_hold_a_point():
     assert (clique["size"], clique["x"]) == (3, 1000.5)
     with pytest.raises(tcliques.InputError, match=r"row 6.*LINESTRING.* not spelled like POINT"):
         tcliques.stats([*rows, (0, "w", "LINESTRING (0 0, 1 1)")], columns="t,u,point", radius=2)
-    with pytest.warns(UserWarning, match="give them the role lonlat"):
+    with pytest.raises(tcliques.InputError, match="look like degrees"):
         tcliques.stats(file, columns="t=datetime,u=id,point=geometry", radius=10)
 
 

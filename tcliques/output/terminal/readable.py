@@ -35,6 +35,10 @@ def readable(rows: pa.RecordBatch) -> pa.RecordBatch:
         is_length = name in _LENGTHS or (name.startswith("gap_") and "gap_min" in names)
         if is_length and is_number(rows[name].type):  # an attribute may have such a name
             rows = _spelled(rows, names.index(name), axis_in(rows, name))
+    if ("either", "association") in pairwise(names):
+        rows = rows.set_column(
+            names.index("association"), "association", pc.round(rows["association"], 3)
+        )
     if names[:3] in (["id", *_INTERVAL], ["row", *_INTERVAL]) and "members" in names:
         if "last_contact" in names:
             rows = _with_length(rows, "observed", "first_contact", "last_contact")
