@@ -192,7 +192,8 @@ def choice_of_page(criteria: Criteria, clock: Clock, run: StoredRun) -> str:
         phrases.setdefault("min_size", "2 or more members")
     if run.checkpoint.excerpt:
         filters = run.parameters.filters
-        if filters and criteria.wanted.chooses:  # they may name someone who is now left out
+        # Every page is observed. Under other filters, the run's may name someone who is left out.
+        if filters and replace(criteria.wanted, observed=False).chooses:
             filters = "filters"
         phrases["run"] = f"found with {filters}" if filters else "exported from another store"
     elif run.status != "finished":

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tcliques.analysis.pairs.presence import PresentRuns
-from tcliques.analysis.pairs.tally import PAIRS, Numbering, PairTally, Scope, at_places, in_bins
+from tcliques.analysis.pairs.tally import Numbering, PairTally, Scope, at_places, in_bins
 from tcliques.answers.glossary import LENGTH, Column, Glossary
 from tcliques.graph.names import name_ranks
 from tcliques.graph.outline import Graph
@@ -29,6 +29,7 @@ from tcliques.tools.arrays import Ints, Mask
 from tcliques.tools.scratch import Scratch
 
 BATCH_ROWS = 1 << 18
+_PART_BYTES = 10**8  # of the budget, for each batch whose column `either` is held
 _KEYS = {"start": "first_step", "end": "last_step", "association": "-occasions / either"}
 
 
@@ -128,7 +129,8 @@ class PairRows:
             places = [place_number(name, graph.unpaired) for name in listed(choice.place)]
         last = self._first - 1 if places == [] else self._last
         scope = Scope(self._first, last, places, self._wanted, self._occasions, self._by_place)
-        PairTally(graph, scope, self._scratch).fill(self._observer)
+        tally = PairTally(graph, scope, self._scratch)
+        tally.fill(self._observer)
         self._remark()
         self._observer.phase("Sorting")
         # The named vertex comes first, and otherwise the one whose name does.
@@ -144,12 +146,14 @@ class PairRows:
                 if(a.turn < b.turn, a.rank, b.rank) AS u_rank,
                 if(a.turn < b.turn, b.rank, a.rank) AS v_rank,
                 contacts, first_step, last_step, CAST({recorded} AS BIGINT) AS recorded, occasions
-            FROM ({PAIRS}) JOIN people AS a ON a.vertex = u JOIN people AS b ON b.vertex = v"""
+            FROM ({{}}) JOIN people AS a ON a.vertex = u JOIN people AS b ON b.vertex = v"""
         if choice.min_recorded is not None:
             rows = f"SELECT * FROM ({rows}) WHERE recorded >= {self._least}"
-        if choice.sort == "association":
-            rows = self._with_either(rows)
-        duckdb.execute(f"CREATE TABLE listed AS SELECT * FROM ({rows}) {self._order}")
+        for number, sums in enumerate(tally.sums()):
+            into = "INSERT INTO unordered" if number else "CREATE TABLE unordered AS"
+            duckdb.execute(f"{into} {rows.format(sums)}")
+        table = self._with_either() if choice.sort == "association" else "unordered"
+        duckdb.execute(f"CREATE TABLE listed AS SELECT * FROM {table} {self._order}")
         return self._count("listed")
 
     @property
@@ -164,37 +168,50 @@ class PairRows:
         limit = "" if choice.limit is None else f"LIMIT {min(int(choice.limit), LIMIT)}"
         return f"ORDER BY {order} {limit}"
 
-    def _with_either(self, rows: str) -> str:
+    def _with_either(self) -> str:
+        """Work that column out for every pair, and return the table that has it."""
         duckdb = self._scratch.duckdb
-        duckdb.execute(f"CREATE TABLE unordered AS {rows}")
         duckdb.execute(
             "CREATE TABLE scored AS SELECT *, 0::BIGINT AS either FROM unordered LIMIT 0"
         )
         for part in self._parts("unordered"):
-            duckdb.from_arrow(part.append_column("either", self._either(part))).insert_into(
-                "scored"
-            )
-        return "SELECT * FROM scored"
+            duckdb.from_arrow(part).insert_into("scored")
+        return "scored"
 
     def _count(self, table: str) -> int:
         [(count,)] = self._scratch.duckdb.execute(f"SELECT count(*) FROM {table}").fetchall()
         return int(count)
 
     def _parts(self, table: str) -> Iterator[pa.Table]:
-        for first in range(0, max(1, self._count(table)), BATCH_ROWS):
-            rows = f"rowid BETWEEN {first} AND {first + BATCH_ROWS - 1} ORDER BY rowid"
-            yield self._scratch.duckdb.sql(f"SELECT * FROM {table} WHERE {rows}").to_arrow_table()
+        """Yield a table's rows with `either`. That is worked out for many parts at once."""
+        total, at_once = (
+            self._count(table),
+            BATCH_ROWS * max(1, self._scratch.memory // _PART_BYTES),
+        )
+        is_scored = table == "listed" and self._choice.sort == "association"
+        for start in range(0, max(1, total), at_once):
+            either = None if is_scored else self._either(table, start, at_once)
+            for first in range(start, min(start + at_once, max(1, total)), BATCH_ROWS):
+                part = self._read("*", table, first, BATCH_ROWS)
+                if either is not None:
+                    part = part.append_column("either", either.slice(first - start, len(part)))
+                yield part
+
+    def _read(self, columns: str, table: str, first: int, count: int) -> pa.Table:
+        rows = f"rowid BETWEEN {first} AND {first + count - 1} ORDER BY rowid"
+        return self._scratch.duckdb.sql(
+            f"SELECT {columns} FROM {table} WHERE {rows}"
+        ).to_arrow_table()
 
     @cached_property
     def _presence(self) -> PresentRuns:
         return PresentRuns(self._scratch, len(self._graph.names))
 
-    def _either(self, part: pa.Table) -> pa.Array:
-        if self._occasions is None or not len(part):
-            return pa.nulls(len(part), pa.int64())
-        if "either" in part.column_names:
-            return part["either"].combine_chunks()
-        return pa.array(self._presence.either(part["u"].to_numpy(), part["v"].to_numpy()))
+    def _either(self, table: str, first: int, count: int) -> pa.Array:
+        pairs = self._read("u, v", table, first, count)
+        if self._occasions is None or not len(pairs):
+            return pa.nulls(len(pairs), pa.int64())
+        return pa.array(self._presence.either(pairs["u"].to_numpy(), pairs["v"].to_numpy()))
 
     def batches(self) -> Iterator[pa.RecordBatch]:
         """Yield the rows that `find` has put in order. With none, there is one empty batch."""
@@ -206,7 +223,7 @@ class PairRows:
             recorded = pa.nulls(len(part), axis.amounts(contacts[:0]).type)
             if self._is_recorded:
                 recorded = axis.amounts(part["recorded"].to_numpy())
-            occasions, either = part["occasions"].combine_chunks(), self._either(part)
+            occasions, either = (part[name].combine_chunks() for name in ("occasions", "either"))
             columns = {
                 "u": names.take(u),
                 "v": names.take(v),

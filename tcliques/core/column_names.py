@@ -22,13 +22,6 @@ def _free_name(name: str, taken: Collection[str]) -> str:
     return name
 
 
-def with_attribute(
-    before: dict[str, pa.Array], name: str, values: pa.Array, after: dict[str, pa.Array]
-) -> dict[str, pa.Array]:
-    """Return the columns with one for an attribute between them."""
-    return {**before, _free_name(name, {*_RESERVED, *before, *after}): values, **after}
-
-
 def with_attributes(
     before: dict[str, pa.Array], values: Mapping[str, pa.Array], after: dict[str, pa.Array]
 ) -> dict[str, pa.Array]:

@@ -97,9 +97,7 @@ class Filter(Calendar):
     def of(cls, given: Mapping[str, Any]) -> Self:
         """Make the filter from what a user gave, with the id in place of a `Run`."""
         run = given.get("run")
-        made = super().of(given if run is None else {**given, "run": id_of(run)})
-        names = listed(made.attribute)
-        return replace(made, attribute=names[0] if len(names) == 1 else names or None)
+        return super().of(given if run is None else {**given, "run": id_of(run)})
 
     def __post_init__(self) -> None:
         super().__post_init__()

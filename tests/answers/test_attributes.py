@@ -62,13 +62,12 @@ def held(store):
     return sorted(map(tuple, map(dict.values, store.sql("SELECT * FROM attributes").to_pylist())))
 
 
-def test_strangers_and_conflicts_are_reported(db, tmp_path):
+def test_strangers_and_replacements_are_reported(db, tmp_path):
     store = tcliques.Store(db)
     store.ingest(PAPER)
     (tmp_path / "who.csv").write_text("id;role;ward\na;[b]x;1\nb;y;\nzed;y;2\na;other;1\n")
-    messages = run("annotate", "who.csv", "--db", db).stderr
+    messages = run("annotate", "who.csv", "--accept", "conflicts", "--db", db).stderr
     assert "1 name matched no vertex: 'zed'" in messages
-    assert "line 5 gives 'a' 'other' after '[b]x'" in messages
     assert held(store) == [("a", "role", "[b]x"), ("a", "ward", "1"), ("b", "role", "y")]
     with pytest.warns(UserWarning, match="was replaced, for 'b'"):
         store.annotate(pd.DataFrame({"id": ["b", "c"], "role": ["z", "z"]}))

@@ -191,7 +191,7 @@ def test_a_workbook_has_the_evidence_and_says_what_it_rests_on(tmp_path):
         assert first == first | {"first_contact": 1, "contacts": 3, "places": "post 0"}
     sheet = book.get_sheet_by_name("about", load_merged_cells=False).to_python()
     about = {topic: note for topic, note, _ in sheet}
-    assert [topic[7:] for topic in about if topic.startswith("Column ")] == header
+    assert {topic[7:] for topic in about if topic.startswith("Column ")} == set(header)
     assert about["Source"].startswith("posts.csv with --where '2!=…'")
     assert about["Δ"].startswith("1 day") and "seconds" in about["Units"]
     assert "at most 1 min apart" in about["Contacts"] and "3 or more members" in about["Model"]

@@ -87,7 +87,10 @@ def test_every_column_of_every_shape(shape, source, monkeypatch):
         cut_short(monkeypatch, 30)
         monkeypatch.setattr("tcliques.analysis.pairs.tally.STRETCH_ROWS", 30)
         monkeypatch.setattr("tcliques.analysis.pairs.presence.RUN_BYTES", 10**8)
+        monkeypatch.setattr("tcliques.analysis.pairs.tally.ROW_BYTES", 2 * 10**7)
         monkeypatch.setattr("tcliques.answers.pair_rows.BATCH_ROWS", 12)
+    if source == "store.sqlite":
+        monkeypatch.setattr("tcliques.analysis.pairs.presence.CELLS_PER_RUN", 0)
     edges, reading = made_up(shape)[0], SHAPES[shape]
     if source != "rows":
         tcliques.Store(source).ingest(edges, **reading)
@@ -105,7 +108,7 @@ def test_every_column_of_every_shape(shape, source, monkeypatch):
 
 
 def test_fixes_and_messages():
-    fixes = [(0, "a", 0, 0), (0, "b", 1, 0), (10, "a", 0, 0), (20, "b", 0, 0), (20, "z", 99, 0)]
+    fixes = [(0, "a", 0, 5), (0, "b", 1, 5), (10, "a", 0, 5), (20, "b", 0, 5), (20, "z", 99, 5)]
     [row] = tcliques.pairs(fixes, columns="t,u,x,y", radius=2, together=0, per=10).to_pylist()
     assert (row["occasions"], row["either"]) == (1, 3)
     mails = [(0, "a", "b"), (1, "b", "a"), (10, "a", "c"), (20, "b", "c"), (21, "c", "b")]

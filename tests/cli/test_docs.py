@@ -39,10 +39,11 @@ def on_screen(command, afresh):
     """Stdout and stderr together, with tables as a terminal would have them."""
     if (
         re.search(
-            r"tcliques (?!find|plot|export)|tcliques find.* --contacts",
+            r"tcliques (?!find|ingest|plot|export)|tcliques find.* --contacts",
             command,
         )
         and "--format" not in command
+        and " -o " not in command
     ):
         command += " --format table"
     if afresh or not re.fullmatch(r"""tcliques ([\w ,.:=/-]|"[^"$`\\]*"|'[^']*')*""", command):

@@ -96,7 +96,7 @@ def test_an_exported_store_is_a_working_store(paper):
     run("export", "-o", "all.db", "--force", "--vertex", "b", "--min-size", 3)
     assert list(copy.query(vertex="a")) == list(paper.query(min_size=3))
     assert copy.runs()[0].status == "excerpt"
-    assert copy.find(PAPER, delta=2).cliques == 4
+    assert copy.find(PAPER, delta=2, append=True).cliques == 4
 
 
 def test_plot_chooses_the_picture_that_fits(db, monkeypatch):

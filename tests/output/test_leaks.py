@@ -29,6 +29,7 @@ SHAPES = {
         {"columns": "t=time,u=who,lon=lon,lat=lat", "together": 0, "radius": 9},
     ),
 }
+TESTED = {"groups": True, "size": 3, "shuffle": "shift", "rounds": 3, "max_p": 1}
 TABLES = "csv", "tsv", "json", "jsonl", "parquet", "xlsx"
 
 
@@ -46,7 +47,7 @@ def planted(shape, db):
         for t in range(day * 86400, day * 86400 + 4000, 20):
             rows += meeting(shape, t, TRIO, "ward", "seen")
         rows += meeting(shape, t + 900, ["Zed" + MARK, "Yan" + MARK, "Bo"], MARK + " room", MARK)
-        rows += meeting(shape, t + 990, ["Bo", "Cy"], MARK + " hall", MARK)
+        rows += meeting(shape, t + 1000, ["Bo", "Cy"], MARK + " hall", MARK)
     (folder := Path(f"{MARK} folder").absolute()).mkdir()
     source = write_csv(folder / "in.csv", rows, ("time", first, second, "lat", "note"))
     store = tcliques.Store(folder / db)
@@ -101,9 +102,24 @@ def written(store, source, reading, shape):
     for ending in (*TABLES, "sqlite", "gexf", "hif"):
         tcliques.communities(store, 5, output=(name := f"communities.{ending}"), **ada)
         yield name
+        tcliques.groups(store, 5, output=(name := f"groups.{ending}"), contacts=True, **ada)
+        yield name
+        tcliques.chance(store, 5, output=(name := f"chance.{ending}"), **TESTED, **ada)
+        yield name
         if ending != "hif":
             tcliques.pairs(store, output=(name := f"pairs.{ending}"), **ada)
             yield name
+    for ending in ("csv", "xlsx"):
+        behind = {"vertex": "Ada", "rows": True}
+        tcliques.groups(store, 5, output=(name := f"group_rows.{ending}"), **behind)
+        yield name
+        tcliques.chance(store, 5, output=(name := f"chance_rows.{ending}"), **TESTED, **behind)
+        yield name
+    listed = {"cliques": True, "shuffle": "names", "rounds": 3, "max_p": 1, "limit": 5}
+    tcliques.chance(store, 5, output="unlikely.xlsx", **listed, **ada)
+    yield "unlikely.xlsx"
+    tcliques.groups(source, 5, output="groups_read.xlsx", vertex="Ada", keep="note", **reading)
+    yield "groups_read.xlsx"
     tcliques.pairs(source, output="read.xlsx", vertex="Ada", where=f"who!={MARK}", **reading)
     yield "read.xlsx"
 
@@ -118,6 +134,13 @@ def drawn(store, shape):
         yield name
     tcliques.communities(store, 5, plot="communities.svg", **ada)
     yield "communities.svg"
+    tcliques.groups(store, 5, plot="groups.svg", **ada)
+    yield "groups.svg"
+    tcliques.chance(store, 5, plot="chance.svg", **TESTED, **ada)
+    yield "chance.svg"
+    if shape == "fixes":
+        store.plot("map.svg", kind="map", vertex="Ada", limit=5)
+        yield "map.svg"
 
 
 def check(names):
@@ -137,7 +160,7 @@ def test_no_file_has_a_bystanders_mark(shape, db):
 
 
 def test_no_picture_has_a_bystanders_mark():
-    check(drawn(planted("sightings", "store.sqlite")[0], "sightings"))
+    check(drawn(planted("fixes", "store.sqlite")[0], "fixes"))
 
 
 def test_the_marks_are_found_where_they_were_asked_for():

@@ -15,7 +15,9 @@ from tcliques.tools.arrays import Ints, in_runs, joint_key, ranges
 from tcliques.tools.scratch import Scratch
 
 RUN_BYTES = 600  # of the budget, of which the working copies of a run take about a fifth
+CELLS_PER_RUN = 64  # up to which a table of all vertices and occasions is no larger than the runs
 _AT_ONCE = 1 << 20
+_ONES = np.array([byte.bit_count() for byte in range(256)], np.uint8)
 
 
 class PresentRuns:
@@ -37,20 +39,41 @@ class PresentRuns:
             counts += part.either(u, v)
         return counts
 
-    def _parts(self) -> Iterator[_Runs]:
+    def _parts(self) -> Iterator[_Runs | _Bits]:
         if len(self._bounds) == 2:
             return iter([self._whole])
         return (self._read(low, high) for low, high in pairwise(self._bounds))
 
     @cached_property
-    def _whole(self) -> _Runs:
+    def _whole(self) -> _Runs | _Bits:
         return self._read(*self._bounds)
 
-    def _read(self, low: int, high: int) -> _Runs:
+    def _read(self, low: int, high: int) -> _Runs | _Bits:
         query = f"""SELECT vertex, greatest(low, {low}), least(high, {high}) FROM present
             WHERE low < {high} AND high > {low}"""
         columns = self._duckdb.sql(query).to_arrow_table().columns
-        return _Runs(merge(Spells(*(column.to_numpy() for column in columns))), self._vertices)
+        runs = merge(Spells(*(column.to_numpy() for column in columns)))
+        span = int(runs.end.max()) - int(runs.begin.min()) if len(runs) else 0
+        is_dense = 0 < self._vertices * span <= CELLS_PER_RUN * len(runs)
+        return (_Bits if is_dense else _Runs)(runs, self._vertices)
+
+
+class _Bits:
+    """A bit for each vertex and occasion, which is far quicker where the occasions are few."""
+
+    def __init__(self, runs: Spells, vertices: int) -> None:
+        first = runs.begin.min()
+        changes = np.zeros((vertices, runs.end.max() - first + 1), np.int8)
+        changes[runs.owner, runs.begin - first] = 1
+        changes[runs.owner, runs.end - first] = -1  # joined runs never touch
+        self._bits = np.packbits(np.cumsum(changes, axis=1, dtype=np.int8, out=changes), axis=1)
+
+    def either(self, u: Ints, v: Ints) -> Ints:
+        counts, step = np.empty(len(u), np.int64), _AT_ONCE // self._bits.shape[1] + 1
+        for first in range(0, len(u), step):
+            rows = slice(first, first + step)
+            counts[rows] = _ONES[self._bits[u[rows]] | self._bits[v[rows]]].sum(axis=1)
+        return counts
 
 
 class _Runs:

@@ -27,6 +27,7 @@ from tcliques.tools.arrays import Ints, Mask, int64s
 from tcliques.tools.scratch import Scratch
 
 STRETCH_ROWS = 1 << 19
+ROW_BYTES = 1000  # of the budget, for each row of the tables that is summed up at once
 # It gives the run of occasions of each row.
 Numbering = Callable[[Timed], tuple[Ints, Ints]]
 
@@ -40,12 +41,12 @@ _TABLES = (
 _UNION = """SELECT u, v, CAST(sum(greatest(0, high - greatest(low, reach))) AS BIGINT) AS length
     FROM (SELECT *, max(high) OVER (PARTITION BY u, v ORDER BY low, high
         ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS reach FROM {}) GROUP BY u, v"""
-PAIRS = f"""SELECT u, v, contacts, first_step, last_step, covered.length AS covered,
+_SUMS = f"""SELECT u, v, contacts, first_step, last_step, covered.length AS covered,
         met.length AS occasions
     FROM (SELECT u, v, CAST(sum(contacts) AS BIGINT) AS contacts, min(first_step) AS first_step,
-        max(last_step) AS last_step FROM totals GROUP BY u, v)
-    LEFT JOIN ({_UNION.format("covered")}) AS covered USING (u, v)
-    LEFT JOIN ({_UNION.format("met")}) AS met USING (u, v)"""
+        max(last_step) AS last_step FROM totals WHERE {{0}} GROUP BY u, v)
+    LEFT JOIN ({_UNION.format("covered WHERE {0}")}) AS covered USING (u, v)
+    LEFT JOIN ({_UNION.format("met WHERE {0}")}) AS met USING (u, v)"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +66,11 @@ class Scope:
 
 
 class PairTally:
-    """It fills the tables that `PAIRS` reads, and `present`, with each vertex's occasions."""
+    """It fills the tables that `sums` reads, and `present`, with each vertex's occasions."""
 
     def __init__(self, graph: Graph, scope: Scope, scratch: Scratch) -> None:
         self._graph, self._scope, self._duckdb = graph, scope, scratch.duckdb
+        self._memory = scratch.memory
         self._is_sighted = isinstance(graph.outline.pairing, AtOnePlace | WithinRadius)
 
     def fill(self, observer: Observer) -> None:
@@ -83,6 +85,16 @@ class PairTally:
                 self._add_sightings(since, until, self._scope.occasions)
             done += len(edges)
             observer.progress(self._graph.outline.share_before(until), done)
+
+    def sums(self) -> list[str]:
+        """Return queries that each give a row for some of the pairs.
+
+        DuckDB cannot spill all of a query with several joins and windows, so each is kept small.
+        """
+        counts = (f"(SELECT count(*) FROM {table})" for table in ("totals", "met", "covered"))
+        [(rows,)] = self._duckdb.execute(f"SELECT {' + '.join(counts)}").fetchall()
+        parts = rows * ROW_BYTES // self._memory + 1
+        return [_SUMS.format(f"hash(u, v) % {parts} = {part}") for part in range(parts)]
 
     def _stretches(self) -> Iterator[tuple[int, int]]:
         outline, first, stop = self._graph.outline, self._scope.first, self._scope.last + 1

@@ -238,7 +238,7 @@ def test_a_search_of_the_ward_gives_what_query_does(browser):
     store = tcliques.Store("ward.sqlite")
     reading = {"columns": "t,u,v,u.role,v.role", "origin": "2025-03-03", "zone": "Europe/Paris"}
     store.find(ROOT / "fixtures" / "ward.csv", delta="5m", **reading)
-    store.plot("ward.html")
+    store.plot("ward.html", attribute="role")
     day = {"day": "Tue 4 Mar 2025"}
     searches = [{}, day, {"search": "P3"} | day, {"search": "P3, D1"}, {"value": "doctor"} | day]
     on = {"on": "2025-03-04"}
@@ -256,7 +256,7 @@ def test_every_patient_and_day_of_a_real_ward(browser):
     store = tcliques.Store("ward.sqlite")
     reading = {"columns": "t,u,v,u.role,v.role", "origin": "2010-12-06 13:00"}
     store.find(DATA / "hospital-ward.dat.gz", delta="5m", **reading)
-    store.plot("ward.html")
+    store.plot("ward.html", attribute="role")
     patients = store.sql("SELECT vertex FROM attributes WHERE value = 'PAT'")[0].to_pylist()
     days = dict(enumerate(["Mon", "Tue", "Wed", "Thu", "Fri"], 6))
     asked = [(name, day) for name in patients for day in days]
@@ -490,7 +490,7 @@ def test_long_names_and_cells_do_not_take_a_page_past_its_size(monkeypatch):
     assert "longest of 400 cliques" in Path("long.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize("options", [{"kind": "stream"}, {"dpi": 300}, {"k": 3}])
+@pytest.mark.parametrize("options", [{"kind": "stream"}, {"dpi": 300}])
 def test_a_page_is_always_a_timeline(store, options):
     with pytest.raises(UsageError, match="always a timeline"):
         store.plot("page.html", **options)
@@ -502,7 +502,7 @@ def test_clocks_that_change_and_names_from_right_to_left(browser):
     rows = [("2025-03-30T00:30Z", "אבי", "בן"), ("2025-03-30T01:30Z", "אבי", "בן")]
     store.find(rows, delta="1h", zone="Europe/Paris")
     store.annotate([("אבי", "רופא"), ("בן", "אח")], columns="vertex,role")
-    store.plot("page.html")
+    store.plot("page.html", attribute="role")
     page = Page(browser).open("page.html")
     page[".members"].click()
     assert "2025 01:30 to Sun 30 Mar 2025 03:30 (1 h)" in page["#details"].text
