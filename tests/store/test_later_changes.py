@@ -95,7 +95,7 @@ def test_show_refuses_a_clique_that_later_edges_have_undone(db):
     store, weighted = tcliques.Store(db), {"columns": "t,u,v,weight"}
     store.find([(5, "a", "b", 2), (5, "b", "a", 1)], delta=0, gamma=2, **weighted)
     store.ingest([(5, "a", "b", -3)], append=True, **weighted)
-    with pytest.raises(tcliques.StoreError, match="no longer matches the edges"):
+    with pytest.raises(tcliques.StoreError, match="behind the edges"):
         store.show(1)
 
 

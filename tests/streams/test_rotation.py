@@ -114,8 +114,12 @@ def test_a_loss_is_reported_even_if_no_row_follows():
     assert follow(DB, LOG, **WEIGHTED)[1].having("may be missing after 2")
 
 
-def test_half_a_line_goes_with_the_copy(through):
-    heard = through(writes("3,a,"), *copies_and_cuts(), writes("b0,1\n" + text(4)))
+@pytest.mark.parametrize(
+    ("last", "first"),
+    [("3,a,", "b0,1\n"), ("3,a,b0,1", "\n"), ("3,a,b0,1", ""), ("3,a,b0,1", HEADER)],
+)
+def test_half_a_line_goes_with_the_copy_and_a_whole_one_needs_no_end(through, last, first):
+    heard = through(writes(last), *copies_and_cuts(), writes(first + text(4)))
     assert (stored(DB), heard.warnings) == (rows(1, 2, 3, 4), [])
 
 

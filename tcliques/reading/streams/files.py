@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from tcliques.notices.errors import InputError
@@ -99,8 +98,12 @@ class Files(Feed):
         if self._coming and self._spot and self._text and self._text.known:
             # An editor or rsync puts a longer file with the same rows in its place.
             file.displaced |= has_spot(self._coming.path, self._spot)
-        # When a log is copied and cut, half a line may go with the copy.
-        file.begins_the_next = self._coming is not None and self._coming.inode == file.first_inode
+        if self._coming and file.rest and self._known:
+            # When a log is copied and cut, half a line may go with the copy.
+            line, ended = file.joined_to(self._coming)
+            if not ended and self._watch and self._coming.path in self._source.named()[-1:]:
+                return True
+            file.begins_the_next = self._known.fits(line)
         return file.displaced or (self._watch and not self._coming)
 
     def _look_ahead(self, left: Left) -> None:
@@ -134,7 +137,7 @@ class Files(Feed):
 
     def _leave(self, file: OpenFile) -> None:
         if self._coming and file.begins_the_next:
-            self._coming.begun_by = file.rest
+            self._coming.begun_by = file.begun_by + file.rest
         if file.displaced and not self._spot:
             self._lost = f"{file.name} was overwritten before its first rows could be read"
         if self._left:
@@ -155,8 +158,6 @@ class Files(Feed):
         self._file = file
         if not spot:
             self._source.turn_to(file.path)
-        elif file.path in self._source.named():
-            spot = replace(spot, inode=file.inode)
         lines = file.begin(spot, self._watch)
         self._text = LiveText(lines, self.session, self._known, spot.lines if spot else 0)
         if not spot and (self._spot or self._lost):

@@ -46,6 +46,11 @@ class KnownLayout:
         rows = [row for row in padded if row != layout.header]
         return replace(layout, rows=rows) if rows else None
 
+    def fits(self, line: str) -> bool:
+        """Say whether a line could be one row, as two that were run together could not."""
+        records = self.layout.dialect.records([line], final=True)
+        return all(0 < len(cells) <= self.layout.width for cells, _, _ in records)
+
     def has_the_header_of(self, new: Layout) -> bool:
         return bool(new.header) and (new.header, new.dialect) == (
             self.layout.header,

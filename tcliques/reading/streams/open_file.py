@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,7 +13,7 @@ from tcliques.notices.errors import InputError
 from tcliques.reading.session import Session
 from tcliques.reading.sources import compression, descriptors, signatures
 from tcliques.reading.sources.byte_stream import HEAD, PAUSE, tells_its_kind
-from tcliques.reading.sources.encodings import LineBuffer, encoding_of, recoded
+from tcliques.reading.sources.encodings import MAX_LINE, LineBuffer, encoding_of, recoded
 from tcliques.reading.streams.bookmark import CHECKED, Spot, short_digest
 from tcliques.reading.streams.lines import LineSource, StreamedLines
 
@@ -51,8 +52,7 @@ class OpenFile:
         self._session, self._waits = session, waits
         self._descriptor = descriptors.open_descriptor(str(path))
         status = os.fstat(self._descriptor)
-        self.inode = self.first_inode = status.st_ino  # a copy stands for the file that was cut
-        self.modified = status.st_mtime_ns
+        self.inode, self.modified = status.st_ino, status.st_mtime_ns
         self.form: str | None = None
         self.delimiter: str | None = None
         self.displaced = False
@@ -95,7 +95,7 @@ class OpenFile:
         return self
 
     def _go_to(self, spot: Spot) -> None:
-        self.first_inode, self._offset = spot.inode, spot.offset
+        self._offset = spot.offset
         self._last = _before(self._descriptor, spot.offset)
         self._lines, self._skipping = spot.lines_before, spot.lines - spot.lines_before
         if not self._packed:  # the buffer must know if it stopped within a line or a CRLF
@@ -193,13 +193,20 @@ class OpenFile:
 
     def _note_the_spot(self) -> None:
         digest = short_digest(self._last)
-        self._spots.append(Spot(self.first_inode, 0, self._offset, digest, self._lines, 0))
+        self._spots.append(Spot(self.inode, 0, self._offset, digest, self._lines, 0))
 
     def spot_after(self, lines: int) -> Spot:
         """Return where to go on once so many lines are done. No earlier spot is kept."""
         while self._spots[1:] and self._spots[1].lines_before <= lines:
             del self._spots[0]
         return replace(self._spots[0], modified=self.modified, lines=lines)
+
+    def joined_to(self, following: OpenFile) -> tuple[str, bool]:
+        """Return the last line as the next file would go on with it, and whether that ends it."""
+        head = _read_at(following._descriptor, 0, MAX_LINE)
+        text = self._decoded(self.begun_by + self.rest + head).decode(errors="replace")
+        line, *others = re.split("[\r\n]", text, maxsplit=1)
+        return line, bool(others)
 
     def has_grown(self) -> bool:
         return os.fstat(self._descriptor).st_size > self._offset + len(self.rest)
