@@ -90,7 +90,6 @@ def test_what_came_before_a_failure_of_the_source_is_kept(db):
     assert triples(store.query()) == PAPER_CLIQUES
 
 
-@pytest.mark.filterwarnings("ignore:Run 1 is behind")
 def test_show_refuses_a_clique_that_later_edges_have_undone(db):
     store, weighted = tcliques.Store(db), {"columns": "t,u,v,weight"}
     store.find([(5, "a", "b", 2), (5, "b", "a", 1)], delta=0, gamma=2, **weighted)

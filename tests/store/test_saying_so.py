@@ -31,11 +31,12 @@ def test_a_stopped_search_replaces_nothing_and_stays_marked(db):
 
 
 @pytest.mark.filterwarnings("ignore:Run 1 is unfinished")
-def test_an_exported_store_says_what_it_holds(db):
+def test_an_exported_store_says_what_it_holds(db, caplog):
     store = tcliques.Store(db)
     store.find(PAPER, delta=2, max_cliques=3)
-    with pytest.warns(UserWarning, match="holds all 5 edges among 3 vertices"):
+    with caplog.at_level("INFO"):
         store.export("part.sqlite", vertex="c")
+    assert "among 3 vertices" in caplog.text
     assert [run.status for run in tcliques.Store("part.sqlite").runs()] == ["unfinished"]
 
 

@@ -132,8 +132,10 @@ class OpenFile:
 
     def _read(self, seconds: float) -> tuple[bytes, bool]:
         data, ending = self._more(descriptors.CHUNK), False
-        if data is not None and not self._whole(data) and (ending := not self._waits()):
-            data = self._more(descriptors.CHUNK)  # rows may have come while it asked
+        if data is not None and not self._whole(data):
+            self.rest = data
+            if ending := not self._waits():
+                data = self._more(descriptors.CHUNK)  # rows may have come while it asked
         if data is None or self.displaced:
             return b"", False
         whole = self._whole(data)
