@@ -100,7 +100,7 @@ def follow(db, case, parts, lateness=0, interrupt=False, pivot=None):
     return printed, heard.warnings
 
 
-@pytest.mark.filterwarnings("ignore:Run 1 is (unfinished|behind)")
+@pytest.mark.filterwarnings("ignore:Run 1 is unfinished")
 @examples(25)
 @given(case=cases(), data=st.data())
 def test_follow_in_any_order_and_in_several_sittings(db, short_stretches, case, data):
