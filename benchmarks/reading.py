@@ -20,7 +20,7 @@ HERDS = "--columns", "t,u,x,y", "--radius", 25
 
 @benchmark
 def text(bench: Bench) -> Goals:
-    """A pipe against a file, and dates and addresses against integers."""
+    """A pipe against a file, dates and addresses against integers, and both against the release."""
     file, spelled = bench.edges("copresence-invs15"), bench.folder / "spelled.csv"
     with file.open() as lines, spelled.open("w") as out:
         for t, u, v in map(str.split, lines):
@@ -32,6 +32,8 @@ def text(bench: Bench) -> Goals:
     )
     yield time_ratio("a pipe over the same file", piped, plain, at_most=1.15)
     yield time_ratio("ISO dates and e-mail addresses over integers", words, plain, at_most=2)
+    for what, path in (("integers", file), ("dates and addresses", spelled)):
+        yield from bench.against_release(f"reading {what}", tcliques(*count, path))
 
 
 @benchmark
