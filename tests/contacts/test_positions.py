@@ -149,13 +149,8 @@ event-id,visible,timestamp,location-long,location-lat,tag-id,individual-local-id
 def test_a_movebank_export_needs_only_a_radius(command):
     result = run(*command, "-d", 0, "--radius", 5, "-f", "csv", input=MOVEBANK)
     said = " ".join(result.stderr.split())
-    assert (
-        '""ada"", ""bo"", ""cy""' in result.stdout
-        and "2 without a position. Pairing up 3 fixes" in said
-    )
-    assert "marks 1 of the fixes as outliers" in said and "--where 'visible!=false'" in said
-    flags = "-d", 0, "--radius", 5, "--where", "visible!=false", "--count"
-    assert "outliers" not in run("find", *flags, input=MOVEBANK).stderr
+    assert '"[""ada"", ""bo""]"' in result.stdout and "cy" not in result.stdout
+    assert "1 without a position, 1 marked as outliers, 1 with no animal. Pairing up 2" in said
     assert (
         "Add --radius R, in metres"
         in run(*command, "-d", 0, "--db", "b", input=MOVEBANK, status=2).stderr
@@ -171,7 +166,7 @@ def collars(jitter, period=600):
 def test_collars_that_are_out_of_step_get_a_value_that_works(command):
     flags = command, "-d", "1h", "--columns", PLANE, "--radius", 5, "--replace"
     text = lines(sorted(collars(lambda rng: rng.randrange(-8, 9))))
-    said = " ".join(run(*flags, input=text).stderr.split())
+    said = " ".join(run(*flags, input=text, status=1).stderr.split())
     assert "--together 20." in said
     for more in (["--together", 20], ["--resolution", 600, "--round", "nearest"]):
         result = run(*flags, *more, input=text)

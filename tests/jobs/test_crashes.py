@@ -21,7 +21,7 @@ ROWS = sorted(random_rows(8, 25, 3000, 1500))
 
 
 @pytest.mark.parametrize("job", ["ingest", "find", "follow", "append", "replace"])
-@pytest.mark.filterwarnings("ignore:Run 1 is (unfinished|behind)")
+@pytest.mark.filterwarnings("ignore:Run 1 is unfinished")
 def test_killed_at_seeded_points(db, job):
     write_csv("edges.csv", ROWS)
     arguments = {
@@ -48,7 +48,8 @@ def test_killed_at_seeded_points(db, job):
         assert "Traceback" not in result.stderr, result.stderr
         if db.exists():
             runs = store.runs()
-            assert all(run.cliques == store.query(run=run.id).count() for run in runs)
+            counts = store.sql("SELECT count(*) AS n FROM cliques").to_pylist()
+            assert counts == [{"n": sum(run.cliques for run in runs)}]
             if job == "replace" and [run.delta for run in runs] == [2]:
                 assert triples(store.query()) == PAPER_CLIQUES
         run(*arguments)

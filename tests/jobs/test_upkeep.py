@@ -16,7 +16,14 @@ import tcliques
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
-@pytest.mark.parametrize("shape", SHAPES)
+def each_shape(shapes, first=0):
+    """The stores take turns, since a shape goes through the same code on both."""
+    stores = ("duckdb", "sqlite")
+    cases = [(shape, stores[n % 2]) for n, shape in enumerate(shapes, first)]
+    return pytest.mark.parametrize(("shape", "db"), cases, indirect=["db"])
+
+
+@each_shape(SHAPES)
 @pytest.mark.thorough
 def test_a_history(shape, db, monkeypatch):
     for seed in range(int(os.environ.get("TCLIQUES_HISTORIES", "1"))):
@@ -173,7 +180,7 @@ def test_a_live_run_has_a_writer_and_shuts_out_a_removal(db, monkeypatch, caplog
         store.query().count()
 
 
-@pytest.mark.parametrize("shape", ["contacts", "singles", "weighted", "stays"])
+@each_shape(["contacts", "singles", "weighted", "stays"], first=1)
 def test_a_reader_of_the_changes_holds_the_run(shape, db):
     world, store, held = World(shape, 1, count=60), tcliques.Store(db), {}
     late = sorted(world.rows, key=lambda row: row[0] + world.rng.choice([0, 0, 0, 0, 0, 25]))
@@ -204,7 +211,7 @@ def in_batches(monkeypatch, rows):
     monkeypatch.setattr("tcliques.reading.sources.tables.PYTHON_ROWS", rows)
 
 
-@pytest.mark.parametrize("shape", ["contacts", "singles", "weighted", "calls", "replies", "fixes"])
+@each_shape(["contacts", "singles", "weighted", "calls", "replies", "fixes"], first=1)
 @pytest.mark.thorough
 def test_retaining_and_restarting(shape, db, monkeypatch):
     in_batches(monkeypatch, 20)

@@ -7,10 +7,11 @@ import shlex
 import pytest
 from reading.harness import INPUTS, Result, edges_of, follow, read, refusal
 from support import keywords_of, two_sided
-from tcliques.reading.live_reader import LiveReader
 
 import tcliques
 from tcliques.options.reading import ReadOptions
+from tcliques.reading.session import Session
+from tcliques.reading.streams.pipes import Pipe
 from tcliques.reading.text import textfile
 
 CASES = INPUTS.parent / "doubts"
@@ -281,7 +282,7 @@ def test_a_key_that_comes_late_is_found(file, monkeypatch):
 )
 def test_a_later_doubt_in_a_stream_is_a_bad_row(file, first, later, word):
     path, heard = file(first), Result()
-    reader = LiveReader(str(path), ReadOptions(), heard.report, heard, watch=True)
+    reader = Pipe(str(path), Session(ReadOptions(), heard.report, heard, live=True), watch=True)
     while not reader.poll(0.01):
         pass
     with path.open("a") as stream:

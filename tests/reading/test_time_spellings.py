@@ -8,7 +8,7 @@ from reading.harness import INPUTS, follow, read, refusal
 
 from tcliques.notices.errors import UsageError
 from tcliques.reading.times import patterns
-from tcliques.reading.times.typed_instants import parse_day, parse_instant, placed
+from tcliques.reading.times.typed_instants import parse_day, parse_end, parse_instant, placed
 from tcliques.time.timeaxis import TimeAxis
 
 COLUMNS = INPUTS.parent / "columns"
@@ -76,8 +76,7 @@ def test_a_month_among_full_dates_was_cut_short():
 
 
 def test_a_typed_month_is_not_taken_for_its_first_day_where_its_end_may_be_meant():
-    with pytest.raises(UsageError, match="start or the end"):
-        parse_instant("2024-03", NAIVE, "--to")
+    assert NAIVE.text(int(parse_end("2024-03", NAIVE, "--to"))) == "2024-03-31T23:59:59"
     with pytest.raises(UsageError, match="not a day"):
         parse_day("2024-03", NAIVE, 0)
     monthly = read(at("2024-03"))

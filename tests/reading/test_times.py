@@ -192,9 +192,9 @@ def test_a_date_against_epoch_milliseconds_needs_the_unit():
 @pytest.mark.thorough
 def test_a_typed_number_imports_nothing_heavy():
     program = (
-        "import sys, tcliques.reading.rows as rows;"
+        "import sys; from tcliques.time.timeaxis import TimeAxis;"
         "import tcliques.reading.times.typed_instants as stamps;"
-        "stamps.parse_instant('2.5', rows.TimeAxis(), '--at');"
+        "stamps.parse_instant('2.5', TimeAxis(), '--at');"
         "print({'duckdb', 'pyarrow', 'numpy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "set()\n"

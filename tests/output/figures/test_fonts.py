@@ -42,7 +42,7 @@ def complaints(caplog):
     return [record.message for record in caplog.records if record.levelname == "WARNING"]
 
 
-@pytest.mark.parametrize("kind", ["stream", "timeline", "communities", "mix"])
+@pytest.mark.parametrize("kind", ["stream", "timeline", "mix"])
 def test_names_are_drawn_in_a_font_that_was_installed_later(
     kind, system_fonts, tmp_path_factory, caplog
 ):

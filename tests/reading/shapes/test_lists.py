@@ -174,7 +174,7 @@ def test_a_late_list_stops_a_stream(file):
             pass
     reader.close()
     with pytest.raises(InputError, match="'olu, pia' could be one name"):
-        list(tcliques.follow(iter([(1, "ida", "olu, pia"), *filler(3)]), 0))
+        list(tcliques.follow(iter([(0, "ida", "olu, pia"), *filler(3)]), 0))
 
 
 def test_a_list_is_in_doubt_once_a_later_source_has_its_names(file):
