@@ -16,6 +16,8 @@ DIRECTIVES = {
     "cdivision": True,
     "initializedcheck": False,
 }
+# GCC would read neighbouring fields as one vector, which stalls if they were just written singly.
+FLAGS = ["-std=c++17", "-O3", "-g0", "-fno-tree-slp-vectorize"]
 
 
 def extensions_for(pattern):
@@ -26,7 +28,7 @@ def extensions_for(pattern):
             language="c++",
             include_dirs=[str(source.parent), "tcliques/tools"],
             depends=[str(header) for header in Path("tcliques").rglob("*.h")],
-            extra_compile_args=["-std=c++17", "-O3", "-g0"],
+            extra_compile_args=FLAGS,
             define_macros=[("Py_LIMITED_API", "0x030B0000")],
             py_limited_api=True,
         )

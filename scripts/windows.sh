@@ -26,7 +26,8 @@ compile() {
     local module=${1#clone/}
     module=${module#build/}
     # GCC does not align the stack for wide vectors on Windows, so no move may rely on that.
-    x86_64-w64-mingw32-g++-posix -std=c++17 -O3 -shared -static -s -Wa,-muse-unaligned-vector-move \
+    x86_64-w64-mingw32-g++-posix -std=c++17 -O3 -fno-tree-slp-vectorize -shared -static -s \
+        -Wa,-muse-unaligned-vector-move \
         -DMS_WIN64 -DPy_LIMITED_API=0x030B0000 -Ipython/include -Iclone/tcliques/tools \
         "-Iclone/$(dirname "$module")" "$1" python/libs/python3.lib -o "$package/${module%.cpp}.pyd"
 }

@@ -39,7 +39,11 @@ class Summarizer:
         if sizes.max() > max(summary.sizes, default=0):
             summary.largest = _only(page, int(sizes.argmax()))
         summary.sizes.update({size: n for size, n in enumerate(np.bincount(sizes).tolist()) if n})
-        self._main.offer(Ranked(page.ids, batch), among=sizes >= LEAST_MEMBERS)
+        least = max(LEAST_MEMBERS, self._main.least_size(int((batch.end - batch.start).max())))
+        if len(rows := np.flatnonzero(sizes >= least)) < batch.count // 4:
+            self._main.offer(Ranked(page.ids, batch).take(rows))
+        else:  # copying most of them would cost more than it saves
+            self._main.offer(Ranked(page.ids, batch), among=sizes >= least)
 
     def summary(self) -> Summary:
         (ids, batch), like = self._main.take(), self._summary.largest

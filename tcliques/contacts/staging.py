@@ -312,10 +312,11 @@ class Staged:
         self.outline.check_contacts()
         numbers = numbering() if by_name else self._numbers
         outline, blocks = replace(self.outline, edges=0, marks=()), []
-        for chunk in self.chunks(numbers, self.outline.axis):
+        chunks = self.chunks(numbers, self.outline.axis)
+        self._edges.clear()  # the new blocks then take the memory of the old
+        for chunk in chunks:
             outline = outline.including(chunk)
             blocks.append(self._edges.kept(chunk))
-        self._edges.clear()
         of_parts = self._labels.numbers if outline.pairing else numbers
         kept = SpooledKept(self._kept.deliveries, partial(self.kept, of_parts, outline.axis))
         graph = self._graph(outline, numbers.names(0), blocks)

@@ -53,6 +53,12 @@ def merge(pieces: Keyed, slack: int = 0) -> Keyed:
     >>> links.begin.tolist(), links.end.tolist()
     ([0, 7], [5, 9])
     """
+    links = joined(pieces, slack)
+    return links.sorted_by(*links.keys())
+
+
+def joined(pieces: Keyed, slack: int = 0) -> Keyed:
+    """Do the same as `merge`, but leave the result in order of begin."""
     if not is_sorted(pieces.begin):
         pieces = pieces.sorted_by(pieces.begin)
     keys = pieces.keys()
@@ -63,13 +69,12 @@ def merge(pieces: Keyed, slack: int = 0) -> Keyed:
         count = loops("join_pieces", *given, len(pieces), slack, *made)
     else:
         count = _join_plainly(given, slack, made)
-    joined = type(pieces)(*made[: len(keys)], *made[2:])[:count]
-    return joined.sorted_by(*joined.keys())
+    return type(pieces)(*made[: len(keys)], *made[2:])[:count]
 
 
-def _join_plainly(pieces: Sequence[Ints], slack: int, joined: Sequence[Ints]) -> int:
-    """Fill the columns `joined` as the kernel does, and return how many rows they have."""
-    first_keys, second_keys, begins, ends = joined
+def _join_plainly(pieces: Sequence[Ints], slack: int, made: Sequence[Ints]) -> int:
+    """Fill the columns `made` as the kernel does, and return how many rows they have."""
+    first_keys, second_keys, begins, ends = made
     latest: dict[tuple[int, int], int] = {}
     count = 0
     for first, second, begin, end in zip(*(column.tolist() for column in pieces), strict=True):

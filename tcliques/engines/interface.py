@@ -33,8 +33,8 @@ class Bar:
 class Stretch:
     """A self-contained part of a run. Its result is the maximal cliques that end before `frontier`.
 
-    `links` is sorted by pair and time, and holds every link that those cliques can touch. A link
-    with `end` ≥ `frontier` is still open: its begin is true, but its end may yet move later.
+    `links` holds, in any order, every link that those cliques can touch. A link with `end` ≥
+    `frontier` is still open: its begin is true, but its end may yet move later.
     """
 
     links: Links

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tcliques.core.intervals import merge
+from tcliques.core.intervals import joined
 from tcliques.core.links import Links
 from tcliques.tools.arrays import Ints, ranges
 
@@ -14,20 +14,21 @@ _MOST_CENTERS = 8
 def around(links: Links, centers: list[int]) -> Links:
     """Prune the links so that every maximal clique with one of the `centers` stays whole.
 
-    With one center, there are no others. Links come and go sorted by pair and time.
+    With one center, there are no others.
     """
     if len(centers) > _MOST_CENTERS:  # this prunes less, but costs the same for any number
         near = np.zeros(int(links.v.max(initial=0)) + 1, np.bool_)
         theirs = np.isin(links.u, centers) | np.isin(links.v, centers)
         near[links.u[theirs]] = near[links.v[theirs]] = True
         return links[near[links.u] & near[links.v]]
-    return merge(Links.join([_around_one(links, center) for center in centers]))
+    return joined(Links.join([_around_one(links, center) for center in centers]))
 
 
 def _around_one(links: Links, center: int) -> Links:
     """Return the center's links, and the others while both their ends are linked to it."""
     at_center = (links.u == center) | (links.v == center)
     spokes = links[np.flatnonzero(at_center)]
+    spokes = spokes.sorted_by(spokes.u, spokes.v, spokes.begin)
     near = np.zeros(int(links.v.max(initial=0)) + 1, np.bool_)
     near[others := spokes.u + spokes.v - center] = True
     rim = links[near[links.u] & near[links.v]]

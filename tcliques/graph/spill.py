@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import tempfile
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -125,10 +126,12 @@ class Pile(Generic[R]):
 
 def in_time_order(blocks: Sequence[Block[R]], size: int) -> Iterator[R]:
     """Merge the blocks into chunks of about `size` rows, none of which ends within an instant."""
-    blocks = sorted(blocks, key=lambda block: block.first)
+    coming = deque(sorted(blocks, key=lambda block: block.first))
+    del blocks  # so each is freed once it is passed, unless the caller keeps it
     waiting: list[R] = []
     loaded = 0
-    for block, following in zip(blocks, [*blocks[1:], None], strict=False):
+    while coming:
+        block, following = coming.popleft(), coming[0] if coming else None
         waiting.append(block.load())
         if (loaded := loaded + len(block)) < size and following is not None:
             continue

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from tcliques.core.edges import Edges
-from tcliques.core.intervals import Keyed, merge
+from tcliques.core.intervals import Keyed, joined
 from tcliques.core.links import NO_LINKS, Links
 from tcliques.graph.model import Model, Span
 from tcliques.graph.outline import EdgeSource, Outline
@@ -51,7 +51,7 @@ class OpenLinkColumns:
         return self._links
 
     def put(self, links: Links) -> None:
-        self._links = links.sorted_by(links.begin)  # then merging needs no sort by time
+        self._links = links
 
 
 class Sweep:
@@ -79,13 +79,13 @@ class Sweep:
     def step(self, source: EdgeSource, until: int, closing: bool = False) -> Links:
         """Move on, and return the links that became final and the open ones around them.
 
-        If `closing`, every open link is among them.
+        They are in order of their begin. If `closing`, every open link is among them.
         """
         edges = source.between(self.until, until, self._fresh, self.model.by_place)
         pieces = self._pieces(edges, until)
         self.until, self._fresh = until, False
         held = self.open.take(pieces, 2 * LIMIT if closing else self.frontier)
-        links = merge(Links.join([held, pieces]), self.model.slack)
+        links = joined(Links.join([held, pieces]), self.model.slack)
         self.open.put(links[links.end >= self.frontier])
         return links
 

@@ -19,7 +19,7 @@ from tcliques.time.timeaxis import LIMIT
 
 ALWAYS = 2 * LIMIT
 # The release that last changed the order in which the engines list a stretch's cliques.
-ORDER = "0.1.0"
+ORDER = "0.5.0"
 
 
 class Gap(NamedTuple):

@@ -239,6 +239,13 @@ class OnePassRanker(Ranker):
         super().__init__(wanted)
         self._groups, self._due, self.sure = (wanted.limit or 0) + SPARE_GROUPS, FIRST_ROWS, True
 
+    def least_size(self, duration: int) -> int:
+        """Return a size below which no clique of at most this duration can be held, by volume."""
+        if not (self.last and self._sort == "volume" and duration):
+            return 0
+        pairs = np.int64(-self.last[0]).view(np.float64) / duration
+        return int(np.sqrt(2 * pairs))
+
     def take(self) -> Ranked:
         barred, rows = self.last is not None, super().take()
         self.sure &= self.full or not barred

@@ -10,7 +10,7 @@ from support import PAPER, ROOT, multipartite
 
 import tcliques
 from tcliques.core.links import Links
-from tcliques.engines.compiled.clique_kernel import use_lanes
+from tcliques.engines.compiled.clique_kernel import use_vectors
 from tcliques.engines.compiled.threaded import CompiledSearch, kernel_is_built
 from tcliques.engines.interface import Position, Stretch
 from tcliques.tools import scratch
@@ -39,15 +39,15 @@ def test_it_agrees_with_the_reference_engine(delta, width):
     assert triples(tcliques.find(rows, delta)) == triples(tcliques.find(rows, delta, pivot="1G"))
 
 
-@pytest.mark.parametrize("lanes", [4, 8])
-def test_narrower_vectors_give_the_same_result(lanes):
+@pytest.mark.parametrize("size", [16, 32])
+def test_narrower_vectors_give_the_same_result(size):
     rows = random_rows(7, 90, 3500, 12)
     widest = tcliques.find(rows, 10).to_arrow()
     try:
-        assert use_lanes(lanes) <= lanes
+        assert use_vectors(size) <= size
         assert tcliques.find(rows, 10).to_arrow().equals(widest)
     finally:
-        use_lanes(16)
+        use_vectors(64)
 
 
 @pytest.mark.parametrize("min_size", [2, 5])

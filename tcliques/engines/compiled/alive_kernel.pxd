@@ -47,6 +47,7 @@ cdef class AliveGraph:
     cdef void seat_hubs(self, int* vertices, int count) noexcept nogil
     cdef void fill_tile(self, int* tile, int width, int* vertices, int rows,
                         int count) noexcept nogil
-    cdef void fill_from_arcs(self, int* tile, int width, int vertex, int rows) noexcept nogil
+    cdef inline void fill_from_arcs(self, int* tile, int first, unsigned int count, int step,
+                                    int vertex) noexcept nogil
     cdef void seat(self, int vertex) noexcept nogil
     cdef void clear_seats(self) noexcept nogil

@@ -24,15 +24,15 @@ from cython.cimports.tcliques.engines.compiled.alive_kernel import (
 )
 from cython.cimports.tcliques.engines.compiled.timeline_kernel import (
     AHEAD,
+    FEW_LINKS,
     Link,
     Timeline,
     prefetch,
-    zeroed,
+    room_for,
 )
 
 # Marking a vertex's neighbors beats bisecting for each until it has this many times more of them.
 LOPSIDED = cython.declare(cython.int, 12)
-FEW_LINKS = cython.declare(cython.int, 16)
 
 
 @cython.cclass
@@ -42,17 +42,19 @@ class AliveGraph:
     def __init__(self, timeline: Timeline) -> None:
         self.timeline = timeline
         count: cython.int = timeline.vertex_count
-        seats: cython.int = min(count + 1, SEATS)
+        seats: cython.int = min(timeline.hubs + 1, SEATS)
         self.stride = seats | 16  # rows a power of two apart would share cache sets
-        self.vertices = cython.cast(cython.pointer[Vertex], zeroed(count, cython.sizeof(Vertex)))
+        self.vertices = cython.cast(cython.pointer[Vertex], room_for(count, cython.sizeof(Vertex)))
         self.arcs = cython.cast(
-            cython.pointer[Arc], zeroed(2 * timeline.link_count, cython.sizeof(Arc))
+            cython.pointer[Arc], room_for(2 * timeline.link_count, cython.sizeof(Arc))
         )
-        self.marks = cython.cast(cython.p_int, zeroed(count, 4))
-        self.table = cython.cast(cython.p_int, zeroed(seats * self.stride, 4))
-        self.occupant = cython.cast(cython.p_int, zeroed(seats, 4))
+        self.marks = cython.cast(cython.p_int, room_for(count, 4))
+        self.table = cython.cast(cython.p_int, room_for(seats * self.stride, 4))
+        self.occupant = cython.cast(cython.p_int, room_for(seats, 4))
         self.marked = -1
         with cython.nogil:
+            memset(self.marks, 0, count * cython.sizeof(cython.int))
+            memset(self.table, 0, self.stride * cython.sizeof(cython.int))
             self.rewind()
 
     def __dealloc__(self) -> None:
@@ -126,19 +128,21 @@ class AliveGraph:
     @cython.nogil
     @cython.exceptval(check=False)
     def arrive(self, now: cython.longlong) -> cython.void:
-        link: cython.pointer[Link]
-        while self.arrived < self.timeline.link_count and self.timeline.begins[self.arrived] <= now:
-            link = self.timeline.by_begin + self.arrived
-            prefetch(self.vertices + link[AHEAD].u)
-            prefetch(self.vertices + link[AHEAD].v)
-            prefetch(self.arcs + self.vertices[link[AHEAD // 2].u].first_arc)
-            prefetch(self.arcs + self.vertices[link[AHEAD // 2].v].first_arc)
-            self.arrived += 1
-            self.youngest = link.age
+        links: cython.pointer[Link] = self.timeline.by_begin
+        count: cython.int = self.timeline.link_count
+        begins: cython.p_longlong = cython.address(self.timeline.begins[count])
+        link: cython.pointer[Link] = links + self.arrived
+        while link < links + count and begins[-(link.age >> 1)] <= now:
             if link.turn >= self.first_alive:
+                prefetch(self.vertices + link[AHEAD].u)
+                prefetch(self.vertices + link[AHEAD].v)
+                prefetch(self.arcs + self.vertices[link[AHEAD // 2].u].first_arc)
+                prefetch(self.arcs + self.vertices[link[AHEAD // 2].v].first_arc)
                 self.add_arc(link.u, link.v, link)
                 self.add_arc(link.v, link.u, link)
                 self.set_cell(link, link.age)
+            link += 1
+        self.arrived, self.youngest = link - links, (link - 1).age
 
     @cython.cfunc
     @cython.nogil
@@ -193,16 +197,14 @@ class AliveGraph:
             return self.age_among_arcs(a, b)
         if self.timeline.numbers[a] > self.timeline.numbers[b]:
             a, b = b, a
-        wanted: cython.int = self.timeline.numbers[b]
         low: cython.int = self.timeline.first_link[a]
-        high: cython.int = self.timeline.last_link[a]
+        high: cython.int = self.timeline.first_link[a + 1]
         while low < high:
             middle: cython.int = (low + high) // 2
             link: cython.pointer[Link] = self.timeline.by_pair + middle
-            other: cython.int = self.timeline.numbers[link.v]
-            if other < wanted or (other == wanted and link.turn < self.first_alive):
+            if link.v < b or (link.v == b and link.turn < self.first_alive):
                 low = middle + 1
-            elif other > wanted or link.age < self.youngest:
+            elif link.v > b or link.age < self.youngest:
                 high = middle
             else:
                 return link.age | (link.turn < self.root)
@@ -305,7 +307,7 @@ class AliveGraph:
     def seat_hubs(self, vertices: cython.p_int, count: cython.int) -> cython.void:
         """Seat those of up to TILE vertices whose lists are too long to scan at every root."""
         i: cython.int
-        if self.seated + count > SEATS and self.timeline.vertex_count >= SEATS:
+        if self.seated + count > SEATS and self.timeline.hubs >= SEATS:
             self.clear_seats()
         for i in range(count):
             entry: cython.pointer[Vertex] = self.vertices + vertices[i]
@@ -328,43 +330,53 @@ class AliveGraph:
         j: cython.int
         seats = cython.declare(cython.int[1024])
         unseated: cython.bint = False
-        seated_row: cython.bint = False
         for j in range(count):
             seats[j] = self.vertices[vertices[j]].seat
             unseated |= seats[j] == NO_SEAT
+        for j in range(count if unseated else 0):
+            self.vertices[vertices[j]].column = j
+        seated_row: cython.bint = False
         for i in range(rows):
-            seated_row |= seats[i] != NO_SEAT
+            cells: cython.p_int = tile + i * width
+            for j in range(0 if seats[i] == NO_SEAT else width - 16, width, 16):
+                memset(cells + j, 0, 16 * cython.sizeof(cython.int))
+            if seats[i] == NO_SEAT:
+                self.fill_from_arcs(tile, i * width, width, 1, vertices[i])
+                continue
+            seated_row = True
             row: cython.p_int = self.table + seats[i] * self.stride
             for j in range(count):
-                tile[i * width + j] = row[seats[j]]
-            for j in range(count, width):
-                tile[i * width + j] = 0
-        if not unseated:
-            return
-        for j in range(count):
-            self.vertices[vertices[j]].column = j
-        for i in range(count if seated_row else rows):  # the lists of the rows may say it all
-            if seats[i] == NO_SEAT:
-                self.fill_from_arcs(tile, width, vertices[i], rows)
-        for j in range(count):
+                cells[j] = row[seats[j]]
+        for j in range(count if unseated and seated_row else 0):
+            if seats[j] == NO_SEAT:
+                self.fill_from_arcs(tile, j, rows, width, vertices[j])
+        for j in range(count if unseated else 0):
             self.vertices[vertices[j]].column = -1
 
     @cython.cfunc
+    @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
     def fill_from_arcs(
-        self, tile: cython.p_int, width: cython.int, vertex: cython.int, rows: cython.int
+        self,
+        tile: cython.p_int,
+        first: cython.int,
+        count: cython.uint,
+        step: cython.int,
+        vertex: cython.int,
     ) -> cython.void:
+        """Fill a vertex's row or column, which has `count` cells that lie `step` apart.
+
+        Its other links go to the spare cell before the tile, so that nothing branches.
+        """
         k: cython.int
-        i: cython.int = self.vertices[vertex].column
         arcs: cython.pointer[Arc] = self.neighbors(vertex)
+        root: cython.int = self.root
+        spare: cython.p_int = tile - 1
         for k in range(self.vertices[vertex].degree):
-            j: cython.int = self.vertices[arcs[k].to].column
-            age: cython.int = arcs[k].age | (arcs[k].turn < self.root)
-            if i < rows and j >= 0:
-                tile[i * width + j] = age
-            if 0 <= j < rows:
-                tile[j * width + i] = age
+            j: cython.uint = self.vertices[arcs[k].to].column
+            inside: cython.uint = -cython.cast(cython.int, j < count)
+            spare[(1 + first + j * step) & inside] = arcs[k].age | (arcs[k].turn < root)
 
     @cython.cfunc
     @cython.nogil
@@ -373,6 +385,7 @@ class AliveGraph:
         i: cython.int
         a: cython.int = self.seated
         arcs: cython.pointer[Arc] = self.neighbors(vertex)
+        memset(self.table + a * self.stride, 0, self.stride * cython.sizeof(cython.int))
         for i in range(self.vertices[vertex].degree):
             b: cython.int = self.vertices[arcs[i].to].seat
             if b != NO_SEAT:
@@ -389,5 +402,4 @@ class AliveGraph:
         a: cython.int
         for a in range(NO_SEAT + 1, self.seated):
             self.vertices[self.occupant[a]].seat = NO_SEAT
-            memset(self.table + a * self.stride, 0, self.seated * cython.sizeof(cython.int))
         self.seated = NO_SEAT + 1

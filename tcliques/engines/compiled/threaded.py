@@ -41,11 +41,10 @@ class CompiledSearch:
         from tcliques.engines.compiled import clique_kernel
 
         stretch = self._stretch
-        tallier = clique_kernel.Tallier(self.timeline, values)
         searcher = clique_kernel.CompiledSearcher(
-            self.timeline, stretch.delta, stretch.min_size, True, stretch.bar, tallier
+            self.timeline, stretch.delta, stretch.min_size, True, stretch.bar
         )
-        return searcher, tallier.tally
+        return searcher, searcher.tally(values)
 
     def prober(self) -> Prober:
         from tcliques.engines.compiled import clique_kernel

@@ -1,8 +1,9 @@
-"""A stretch's links in the three orders that a search needs. Threads share it, read-only.
+"""A stretch's links in the orders that a search needs. Threads share it, read-only.
 
-Links take their *turn* as root in order of their end, ties by pair. A link's *age* stands in for
-its begin: an even number that is larger for an earlier begin and equal for equal begins, with 0 for
-no link.
+Links take their *turn* as root in order of their end, and arrive in order of their begin, with ties
+by pair. A link's *age* stands in for its begin: an even number that is 2 larger for each earlier
+instant at which links begin, with 0 for no link. The links between *hubs*, which are the vertices
+with too many links to scan, are also listed by pair.
 
 Vertices are numbered afresh in order of appearance, which keeps those that are active together
 close in memory. `numbers` leads back. The C types are declared in timeline_kernel.pxd.
@@ -10,16 +11,25 @@ close in memory. `numbers` leads back. The C types are declared in timeline_kern
 
 import cython
 import numpy as np
-from cython.cimports.libc.stdlib import calloc, free
-from cython.cimports.tcliques.engines.compiled.timeline_kernel import AHEAD, Link, prefetch
+from cython.cimports.libc.stdlib import free, malloc
+from cython.cimports.libc.string import memset
+from cython.cimports.libcpp.algorithm import upper_bound
+from cython.cimports.tcliques.engines.compiled.timeline_kernel import (
+    AHEAD,
+    FEW_LINKS,
+    Link,
+    Stamp,
+    in_order_of_time_and_pair,
+    prefetch,
+)
 
 from tcliques.core.links import Links
-from tcliques.tools.arrays import order_by
 
 
 @cython.cfunc
-def zeroed(count: cython.size_t, size: cython.size_t) -> cython.p_void:
-    block: cython.p_void = calloc(count + 1, size)
+@cython.exceptval(check=True)
+def room_for(count: cython.size_t, size: cython.size_t) -> cython.p_void:
+    block: cython.p_void = malloc((count + 1) * size)
     if not block:
         raise MemoryError
     return block
@@ -31,38 +41,36 @@ class Timeline:
         count: cython.Py_ssize_t = len(links)
         self.link_count = count
         self.roots = np.count_nonzero(links.end < frontier)
-        self.begins, self.ends = np.empty((2, count), np.int64)
-        self.by_pair = cython.cast(
-            cython.pointer[Link], zeroed(3 * count + AHEAD, cython.sizeof(Link))
+        self.begins, self.ends = np.empty((2, count + 1), np.int64)
+        self.by_begin = cython.cast(
+            cython.pointer[Link], room_for(2 * count + AHEAD, cython.sizeof(Link))
         )
-        self.by_begin, self.by_end = self.by_pair + count, self.by_pair + 2 * count
+        self.by_end = self.by_begin + count
+        memset(self.by_end + count, 0, AHEAD * cython.sizeof(Link))
         known = int(links.v.max(initial=0)) + 1
-        most = min(known, 2 * count) + 1
-        self.numbers, self.first_arc, self.first_link, self.last_link = np.zeros(
-            (4, most), np.int32
-        )
+        self.numbers = np.empty(min(known, 2 * count) + 1, np.int32)
+        self.first_arc = np.zeros(len(self.numbers) + 1, np.int32)
         u: cython.const[cython.int][::1] = links.u
         v: cython.const[cython.int][::1] = links.v
         begin: cython.const[cython.longlong][::1] = links.begin
         end: cython.const[cython.longlong][::1] = links.end
-        begin_order: cython.const[cython.longlong][::1] = order_by(links.begin)
-        end_order: cython.const[cython.longlong][::1] = order_by(links.end)
         renamed: cython.int[::1] = np.full(known, -1, np.int32)
+        room: cython.longlong[::1] = np.empty(2 * count * cython.sizeof(Stamp) // 8 + 1, np.int64)
+        stamps: cython.pointer[Stamp] = cython.cast(cython.pointer[Stamp], cython.address(room[0]))
+        in_order: cython.pointer[Stamp]
         i: cython.int
         with cython.nogil:
             for i in range(self.link_count):
-                self.by_pair[end_order[i]].turn = i
-                self.begins[i], self.ends[i] = begin[begin_order[i]], end[end_order[i]]
+                stamps[i] = Stamp(begin[i], cython.cast(cython.ulonglong, u[i]) << 32 | v[i], i)
+            in_order = in_order_of_time_and_pair(stamps, stamps + count, count)
+            self.rename(in_order, cython.address(renamed[0]))
             for i in range(self.link_count):
-                link: Link = Link(u[begin_order[i]], v[begin_order[i]], 0, 0)
-                link.turn = self.by_pair[begin_order[i]].turn
-                self.by_begin[i] = link
-            self.rename(cython.address(renamed[0]))
-            for i in range(self.link_count):
-                self.by_pair[begin_order[i]] = self.by_end[self.by_begin[i].turn] = self.by_begin[i]
-            self.find_lists()
+                stamps[i] = Stamp(end[in_order[i].link], in_order[i].pair, i)
+            self.give_turns(in_order_of_time_and_pair(stamps, stamps + count, count))
+        self.list_hubs()
 
     def __dealloc__(self) -> None:
+        free(self.by_begin)
         free(self.by_pair)
 
     def root_degrees(self) -> np.ndarray:
@@ -73,7 +81,10 @@ class Timeline:
         turn: cython.int
         with cython.nogil:
             for turn in range(self.roots):
-                while arrived < self.link_count and self.begins[arrived] <= self.ends[turn]:
+                while arrived < self.link_count and (
+                    self.begins[self.link_count - self.by_begin[arrived].age // 2]
+                    <= self.ends[turn]
+                ):
                     degree[self.by_begin[arrived].u] += 1
                     degree[self.by_begin[arrived].v] += 1
                     arrived += 1
@@ -89,46 +100,88 @@ class Timeline:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def rename(self, renamed: cython.p_int) -> cython.void:
-        """Give the links, in order of their begin, their new vertices and their ages."""
+    def rename(
+        self, in_order: cython.pointer[cython.const[Stamp]], renamed: cython.p_int
+    ) -> cython.void:
+        """List the links in order of their begin, with their new vertices and their ages."""
         i: cython.int
-        age: cython.int = 0
-        for i in range(self.link_count):
-            link: cython.pointer[Link] = self.by_begin + i
-            ahead: cython.pointer[Link] = self.by_begin + min(i + AHEAD, self.link_count - 1)
-            prefetch(renamed + ahead.u)
-            prefetch(renamed + ahead.v)
-            if i == 0 or self.begins[i] != self.begins[i - 1]:
-                age = 2 * (self.link_count - i)
-            link.age = age
-            link.u = self.new_name(renamed, link.u)
-            link.v = self.new_name(renamed, link.v)
-
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def new_name(self, renamed: cython.p_int, vertex: cython.int) -> cython.int:
-        fresh: cython.bint = renamed[vertex] < 0
-        name: cython.int = self.vertex_count if fresh else renamed[vertex]
-        self.numbers[self.vertex_count] = vertex
-        self.vertex_count += fresh
-        renamed[vertex] = name
-        self.first_arc[name + 1] += 1
-        return name
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def find_lists(self) -> cython.void:
-        """Find where each vertex's arcs go, and where the links lie in which it is `u`."""
-        i: cython.int
-        for i in range(self.vertex_count):
+        side: cython.int
+        names = cython.declare(cython.int[2])
+        count: cython.int = self.link_count
+        vertices: cython.int = 0
+        instants: cython.int = 0
+        for i in range(count):
+            ahead: cython.ulonglong = in_order[min(i + AHEAD, count - 1)].pair
+            prefetch(renamed + (ahead >> 32))
+            prefetch(renamed + cython.cast(cython.uint, ahead))
+            instants += i == 0 or in_order[i].time != in_order[i - 1].time
+            self.begins[instants - 1] = in_order[i].time
+            for side in range(2):
+                vertex: cython.int = cython.cast(cython.int, in_order[i].pair >> (32 - 32 * side))
+                known: cython.int = renamed[vertex]
+                fresh: cython.int = known >> 31  # all ones or none, so that nothing branches
+                names[side] = renamed[vertex] = (vertices & fresh) | (known & ~fresh)
+                self.numbers[vertices] = vertex
+                vertices -= fresh
+            self.by_begin[i] = Link(names[0], names[1], 2 * (count - instants + 1), 0)
+        self.vertex_count, self.instants = vertices, instants
+        for i in range(count):
+            self.first_arc[self.by_begin[i].u + 1] += 1
+            self.first_arc[self.by_begin[i].v + 1] += 1
+        for i in range(vertices):
             self.first_arc[i + 1] += self.first_arc[i]
-        for i in range(self.link_count):
-            self.last_link[self.by_pair[i].u] = i + 1
-        for i in range(self.link_count - 1, -1, -1):
-            self.first_link[self.by_pair[i].u] = i
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def give_turns(self, in_order: cython.pointer[cython.const[Stamp]]) -> cython.void:
+        turn: cython.int
+        for turn in range(self.link_count):
+            link: Link = self.by_begin[in_order[turn].link]
+            self.by_begin[in_order[turn].link].turn = link.turn = turn
+            self.by_end[turn], self.ends[turn] = link, in_order[turn].time
+
+    @cython.cfunc
+    @cython.exceptval(check=True)
+    def list_hubs(self) -> cython.void:
+        """List the links between hubs by pair and time. Those of u start at `first_link[u]`."""
+        i: cython.int
+        count: cython.int = 0
+        is_hub: cython.uchar[::1] = np.diff(self.first_arc[: self.vertex_count + 1]) > FEW_LINKS
+        self.hubs = np.count_nonzero(is_hub)
+        listed: cython.int[::1] = np.empty(self.link_count + 1, np.int32)
+        first_of_v: cython.int[::1] = np.zeros(self.vertex_count + 1, np.int32)
+        self.first_link = np.zeros(self.vertex_count + 2, np.int32)
+        with cython.nogil:
+            for i in range(self.link_count):
+                listed[count] = i
+                count += is_hub[self.by_begin[i].u] & is_hub[self.by_begin[i].v]
+        by_v: cython.int[::1] = np.empty(count, np.int32)
+        self.by_pair = cython.cast(cython.pointer[Link], room_for(count, cython.sizeof(Link)))
+        with cython.nogil:
+            for i in range(count):
+                first_of_v[self.by_begin[listed[i]].v + 1] += 1
+                self.first_link[self.by_begin[listed[i]].u + 2] += 1
+            for i in range(self.vertex_count):
+                first_of_v[i + 1] += first_of_v[i]
+                self.first_link[i + 2] += self.first_link[i + 1]
+            for i in range(count):
+                v: cython.int = self.by_begin[listed[i]].v
+                by_v[first_of_v[v]] = listed[i]
+                first_of_v[v] += 1
+            for i in range(count):
+                link: Link = self.by_begin[by_v[i]]
+                self.by_pair[self.first_link[link.u + 1]] = link
+                self.first_link[link.u + 1] += 1
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def least_age(self, latest_begin: cython.longlong) -> cython.int:
+        """Return the age that a link has at least if it begins by then."""
+        begins: cython.p_longlong = cython.address(self.begins[0])
+        early: cython.int = upper_bound(begins, begins + self.instants, latest_begin) - begins
+        return 2 * (self.link_count - early + 1)
 
     @cython.cfunc
     @cython.nogil

@@ -9,7 +9,7 @@
 
 namespace {
 
-constexpr i64 SLOT = 16, SLACK = 64;
+constexpr i64 SLOT = 16, SLACK = 64, E8 = 100'000'000;
 constexpr u8 LONG = 255;  // in the last byte of a slot, in place of the length
 
 enum class Kind { literal, integers, texts, lists };
@@ -22,9 +22,6 @@ struct Piece {
   const u8 *text = nullptr, *slots = nullptr;
   const i32 *bounds = nullptr, *codes = nullptr;
   i64 code_count = 0;
-  // Neighbouring rows often have the same number, so the last one's digits are kept.
-  i64 last = 0;
-  char digits[24] = "0";
 };
 
 struct Rows {
@@ -39,6 +36,21 @@ struct Rows {
   }
 };
 
+// The eight digits of a number below E8, one to a byte, with the first in the lowest. It splits all
+// the parts of a word at once: into two of four digits, four of two, and eight of one.
+inline u64 digits_of(u64 number) {
+  const u64 fours = number / 10000 | number % 10000 << 32;
+  const u64 hundreds = fours * 10486 >> 20 & 0x0000007F0000007F;
+  const u64 twos = hundreds | (fours - 100 * hundreds) << 16;
+  const u64 tens = twos * 103 >> 10 & 0x000F000F000F000F;
+  return tens | (twos - 10 * tens) << 8;
+}
+
+inline void put_digits(u64 digits, u8* out) {
+  const u64 word = word_at(reinterpret_cast<const u8*>(&digits)) | 0x3030303030303030;
+  std::memcpy(out, &word, 8);
+}
+
 // Each of these returns the end of what it wrote, or null if that would pass `stop`.
 
 inline u8* put_literal(const Piece& piece, u8* out, const u8* stop) {
@@ -47,14 +59,19 @@ inline u8* put_literal(const Piece& piece, u8* out, const u8* stop) {
   return out + piece.length;
 }
 
-inline u8* put_integer(Piece& piece, i64 value, u8* out, const u8* stop) {
+inline u8* put_integer(i64 value, u8* out, const u8* stop) {
   if (out > stop) return nullptr;
-  if (value != piece.last) {
-    piece.last = value;
-    piece.length = std::to_chars(piece.digits, std::end(piece.digits), value).ptr - piece.digits;
+  if (value < 0 || value >= E8 * E8) {
+    char* text = reinterpret_cast<char*>(out);
+    return out + (std::to_chars(text, text + SLACK / 2, value).ptr - text);
   }
-  std::memcpy(out, piece.digits, sizeof piece.digits);
-  return out + piece.length;
+  const u64 leading = digits_of(value < E8 ? value : value / E8);
+  const int zeros = __builtin_ctzll(leading | u64(1) << 56) / 8;
+  put_digits(leading >> 8 * zeros, out);
+  out += 8 - zeros;
+  if (value < E8) return out;
+  put_digits(digits_of(value % E8), out);
+  return out + 8;
 }
 
 inline u8* put_text(const Piece& piece, i64 number, u8* out, const u8* stop) {
@@ -107,8 +124,7 @@ KERNEL(add_literal, Rows* rows, const u8* text, i64 length) try {
 OR_NO_MEMORY
 
 KERNEL(add_integers, Rows* rows, const i64* values) try {
-  Piece& piece = rows->add(Kind::integers);
-  piece.numbers = values, piece.length = 1;
+  rows->add(Kind::integers).numbers = values;
   return 0;
 }
 OR_NO_MEMORY
@@ -139,7 +155,7 @@ KERNEL(write_rows, Rows* rows, i64 first, i64 count, u8* buffer, i64 size, i64* 
     for (Piece& piece : rows->pieces) {
       switch (piece.kind) {
         case Kind::literal: out = put_literal(piece, out, stop); break;
-        case Kind::integers: out = put_integer(piece, piece.numbers[row], out, stop); break;
+        case Kind::integers: out = put_integer(piece.numbers[row], out, stop); break;
         case Kind::texts: out = put_text(piece, row, out, stop); break;
         case Kind::lists: out = put_list(piece, row, out, stop); break;
       }
