@@ -9,8 +9,18 @@
 
 namespace {
 
-constexpr i64 SLOT = 16, SLACK = 64, E8 = 100'000'000;
+constexpr i64 SLOT = 16, SLACK = 64;
 constexpr u8 LONG = 255;  // in the last byte of a slot, in place of the length
+
+constexpr i64 TAILS = 10000;
+constexpr struct FourDigits {
+  char of[TAILS][4] = {};
+  constexpr FourDigits() {
+    for (int n = 0; n < TAILS; n++) {
+      for (int place = 3, rest = n; place >= 0; place--, rest /= 10) of[n][place] = '0' + rest % 10;
+    }
+  }
+} FOUR_DIGITS;
 
 enum class Kind { literal, integers, texts, lists };
 
@@ -22,6 +32,9 @@ struct Piece {
   const u8 *text = nullptr, *slots = nullptr;
   const i32 *bounds = nullptr, *codes = nullptr;
   i64 code_count = 0;
+  // The numbers of neighbouring rows mostly differ only in their last digits, so the others are kept.
+  i64 leading = 0;
+  char digits[24] = {};
 };
 
 struct Rows {
@@ -36,42 +49,32 @@ struct Rows {
   }
 };
 
-// The eight digits of a number below E8, one to a byte, with the first in the lowest. It splits all
-// the parts of a word at once: into two of four digits, four of two, and eight of one.
-inline u64 digits_of(u64 number) {
-  const u64 fours = number / 10000 | number % 10000 << 32;
-  const u64 hundreds = fours * 10486 >> 20 & 0x0000007F0000007F;
-  const u64 twos = hundreds | (fours - 100 * hundreds) << 16;
-  const u64 tens = twos * 103 >> 10 & 0x000F000F000F000F;
-  return tens | (twos - 10 * tens) << 8;
-}
-
-inline void put_digits(u64 digits, u8* out) {
-  const u64 word = word_at(reinterpret_cast<const u8*>(&digits)) | 0x3030303030303030;
-  std::memcpy(out, &word, 8);
-}
-
 // Each of these returns the end of what it wrote, or null if that would pass `stop`.
 
 inline u8* put_literal(const Piece& piece, u8* out, const u8* stop) {
-  if (piece.length > stop - out) return nullptr;
-  for (i64 at = 0; at < piece.length; at += SLOT) std::memcpy(out + at, &piece.literal[at], SLOT);
-  return out + piece.length;
+  const i64 length = piece.length;
+  const u8* text = piece.literal.data();
+  if (length > stop - out) return nullptr;
+  std::memcpy(out, text, SLOT);
+  if (length > SLOT) std::memcpy(out, text, length);
+  return out + length;
 }
 
-inline u8* put_integer(i64 value, u8* out, const u8* stop) {
+inline u8* put_integer(Piece& piece, i64 value, u8* out, const u8* stop) {
   if (out > stop) return nullptr;
-  if (value < 0 || value >= E8 * E8) {
+  if (value < TAILS) {
+    if (u64(value) < 10) return *out = '0' + value, out + 1;
     char* text = reinterpret_cast<char*>(out);
-    return out + (std::to_chars(text, text + SLACK / 2, value).ptr - text);
+    return out + (std::to_chars(text, text + sizeof piece.digits, value).ptr - text);
   }
-  const u64 leading = digits_of(value < E8 ? value : value / E8);
-  const int zeros = __builtin_ctzll(leading | u64(1) << 56) / 8;
-  put_digits(leading >> 8 * zeros, out);
-  out += 8 - zeros;
-  if (value < E8) return out;
-  put_digits(digits_of(value % E8), out);
-  return out + 8;
+  if (const i64 leading = u64(value) / TAILS; leading != piece.leading) {
+    piece.leading = leading;
+    piece.length = std::to_chars(piece.digits, std::end(piece.digits), leading).ptr - piece.digits;
+  }
+  const i64 length = piece.length;
+  std::memcpy(out, piece.digits, sizeof piece.digits);
+  std::memcpy(out + length, FOUR_DIGITS.of[u64(value) % TAILS], 4);
+  return out + length + 4;
 }
 
 inline u8* put_text(const Piece& piece, i64 number, u8* out, const u8* stop) {
@@ -155,7 +158,7 @@ KERNEL(write_rows, Rows* rows, i64 first, i64 count, u8* buffer, i64 size, i64* 
     for (Piece& piece : rows->pieces) {
       switch (piece.kind) {
         case Kind::literal: out = put_literal(piece, out, stop); break;
-        case Kind::integers: out = put_integer(piece.numbers[row], out, stop); break;
+        case Kind::integers: out = put_integer(piece, piece.numbers[row], out, stop); break;
         case Kind::texts: out = put_text(piece, row, out, stop); break;
         case Kind::lists: out = put_list(piece, row, out, stop); break;
       }
