@@ -19,5 +19,5 @@ done
 export ASAN_OPTIONS=detect_leaks=0 PYTHONPATH=$work
 LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)" \
     "$project/.venv/bin/python" -m pytest -q -n auto --timeout 900 \
-    tests/analysis tests/answers/test_{observed,queries}.py tests/contacts tests/core tests/time tests/engines/test_kernel.py \
+    tests/analysis tests/answers/test_{observed,queries}.py tests/contacts tests/core tests/time tests/engines/test_compiled.py \
     tests/graph tests/output/text tests/reading tests/search/test_{definition,distinct,goals}.py

@@ -16,7 +16,9 @@ from tcliques.graph.outline import Outline
 from tcliques.store import schema
 from tcliques.store.cliques import withdrawals
 from tcliques.store.cliques.tables import CliqueTables
+from tcliques.store.databases import sqlite_members
 from tcliques.store.databases.database import FORMAT, Database
+from tcliques.store.databases.on_sqlite import SQLite
 from tcliques.store.origins import row_by_name
 from tcliques.store.stored_graph import StoredGraph, stored_outline
 from tcliques.time.timeaxis import TimeAxis
@@ -31,6 +33,8 @@ def migrate(database: Database, format: int) -> None:
         outline = stored_outline(database) or Outline(TimeAxis())
         if format < 2:
             _pack_cliques(database)
+        if 2 <= format < 5 and isinstance(database, SQLite):
+            _shelve_slots(database)
         if format < 4:
             schema.lay_out_kept(database, outline)
         if format < 5:
@@ -62,6 +66,16 @@ def _pack_cliques(database: Database) -> None:
                 CliqueTables(database).insert(run, Packer().pack(ids, batch))
     database.execute("DROP TABLE _cliques")
     database.execute("DROP TABLE IF EXISTS _members")
+
+
+def _shelve_slots(database: Database) -> None:
+    """Up to format 4, SQLite's index of slots went by vertex alone."""
+    for statement in ("DROP TABLE _slots", *sqlite_members.TABLE):
+        database.execute(statement)
+    database.execute(
+        f"""INSERT INTO _slots SELECT _blocks.id >> {sqlite_members.SHELF_BITS}, value, _blocks.id,
+        min(key, 62) FROM _blocks, json_each(palette)"""
+    )
 
 
 def _split_sources(database: Database) -> None:

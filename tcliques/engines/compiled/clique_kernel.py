@@ -162,7 +162,7 @@ class CompiledSearcher:
     lists: vector[Candidate]  # the room of the wide nodes
     candidates: vector[Candidate]  # of the node that is about to be visited
     floor: cython.int  # in a part of a root, the levels of the stacks that are not its own
-    columns: tuple  # the arrays that `found` points into
+    columns = cython.declare(object)  # the arrays that `found` points into
 
     def __init__(
         self, timeline: Timeline, delta: int, min_size: int, count_only: bool, bar: Bar

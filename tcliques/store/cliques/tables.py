@@ -139,7 +139,7 @@ class CliqueTables:
     def renumber(self, numbers: Ints) -> None:
         """Give the vertices these numbers, and delete the cliques of those that get -1."""
         database, changed = self.database, np.flatnonzero(numbers != np.arange(len(numbers)))
-        having = database.blocks_having.format(database.numbers(changed))
+        having = database.blocks_having(changed)
         blocks = database.table(f"SELECT * FROM _blocks WHERE id IN ({having}) ORDER BY id")
         if not len(blocks):
             return

@@ -39,7 +39,6 @@ class Database(ABC):
     in_id_order: ClassVar[str]
     plain_text: ClassVar[str] = "TEXT"  # the type of a column that is not worth compressing
     numbers_in: ClassVar[str]  # a query for the numbers in the text of a list
-    blocks_having: ClassVar[str]  # a query for the blocks with one of the vertices of a query
     is_empty_block: ClassVar[str]  # a condition on blocks with ids from {low} to {high}
     clique_tables: ClassVar[tuple[str, ...]]
     edge_indexes: ClassVar[tuple[str, ...]] = ()
@@ -158,6 +157,10 @@ class Database(ABC):
 
     @abstractmethod
     def delete_blocks(self, condition: str) -> None: ...
+
+    @abstractmethod
+    def blocks_having(self, vertices: Ints) -> str:
+        """Return a query for the blocks, of any run, that have one of these vertices."""
 
     @abstractmethod
     def copy_to(self, path: Path) -> None:

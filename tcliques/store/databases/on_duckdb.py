@@ -56,8 +56,6 @@ class DuckDB(Database):
     in_id_order = ""
     plain_text = "TEXT USING COMPRESSION uncompressed"
     numbers_in = "SELECT unnest(CAST({} AS BIGINT[]))"
-    blocks_having = """SELECT id FROM (SELECT id, unnest(palette) AS member FROM _blocks)
-        WHERE member IN ({})"""
     is_empty_block = "id NOT IN (SELECT block FROM _masks WHERE block BETWEEN {low} AND {high})"
     clique_tables = (
         # Compressing is most of the cost of writing. Runs of equal values are the cheapest kind.
@@ -204,6 +202,10 @@ class DuckDB(Database):
 
     def delete_blocks(self, condition: str) -> None:
         self.execute(f"DELETE FROM _blocks WHERE {condition}")
+
+    def blocks_having(self, vertices: Ints) -> str:
+        return f"""SELECT id FROM (SELECT id, unnest(palette) AS member FROM _blocks)
+            WHERE member IN ({self.numbers(vertices)})"""
 
     def copy_to(self, path: Path) -> None:
         # The log comes first, since closing the file lets go of our lock on it.

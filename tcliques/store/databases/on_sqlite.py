@@ -17,11 +17,12 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from tcliques.notices.errors import Error, StoreError
-from tcliques.store.databases import locks
+from tcliques.store.databases import locks, sqlite_members
 from tcliques.store.databases.database import Database, T, damaged, disk_trouble
 from tcliques.store.databases.spool import yielding_to
 
@@ -41,10 +42,6 @@ _READING = {
     sqlite3.SQLITE_FUNCTION,
     sqlite3.SQLITE_RECURSIVE,
 }
-_IN_BLOCK = """_masks.run_id = _blocks.run_id AND _masks.id BETWEEN first_id AND last_id
-    AND _masks.block = _blocks.id"""
-_THEIR_CLIQUES = f"""JOIN _blocks ON _blocks.id = _slots.block
-    JOIN _masks ON {_IN_BLOCK} AND mask >> bit & 1"""
 
 
 class SQLite(Database):
@@ -53,16 +50,14 @@ class SQLite(Database):
     greatest, least, divided_by = "max", "min", "/"
     in_id_order = "ORDER BY id"
     numbers_in = "SELECT value FROM json_each({})"
-    blocks_having = "SELECT block FROM _slots WHERE vertex IN ({})"
-    is_empty_block = f"NOT EXISTS (SELECT 1 FROM _masks WHERE {_IN_BLOCK})"
+    is_empty_block = f"NOT EXISTS (SELECT 1 FROM _masks WHERE {sqlite_members.IN_BLOCK})"
     clique_tables = (
         f"PRAGMA application_id = {int.from_bytes(APPLICATION_ID)}",
         """CREATE TABLE _masks (run_id INTEGER, id INTEGER, start_step INTEGER, end_step INTEGER,
             size INTEGER, block INTEGER, mask INTEGER, PRIMARY KEY (run_id, id)) WITHOUT ROWID""",
         """CREATE TABLE _blocks (id INTEGER PRIMARY KEY, run_id INTEGER, first_id INTEGER,
             last_id INTEGER, palette TEXT)""",
-        """CREATE TABLE _slots (vertex INTEGER, block INTEGER, bit INTEGER,
-            PRIMARY KEY (vertex, block)) WITHOUT ROWID""",
+        *sqlite_members.TABLE,
         "CREATE INDEX _masks_by_time ON _masks (run_id, end_step, start_step)",
         "CREATE UNIQUE INDEX IF NOT EXISTS _vertices_by_id ON _vertices (id)",
         "CREATE INDEX IF NOT EXISTS _vertices_by_name ON _vertices (name)",
@@ -73,8 +68,7 @@ class SQLite(Database):
     clique_rows = "_masks JOIN (SELECT id AS block, palette FROM _blocks) USING (block)"
     member_names = """(SELECT json_group_array(name) FROM (SELECT name FROM json_each(palette)
         JOIN _vertices ON _vertices.id = value WHERE mask >> min(key, 62) & 1 ORDER BY name))"""
-    member_view = f"""SELECT _masks.run_id, _masks.id AS clique_id, name AS vertex
-        FROM _vertices JOIN _slots ON _slots.vertex = _vertices.id {_THEIR_CLIQUES}"""
+    member_view = sqlite_members.VIEW
     exact_weight = """CASE WHEN weight_fraction = 0 THEN weight_whole
         WHEN weight_whole < 0
         THEN weight_whole + 1 - (1000000000000000000 - weight_fraction) / 1e18
@@ -205,22 +199,17 @@ class SQLite(Database):
                     self.connection.execute(start + ", ".join([row] * (len(some) // width)), some)
 
     def insert_blocks(self, blocks: Mapping[str, Ints], bounds: Ints, palettes: Ints) -> None:
-        numbers = pa.ListArray.from_arrays(bounds, pa.array(palettes).cast(pa.string()))
-        text = pc.binary_join_element_wise("[", pc.binary_join(numbers, ","), "]", "")
-        self.insert("_blocks", {**blocks, "palette": text})
-        self.execute(
-            f"""INSERT INTO _slots SELECT value, _blocks.id, min(key, 62)
-            FROM _blocks, json_each(palette) WHERE _blocks.id IN ({self.numbers(blocks["id"])})
-            ORDER BY 1, 2"""
-        )
+        self.insert("_blocks", {**blocks, "palette": _json_lists(bounds, palettes)})
+        for shelf, slots in sqlite_members.by_shelf(blocks["id"], bounds, palettes):
+            [text] = _json_lists(np.array([0, len(slots)], np.int32), slots).to_pylist()
+            self.execute(sqlite_members.INSERT, [shelf, text])
 
     def delete_blocks(self, condition: str) -> None:
-        doomed = f"SELECT id AS block, palette FROM _blocks WHERE {condition}"
-        self.execute(
-            f"""DELETE FROM _slots WHERE (vertex, block) IN (
-            SELECT value, block FROM ({doomed}), json_each(palette))"""
-        )
+        self.execute(sqlite_members.deletion(condition))
         self.execute(f"DELETE FROM _blocks WHERE {condition}")
+
+    def blocks_having(self, vertices: Ints) -> str:
+        return f"SELECT block FROM _slots WHERE {sqlite_members.of_vertices(vertices.tolist())}"
 
     def copy_to(self, path: Path) -> None:
         with closing(sqlite3.connect(path.absolute().as_uri(), uri=True)) as copy:
@@ -234,12 +223,7 @@ class SQLite(Database):
         return not busy
 
     def cliques_with(self, run_id: int, sets: VertexSets, blocks: Ints | None) -> str:
-        in_this_order = _THEIR_CLIQUES.replace("JOIN", "CROSS JOIN")
-        conditions = (
-            f"""id IN (SELECT _masks.id FROM _slots {in_this_order}
-                WHERE vertex IN ({", ".join(map(str, vertices))}) AND _blocks.run_id = {run_id})"""
-            for vertices in sets
-        )
+        conditions = (sqlite_members.cliques_with(run_id, vertices) for vertices in sets)
         return f"_masks WHERE {' AND '.join(conditions)}"
 
     def scaled(self, whole: str, decimals: int) -> str:
@@ -265,6 +249,11 @@ def _start_log(connection: sqlite3.Connection) -> None:
             if failure.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                 raise
             time.sleep(locks.RETRY)
+
+
+def _json_lists(bounds: Ints, numbers: Ints) -> pa.StringArray:
+    lists = pa.ListArray.from_arrays(bounds, pa.array(numbers).cast(pa.string()))
+    return pc.binary_join_element_wise("[", pc.binary_join(lists, ","), "]", "")
 
 
 def _column(name: str, values: Sequence[Any]) -> pa.Array:

@@ -9,7 +9,7 @@ import pytest
 from tcliques.output.text import rows as module
 from tcliques.output.text.rows import Coded, Texts, concatenate, written
 
-EXTREMES = [0, 0, -1, 2**63 - 1, -(2**63), 10**18, 7, 7]
+EXTREMES = [0, 0, -1, 2**63 - 1, -(2**63), 10**18, 7, 7, 10, 9999, 10**4, 10**4 + 7, 20_000]
 
 
 def random_pieces(chance, rows):

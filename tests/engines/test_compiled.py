@@ -6,13 +6,16 @@ import numpy as np
 import pytest
 from oracle import triples
 from strategies import random_rows
-from support import PAPER, ROOT, multipartite
+from support import PAPER, ROOT, multipartite, two_sided
 
 import tcliques
+from tcliques.core.batches import Batch
 from tcliques.core.links import Links
 from tcliques.engines.compiled.clique_kernel import use_vectors
-from tcliques.engines.compiled.threaded import CompiledSearch, kernel_is_built
+from tcliques.engines.compiled.threaded import CompiledEngine, CompiledSearch, kernel_is_built
 from tcliques.engines.interface import Position, Stretch
+from tcliques.engines.reference.bron_kerbosch import ReferenceEngine
+from tcliques.engines.schedule import search_in_order
 from tcliques.tools import scratch
 from tcliques.tools.kernels import KERNELS, is_compiled
 
@@ -74,6 +77,7 @@ def test_a_meeting_of_500_is_one_clique():
     assert clique.members == tuple(sorted(map(str, range(500))))
 
 
+@two_sided
 def test_a_hub_with_200_000_contacts():
     rows = [(n % 10, "hub", n) for n in range(200_000)]
     assert tcliques.find(rows, 10).count() == 200_000
@@ -146,3 +150,54 @@ def test_the_parts_of_a_root_make_up_the_rest_of_it():
     counts = [search.searcher().search_part(0, path)[0].count for path in first.split()]
     assert reached.root == 0
     assert reached.emitted + sum(counts) == 3**11
+
+
+def aged_crowd(instants, candidates):
+    """The root a, b, whose candidates' links begin within so many instants of its own."""
+    rng = np.random.default_rng(candidates)
+    crowd = [(0, 1), *((hub, n) for hub in (0, 1) for n in range(2, candidates + 2))]
+    chance = min(0.5, 9 / candidates)
+    crowd += [pair for pair in combinations(range(2, candidates + 2), 2) if rng.random() < chance]
+    begin = rng.choice([0, 1, 2, instants // 2, instants - 2, instants - 1], len(crowd))
+    begin[0] = 0
+    end = instants + rng.integers(2, size=len(crowd))
+    links = Links(*np.array(crowd, np.int32).T.copy(), begin, end)
+    apart = np.arange(instants, dtype=np.int32)  # strangers, who make each instant count
+    strangers = Links(2000 + apart, 10**5 + apart, apart.astype(np.int64), apart + np.int64(10**6))
+    return links, Links.join([links, strangers])
+
+
+def listed(engine, links, min_size):
+    search = engine.prepare(Stretch(links, 10**6, 0, min_size))
+    batch = Batch.join([batch for batch, _ in search_in_order(engine, search, 0, 10**8)])
+    members = map(tuple, np.split(batch.members, batch.offsets[1:-1]))
+    return list(zip(batch.start, batch.end, members, strict=True))
+
+
+@pytest.mark.parametrize("min_size", [2, 5])
+@pytest.mark.parametrize("candidates", [16, 17, 65, 129, 300])
+def test_every_type_of_age_and_size_of_vector_gives_the_same_cliques(candidates, min_size):
+    engine = CompiledEngine(1)
+    try:
+        for instants in (127, 128, 16383, 16384):  # on both sides of each type's limit
+            alone, among_strangers = aged_crowd(instants, candidates)
+            expected = listed(engine, alone, min_size)
+            for size in (16, 32, 64):
+                use_vectors(size)
+                assert listed(engine, among_strangers, min_size) == expected
+    finally:
+        use_vectors(64)
+    assert sorted(expected) == sorted(listed(ReferenceEngine("1G"), alone, min_size)) != []
+
+
+@pytest.mark.parametrize("spread", [1, 40, 2**61])
+def test_links_take_their_turns_by_end_and_pair_however_they_come(spread):
+    rng = np.random.default_rng(spread)
+    u = rng.permutation(5000).astype(np.int32)
+    end = rng.choice(rng.integers(-spread, spread, 30), 5000) + rng.integers(2, size=5000)
+    links = Links(u, u + 5000, end - rng.integers(3, size=5000), end)
+    search = CompiledSearch(Stretch(links, frontier=2**62, delta=0))
+    batch, _ = search.searcher().search(Position(), search.roots)
+    order = np.lexsort([u, end])
+    assert batch.members[::2].tolist() == u[order].tolist()
+    assert batch.start.tolist() == links.begin[order].tolist()
