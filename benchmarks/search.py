@@ -4,12 +4,13 @@ import json
 import logging
 import os
 import sys
+from itertools import islice
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmarks.harness.bench import Bench, benchmark
+from benchmarks.harness.bench import NO_WORSE, Bench, benchmark
 from benchmarks.harness.goals import Goal, Goals, time_ratio
-from benchmarks.harness.jobs import TUV, Job, agreed, other, tcliques
+from benchmarks.harness.jobs import TUV, Job, agreed, other, released, tcliques
 from benchmarks.inputs.generated import bursty, hub, meeting
 
 WORKLOADS = [
@@ -20,6 +21,7 @@ WORKLOADS = [
     ("mathoverflow", 31_536_000),
     ("generated", 3600),
 ]
+LONG_AND_DENSE = ("copresence-sfhh", 160)
 # Nothing was tuned to these, and no goal counts them.
 UNTUNED = [
     ("copresence-sfhh", 60),
@@ -29,6 +31,11 @@ UNTUNED = [
 ]
 # For each job, the time of C++ over ours: the least geometric mean, and the least of any one.
 LEADS = {"count": (4.2, 3), "CSV": (2.9, 1.5), "JSON Lines": (2.9, 1.5), "DuckDB": (2.3, 1.5)}
+# The most that the long jobs may take of the release's time.
+SHARES = {
+    ("generated", 3600): {"count": 0.65, "CSV": 0.8, "DuckDB": 0.85},
+    LONG_AND_DENSE: {"count": 0.75},
+}
 
 
 def file_of(bench: Bench, name: str) -> Path:
@@ -52,12 +59,12 @@ def searches(file: Path, delta: int) -> dict[str, Job]:
 
 @benchmark
 def cpp(bench: Bench) -> Goals:
-    """Counting, printing and storing ten workloads, against baseline.cpp."""
+    """Counting, printing and storing eleven workloads, against baseline.cpp."""
     source, program = Path(__file__).with_name("baseline.cpp"), bench.folder / "baseline"
     level = bench.size("-O3", "-O0")
     bench.run(other(os.environ.get("CXX", "c++"), "-std=c++17", level, "-o", program, source))
     leads: dict[str, list[float]] = {job: [] for job in LEADS}
-    for name, delta in bench.each(WORKLOADS + UNTUNED):
+    for name, delta in bench.each([*WORKLOADS, LONG_AND_DENSE, *UNTUNED]):
         what, file = f"{name} at {delta:,}", file_of(bench, name)
         jobs = searches(file, delta)
         counting, writing, *ours = bench.time(
@@ -80,11 +87,12 @@ def cpp(bench: Bench) -> Goals:
 
 @benchmark
 def release(bench: Bench) -> Goals:
-    """Counting, printing and storing six workloads and two extremes, against the release."""
-    for name, delta in bench.each(WORKLOADS):
+    """Counting, printing and storing seven workloads and two extremes, against the release."""
+    for name, delta in bench.each([*WORKLOADS, LONG_AND_DENSE]):
         jobs = searches(file_of(bench, name), delta)
         for job in ("count", "CSV", "DuckDB"):
-            yield from bench.against_release(f"{name} at {delta:,}, {job}", jobs[job])
+            share = SHARES.get((name, delta), {}).get(job, NO_WORSE)
+            yield from bench.against_release(f"{name} at {delta:,}, {job}", jobs[job], share)
     extremes = [("a meeting of 500", meeting, 124_750), ("a hub of 200,000", hub, 200_000)]
     for what, make, rows in bench.each(extremes):
         stored = searches(bench.generated(make, rows), 1000)["DuckDB"]
@@ -101,7 +109,7 @@ def start(bench: Bench) -> Goals:
 
 @benchmark
 def storing(bench: Bench) -> Goals:
-    """Storing against the search and DuckDB alone, and SQLite against DuckDB."""
+    """Storing against the search and DuckDB alone."""
     one = searches(one_edge(bench), 1)
     script, cores = Path(__file__).with_name("duckdb_alone.py"), os.cpu_count() or 1
     copying = other(sys.executable, script, "store.duckdb", "copy", store="copy", fresh=True)
@@ -121,9 +129,32 @@ def storing(bench: Bench) -> Goals:
             stored.seconds / (count.seconds + alone + 0.2),
             at_most=1,
         )
+
+
+@benchmark
+def sqlite(bench: Bench) -> Goals:
+    """SQLite against DuckDB, against a tenth of the edges, and its queries against the release."""
     find = "find", bench.data("primaryschool"), *TUV, "-d", 14_522
-    sqlite, duckdb = tcliques(*find, store="store.sqlite", fresh=True), tcliques(*find, fresh=True)
-    yield bench.compare("primaryschool: SQLite over DuckDB", sqlite, duckdb, at_most=3)
+    lite, duck = tcliques(*find, store="store.sqlite", fresh=True), tcliques(*find, fresh=True)
+    yield bench.compare("primaryschool: SQLite over DuckDB", lite, duck, at_most=3)
+    small, large = (
+        ("find", bench.generated(bursty, rows, ".txt"), *TUV, "-d", 3600) for rows in (10**6, 10**7)
+    )
+    tenth = tcliques(*small, store="tenth.sqlite", fresh=True)
+    few, many, in_duckdb, _ = bench.time(
+        tenth,
+        tcliques(*large, store="store.sqlite", fresh=True),
+        tcliques(*large, fresh=True),
+        released(tenth),
+        repeats=1,
+    )
+    yield time_ratio("ten million edges over one million", many, few, at_most=12)
+    yield time_ratio("ten million edges: SQLite over DuckDB", many, in_duckdb, at_most=10)
+    with small[1].open() as lines:
+        time, vertex, _ = next(islice(lines, bench.size(500_000, 10), None)).split()
+    for flag, value in (("--vertex", vertex), ("--at", time)):
+        query = tcliques("query", flag, value, "--limit", 1000, store="tenth.sqlite")
+        yield from bench.against_release(f"a query with `{flag}`", query)
 
 
 @benchmark
