@@ -49,6 +49,15 @@ def reuse_memory() -> None:
             mallopt(arena_max, 1)
 
 
+def give_back_memory() -> None:
+    """Have glibc hand back the holes in its heap, which pile up in a long job."""
+    if sys.platform == "linux":
+        import ctypes
+
+        if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+            trim(0)
+
+
 def prepare_console() -> None:
     """Have Windows write UTF-8 with plain line ends, and act on the escapes of a terminal."""
     if sys.platform == "win32":

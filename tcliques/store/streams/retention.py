@@ -14,6 +14,7 @@ from tcliques.store.stored_graph import StoredGraph
 from tcliques.store.upkeep.removal import remove
 from tcliques.store.upkeep.rows import DoomedRows, RowChoice
 from tcliques.time.timeaxis import LIMIT
+from tcliques.tools import system
 
 STEPS = 5  # in one length of --retain
 
@@ -36,6 +37,7 @@ class Retention:
         rows = DoomedRows(graph, RowChoice(last=max(before - 1, -LIMIT)))
         if rows.extent.rows:
             remove(graph, rows, threads, _Notices(observer), expiring=True)
+        system.give_back_memory()
         if before - self._scrubbed_at >= self.length:
             scrubbing.scrub(graph.database, observer)
             self._scrubbed_at = before
