@@ -9,7 +9,8 @@ from contextlib import contextmanager, suppress
 
 import typer
 
-from tcliques.notices.errors import Error, UsageError
+from tcliques.notices.errors import ALL_TOGETHER, Error, UsageError
+from tcliques.notices.mentions import for_typing
 from tcliques.output.terminal.prose import in_lines
 from tcliques.output.text.escapes import printable
 from tcliques.tools import system
@@ -71,7 +72,9 @@ def exit_codes() -> Iterator[None]:
             failure = Error(f"{failure.strerror or failure}{place}.")
         if not isinstance(failure, Error):
             raise
-        _say(f"Error: {failure.args[0]}", failure.args[1])
+        cause, remedy = failure.args
+        typed = for_typing("tcliques", *sys.argv[1:])
+        _say(f"Error: {cause}", remedy.replace(ALL_TOGETHER, f"{ALL_TOGETHER}{typed} "))
         raise typer.Exit(2 if isinstance(failure, UsageError) else 1) from None
     finally:
         for number, handler in before.items():

@@ -2,6 +2,9 @@
 
 from tcliques.notices.mentions import for_python, for_shell, options_in
 
+# It heads the flags that settle several things. The command line puts its own words before them.
+ALL_TOGETHER = "All together:\n  "
+
 
 class Error(Exception):
     """A failure with a `cause` and, where there is one, a `remedy`.

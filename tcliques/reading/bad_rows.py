@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from tcliques.notices.errors import Error, InputError, UsageError
+from tcliques.notices.errors import ALL_TOGETHER, Error, InputError, UsageError
 from tcliques.notices.number_text import counted
 from tcliques.notices.observer import Observer, Once
 from tcliques.reading.rows import ReadReport
@@ -170,7 +170,7 @@ def _stop_for(fatal: Sequence[Fault], place: Callable[[int], str]) -> Error:
     flags = [fault.flags for fault in faults if fault.flags]
     return kind(
         "\n".join([f"There are {len(faults)} things to settle.", *lines]),
-        f"The flags together:\n  {' '.join(flags)}" if flags[1:] else "",
+        ALL_TOGETHER + " ".join(flags) if flags[1:] else "",
     )
 
 

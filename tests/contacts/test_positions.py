@@ -2,6 +2,7 @@
 
 import math
 import random
+import shlex
 from itertools import combinations
 from pathlib import Path
 
@@ -303,3 +304,10 @@ def test_the_share_of_equal_stamps_counts_each_pair_of_fixes_once():
     rows = [(t, name, 1000.0, 1000.0) for name, times in stamps.items() for t in times]
     with pytest.raises(tcliques.InputError, match="25% have equal stamps"):
         tcliques.find(rows, 0, columns="t,u,x,y", radius=5).count()
+
+
+def test_several_missing_flags_come_as_a_command_that_can_be_pasted():
+    Path("my collars.csv").write_text(lines(collars(lambda rng: rng.randrange(-8, 9))))
+    stop = run("find", "my collars.csv", "-d", "1h", "--columns", PLANE, status=2).stderr
+    program, *words = shlex.split(stop.splitlines()[-1].replace("--radius R", "--radius 5"))
+    assert program == "tcliques" and "414 edges" in run(*words).stderr
