@@ -11,7 +11,7 @@ from statistics import geometric_mean
 from benchmarks.harness.bench import NO_WORSE, Bench, benchmark
 from benchmarks.harness.goals import Goal, Goals, time_ratio
 from benchmarks.harness.jobs import TUV, Job, agreed, other, released, tcliques
-from benchmarks.inputs.generated import bursty, hub, meeting
+from benchmarks.inputs.generated import bursty, crowd, hub
 
 WORKLOADS = [
     ("copresence-sfhh", 0),
@@ -93,7 +93,7 @@ def release(bench: Bench) -> Goals:
         for job in ("count", "CSV", "DuckDB"):
             share = SHARES.get((name, delta), {}).get(job, NO_WORSE)
             yield from bench.against_release(f"{name} at {delta:,}, {job}", jobs[job], share)
-    extremes = [("a meeting of 500", meeting, 124_750), ("a hub of 200,000", hub, 200_000)]
+    extremes = [("a meeting of 500", crowd, 124_750), ("a hub of 200,000", hub, 200_000)]
     for what, make, rows in bench.each(extremes):
         stored = searches(bench.generated(make, rows), 1000)["DuckDB"]
         yield from bench.against_release(what, stored)

@@ -136,6 +136,12 @@ def meeting(rows: int) -> Parts:
     yield _tuv(np.array([(rng.randrange(1000), u, v) for u, v in pairs]))
 
 
+def crowd(rows: int) -> Parts:
+    """The same pairs, all at one instant."""
+    for part in meeting(rows):
+        yield part | {"t": np.full(len(part["t"]), 1)}
+
+
 def hub(rows: int) -> Parts:
     """One vertex meets all the others at one instant."""
     yield {"t": np.full(rows, 1), "u": np.full(rows, 0), "v": np.arange(1, rows + 1)}

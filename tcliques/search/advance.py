@@ -197,7 +197,7 @@ class Advance:
     def _all_batches(
         self, leg: _Leg, search: Search, outline: Outline, first_root: int
     ) -> Generator[tuple[Batch, Position, float], None, None]:
-        room = min(10**8, self.budget.memory // 20)
+        room = min(6 * 10**7, self.budget.memory // 20)
         with closing(search_in_order(self.engine, search, first_root, room)) as batches:
             for batch, position in batches:
                 yield batch, position, position.root / search.roots
