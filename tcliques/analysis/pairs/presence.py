@@ -15,9 +15,8 @@ from tcliques.tools.arrays import Ints, in_runs, joint_key, ranges
 from tcliques.tools.scratch import Scratch
 
 RUN_BYTES = 600  # of the budget, of which the working copies of a run take about a fifth
-CELLS_PER_RUN = 64  # up to which a table of all vertices and occasions is no larger than the runs
+CELLS_PER_RUN = 512  # up to which a table of all vertices and occasions is no larger than the runs
 _AT_ONCE = 1 << 20
-_ONES = np.array([byte.bit_count() for byte in range(256)], np.uint8)
 
 
 class PresentRuns:
@@ -63,16 +62,19 @@ class _Bits:
 
     def __init__(self, runs: Spells, vertices: int) -> None:
         first = runs.begin.min()
-        changes = np.zeros((vertices, runs.end.max() - first + 1), np.int8)
-        changes[runs.owner, runs.begin - first] = 1
-        changes[runs.owner, runs.end - first] = -1  # joined runs never touch
-        self._bits = np.packbits(np.cumsum(changes, axis=1, dtype=np.int8, out=changes), axis=1)
+        width = (runs.end.max() - first) // 64 + 1
+        self._bits = words = np.zeros((vertices, width), np.int64)
+        # Each begin and each end flips the bits from there on: first in its word, then in the later.
+        for at in (runs.begin - first, runs.end - first):
+            np.bitwise_xor.at(words, (runs.owner, at // 64), -1 << at % 64)
+        words[:, 1:] ^= np.bitwise_xor.accumulate(words >> 63, axis=1)[:, :-1]
 
     def either(self, u: Ints, v: Ints) -> Ints:
-        counts, step = np.empty(len(u), np.int64), _AT_ONCE // self._bits.shape[1] + 1
+        counts, step = np.empty(len(u), np.int64), _AT_ONCE // 8 // self._bits.shape[1] + 1
         for first in range(0, len(u), step):
             rows = slice(first, first + step)
-            counts[rows] = _ONES[self._bits[u[rows]] | self._bits[v[rows]]].sum(axis=1)
+            either = self._bits[u[rows]] | self._bits[v[rows]]
+            counts[rows] = np.bitwise_count(either.view(np.uint64)).sum(axis=1)
         return counts
 
 
