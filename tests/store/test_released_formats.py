@@ -3,7 +3,8 @@
 Each file format-N holds EDGES with three runs: Δ = 1m finished, Δ = 1m with γ = 1.5 finished, and
 Δ = 0 stopped after two cliques. Each file sightings-N holds SIGHTINGS, with a zone and an age. The
 files places-3, mail-3 and fixes-3 hold the rows of those names, and what their tests describe.
-The files kept-4 hold NOTES, less the vertex "gone". The files stream-N followed STREAMS.
+The files kept-4 and forgotten-5 hold NOTES, less the vertex "gone". The files stream-N followed
+STREAMS.
 """
 
 import gzip
@@ -58,7 +59,7 @@ def at(clock):
     return datetime.fromisoformat(f"2025-03-04 {clock}")
 
 
-@pytest.fixture(params=[f"format-{n}.{kind}" for n in (1, 2, 3, 4) for kind in KINDS])
+@pytest.fixture(params=[f"format-{n}.{kind}" for n in (1, 2, 3, 4, 5) for kind in KINDS])
 def store(request):
     return unpacked(request.param)
 
@@ -193,6 +194,15 @@ def test_kept_rows_and_a_removal_are_kept(kind):
     assert len(store.sql("SELECT * FROM source_rows")) == len(NOTES)
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_forgotten_name_and_its_withdrawal_are_kept(kind):
+    store = unpacked(f"forgotten-5.{kind}")
+    changes = store.query(changes=True, after_id=5)
+    assert [(clique.id, clique.change) for clique in changes] == [(1, "withdrawn")]
+    store.find(NOTES, delta=2, columns="t,u,v", append=True)
+    assert triples(store.query()) == triples(tcliques.find(NOTES[1:], 2, columns="t,u,v"))
+
+
 @pytest.mark.filterwarnings("ignore:Run 3 is unfinished")
 def test_it_can_forget_someone(store):
     store.remove(vertex="Zoë")
@@ -226,7 +236,7 @@ def test_a_reader_names_the_command_that_makes_the_migration_last():
 
 @pytest.mark.filterwarnings("ignore:.*superseded", "ignore:.*came later")
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("release", [3, 4])
+@pytest.mark.parametrize("release", [3, 4, 5])
 def test_a_stream_carries_on(release, kind):
     store, (old, new, reading) = unpacked(f"stream-{release}.{kind}"), STREAMS[kind]
     Path("stream.csv").write_text(old + new)

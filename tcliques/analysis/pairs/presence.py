@@ -64,7 +64,7 @@ class _Bits:
         first = runs.begin.min()
         width = (runs.end.max() - first) // 64 + 1
         self._bits = words = np.zeros((vertices, width), np.int64)
-        # Each begin and each end flips the bits from there on: first in its word, then in the later.
+        # Each begin and end flips the bits from there on: first in its word, then in later ones.
         for at in (runs.begin - first, runs.end - first):
             np.bitwise_xor.at(words, (runs.owner, at // 64), -1 << at % 64)
         words[:, 1:] ^= np.bitwise_xor.accumulate(words >> 63, axis=1)[:, :-1]
