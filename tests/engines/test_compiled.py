@@ -11,13 +11,20 @@ from support import PAPER, ROOT, multipartite, two_sided
 import tcliques
 from tcliques.core.batches import Batch
 from tcliques.core.links import Links
-from tcliques.engines.compiled.clique_kernel import use_vectors
 from tcliques.engines.compiled.threaded import CompiledEngine, CompiledSearch, kernel_is_built
 from tcliques.engines.interface import Position, Stretch
 from tcliques.engines.reference.bron_kerbosch import ReferenceEngine
 from tcliques.engines.schedule import search_in_order
 from tcliques.tools import scratch
 from tcliques.tools.kernels import KERNELS, is_compiled
+
+
+@pytest.fixture
+def use_vectors():
+    from tcliques.engines.compiled import clique_kernel  # an install may lack it
+
+    yield clique_kernel.use_vectors
+    clique_kernel.use_vectors(64)
 
 
 def test_the_kernels_are_compiled():
@@ -43,14 +50,11 @@ def test_it_agrees_with_the_reference_engine(delta, width):
 
 
 @pytest.mark.parametrize("size", [16, 32])
-def test_narrower_vectors_give_the_same_result(size):
+def test_narrower_vectors_give_the_same_result(size, use_vectors):
     rows = random_rows(7, 90, 3500, 12)
     widest = tcliques.find(rows, 10).to_arrow()
-    try:
-        assert use_vectors(size) <= size
-        assert tcliques.find(rows, 10).to_arrow().equals(widest)
-    finally:
-        use_vectors(64)
+    assert use_vectors(size) <= size
+    assert tcliques.find(rows, 10).to_arrow().equals(widest)
 
 
 @pytest.mark.parametrize("min_size", [2, 5])
@@ -123,6 +127,7 @@ def test_sets_of_candidates_that_fill_their_last_word(candidates):
     assert triples(tcliques.find(rows, 5)) == triples(tcliques.find(rows, 5, pivot="1G"))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("wide", [False, True])
 def test_a_root_that_is_split_gives_the_same_cliques_in_the_same_order(wide):
     """The root x, y has 3 ** 12 cliques, and if `wide` too many candidates for a tile."""
@@ -176,17 +181,16 @@ def listed(engine, links, min_size):
 
 @pytest.mark.parametrize("min_size", [2, 5])
 @pytest.mark.parametrize("candidates", [16, 17, 65, 129, 300])
-def test_every_type_of_age_and_size_of_vector_gives_the_same_cliques(candidates, min_size):
+def test_every_type_of_age_and_size_of_vector_gives_the_same_cliques(
+    candidates, min_size, use_vectors
+):
     engine = CompiledEngine(1)
-    try:
-        for instants in (127, 128, 16383, 16384):  # on both sides of each type's limit
-            alone, among_strangers = aged_crowd(instants, candidates)
-            expected = listed(engine, alone, min_size)
-            for size in (16, 32, 64):
-                use_vectors(size)
-                assert listed(engine, among_strangers, min_size) == expected
-    finally:
-        use_vectors(64)
+    for instants in (127, 128, 16383, 16384):  # on both sides of each type's limit
+        alone, among_strangers = aged_crowd(instants, candidates)
+        expected = listed(engine, alone, min_size)
+        for size in (16, 32, 64):
+            use_vectors(size)
+            assert listed(engine, among_strangers, min_size) == expected
     assert sorted(expected) == sorted(listed(ReferenceEngine("1G"), alone, min_size)) != []
 
 
