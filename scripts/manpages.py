@@ -10,7 +10,7 @@ from tcliques.cli import app
 from tcliques.cli.help import Command
 
 FOLDER = Path(__file__).parent.parent / "man"
-DATE = "2026-12-20"
+DATE = "2027-01-01"
 EXIT_STATUSES = {
     "0": "Success, also when the reader of the output has closed the pipe.",
     "1": "A failure, such as bad input or a locked store.",

@@ -325,7 +325,10 @@ class AliveGraph:
         rows: cython.int,
         count: cython.int,
     ) -> cython.void:
-        """Fill in the ages of the links from the first `rows` vertices to all `count` of them."""
+        """Fill in the ages of the links from the first `rows` vertices to all `count` of them.
+
+        The `width` is a multiple of 16, and the padding is left empty.
+        """
         i: cython.int
         j: cython.int
         seats = cython.declare(cython.int[1024])
