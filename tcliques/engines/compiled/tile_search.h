@@ -146,7 +146,7 @@ class TileSearch {
     for (; count > 0; count -= IN_LINE, ages += IN_LINE, out += IN_LINE) {
       for (int i = 0; i < IN_LINE; i++) {
         const int kept = -((ages[i] >= youngest) & (i < count));
-        out[i] = (least(ages[i], oldest | (ages[i] & 1)) - base) & kept;
+        out[i] = (least(ages[i], oldest | (ages[i] & 1)) & kept) - (base & kept);
       }
     }
   }
