@@ -147,7 +147,9 @@ def contacts_within(selection: Selection) -> tuple[ContactIndex, Ints]:
     """Return an index, and those of its edges that are contacts of the chosen cliques."""
     spells = pair_spells(selection.packed(), selection.graph.outline.vertices)
     first, last = _extent(spells.begin, spells.end)
-    index = Indexer(selection.graph).between(first, last, np.union1d(spells.u, spells.v))
+    index = Indexer(selection.graph).between(
+        first, last, np.union1d(spells.u, spells.v).astype(np.int32)
+    )
     met = np.zeros(len(index.edges), np.bool_)
     for ties in contacts_in(index, index.spells(np.arange(len(spells)), spells)):
         met[ties.item] = True

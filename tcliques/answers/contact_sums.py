@@ -97,7 +97,9 @@ def of_places(windows: CliqueWindows) -> tuple[Ints, Observed]:
     )
     spells = spells.at_times(*windows.cut(spells.begin, spells.end))
     spells = spells[spells.begin <= spells.end]
-    index = Indexer(graph, placed=True).between(*windows.extent, np.union1d(spells.u, spells.v))
+    index = Indexer(graph, placed=True).between(
+        *windows.extent, np.union1d(spells.u, spells.v).astype(np.int32)
+    )
     edges, cliques, gathering = index.edges, np.zeros(count, np.int64), Gathering(count)
     assert edges.place is not None
     for packed in selection.packed():

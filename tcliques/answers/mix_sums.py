@@ -31,7 +31,8 @@ class MixSums:
 def mix_sums(windows: CliqueWindows, sets: ValueSets, bounds: Ints | None) -> MixSums:
     meetings, pairs, (cells, cliques) = _gathered(windows, sets, bounds)
     meeting = meeting_of(meetings, pairs.row, pairs.begin)
-    pairs, bins = windows.in_range(pairs), np.zeros(len(pairs), np.int32)
+    pairs = windows.in_range(pairs)
+    bins: Ints = np.zeros(len(pairs), np.int32)
     if bounds is not None:
         inside = np.flatnonzero(pairs.begin <= pairs.end)
         rows, bins, begin, end = split_at(bounds, pairs.begin[inside], pairs.end[inside])
@@ -62,7 +63,7 @@ def _gathered(
         for rows in np.split(order, np.flatnonzero(group_starts(mix[order]))[1:]):
             for times, _ in shared_times(packed.rows(rows), everyone):
                 pairs.add(windows.index.spells(mix[rows[:1]].repeat(len(times)), times))
-        bins = np.zeros(len(mix), np.int32)
+        bins: Ints = np.zeros(len(mix), np.int32)
         if bounds is not None:
             rows, bins, _, _ = split_at(bounds, packed.start - windows.delta, packed.end)
             mix = mix[rows]

@@ -46,7 +46,8 @@ def register_of(search: GroupSearch, groups: Groups, clock: Clock) -> Register:
 
 def _meetings(search: GroupSearch, groups: Groups) -> tuple[dict[str, Ints], Ints, Ints, Ints]:
     """Return the `deltas` of a register, and the row, the occasion and the level of each mark."""
-    deltas, parts = {}, []
+    deltas: dict[str, Ints] = {}
+    parts = []
     rising = sorted(search.models.items(), key=lambda named: named[1].delta)
     for level, (name, model) in enumerate(rising):
         row, occasion = np.hstack([np.stack(part) for part in search.meetings(groups, model)])

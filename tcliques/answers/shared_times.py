@@ -21,10 +21,10 @@ def shared_times(packed: Packed, wanted: Mask) -> Iterator[tuple[Links, Ints]]:
     if loops := kernel("answers.pairs"):
         gathered, times = State(loops, "gathered"), (int64s(packed.start), int64s(packed.end))
         count = gathered("gather", *packed.laid_out, *times, wanted)
-        u, v = np.empty((2, count), np.int32)
+        low, high = np.empty((2, count), np.int32)
         begin, end, cliques = np.empty((3, count), np.int64)
-        gathered("hand_over", u, v, begin, end, cliques)
-        yield Links(u, v, begin, end), cliques
+        gathered("hand_over", low, high, begin, end, cliques)
+        yield Links(low, high, begin, end), cliques
         return
     batch = packed.batch()
     for rows, u, v in member_pairs(batch.offsets, batch.members):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -101,7 +102,9 @@ class NameDigests:
     def mentioned_by(self, cells: pa.StringArray) -> Mask:
         """Mark the cells that have one of the names as a whole word."""
         spelled, places = buffers.distinct(buffers.without_nulls(cells))
-        spelled, hints = pc.utf8_normalize(spelled, "NFC"), self._columns[-1]
+        if pc.string_is_ascii(spelled).false_count:  # older versions of Arrow only decompose
+            spelled = pa.array([unicodedata.normalize("NFC", text) for text in spelled.to_pylist()])
+        hints = self._columns[-1]
         lists = pc.split_pattern_regex(spelled, r"[^\pL\pN]+")
         words, codes = buffers.distinct(lists.flatten())
         hinted = [self._digest(word.lower(), 2) in hints for word in words.to_pylist()]

@@ -63,7 +63,7 @@ def supporting(graph: Graph, contacts: Edges) -> tuple[Timed, Ties]:
     labels, together = graph.unpaired.labels_of_vertices(), outline.together_steps
     sides = labels[contacts.u], labels[contacts.v]
     first, last = int(contacts.t.min()) - together, int(contacts.t.max())
-    rows = graph.unpaired.within(first, last, np.union1d(*sides))
+    rows = graph.unpaired.within(first, last, np.union1d(*sides).astype(np.int32))
     by_vertex, by_venue = _Tracks(rows, rows.vertex), _Tracks(rows, _venues(rows, rows.vertex))
 
     def ties(later_side: Ints, earlier_side: Ints) -> Iterator[Ties]:

@@ -42,7 +42,8 @@ class Masks:
 
     @staticmethod
     def join(parts: Sequence[Masks | Packed]) -> Masks:
-        block, bounds = [], [np.zeros(1, np.int32)]
+        block = []
+        bounds: list[Ints] = [np.zeros(1, np.int32)]
         blocks = slots = 0
         for part in parts:
             block.append(part.block + blocks)

@@ -138,15 +138,15 @@ class Places(Columns):
 
     def lists(self, count: int, names: pa.StringArray) -> pa.ListArray:
         """Return the names of each row's places, those of the most pairs first and then by name."""
-        used, order = np.unique(self.place, return_inverse=True)
-        order = order_by(self.row, -self.pairs, name_ranks(names.take(used))[order])
+        used, places = np.unique(self.place, return_inverse=True)
+        order = order_by(self.row, -self.pairs, name_ranks(names.take(used))[places])
         offsets = int32s(np.searchsorted(self.row, np.arange(count + 1)))
         return pa.ListArray.from_arrays(offsets, names.take(self.place[order]))
 
 
 def places_of(index: ContactIndex, cliques: Batch, owners: Ints | None = None) -> Places:
     """Return the places of each clique's contacts. Cliques of the same `owners` count as one."""
-    parts = [np.empty((3, 0), np.int32)]
+    parts: list[Ints] = [np.empty((3, 0), np.int32)]
     for spells in index.spells_of(cliques):
         if owners is not None:
             spells = replace(spells, row=int32s(owners[spells.row]))

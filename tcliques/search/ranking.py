@@ -47,7 +47,8 @@ def volume_key(duration: Ints, size: Ints) -> Ints:
     """Return a key by which the largest product of duration and pairs comes first."""
     # A volume can pass 64 bits, so it is a float, as in SQL. Its bits are in the same order.
     pairs = size.astype(np.int64) * (size - 1) // 2
-    return -(duration.astype(np.float64) * pairs).view(np.int64)
+    bits: Ints = (duration.astype(np.float64) * pairs).view(np.int64)
+    return -bits
 
 
 def sort_key(sort: Sort, ids: Ints, start: Ints, end: Ints, size: Ints) -> Ints:
@@ -256,7 +257,7 @@ class OnePassRanker(Ranker):
         groups = np.flatnonzero(Distinct().keep(held.batch, self._groups))
         kept = held
         if len(groups) == self._groups:
-            self._bar_below(held, groups[-1])
+            self._bar_below(held, int(groups[-1]))
             kept = held.take(np.arange(groups[-1] + 1))
         if kept.batch.nbytes > MOST_BYTES:
             kept, self._room, self.sure = held.take(groups), ROUGH_ROWS, False

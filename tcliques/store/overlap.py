@@ -120,7 +120,7 @@ class StreamOverlap:
     def _extend(self, edges: Edges) -> None:
         while len(edges):
             sums = self._sums[:, None] + np.cumsum(row_digests(edges.columns), dtype=np.uint64)
-            found = np.flatnonzero(np.isin(sums, self._known).any(axis=0))
+            found = np.flatnonzero(np.isin(sums, self._known, kind="sort").any(axis=0))
             stop = int(found[-1]) + 1 if len(found) else len(edges)
             self._sums = sums[:, stop - 1].copy()
             self._run.append(edges[:stop])

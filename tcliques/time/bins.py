@@ -117,7 +117,7 @@ class Bins:
 
     def _listed(self, multiples: Ints) -> tuple[Ints, Ints]:
         """Return in order the steps at which the clock reads these multiples, and each multiple."""
-        offsets = np.zeros(len(multiples), np.int64)
+        offsets: Ints = np.zeros(len(multiples), np.int64)
         if self._zone is not None:
             readings = multiples * self._seconds.numerator // self._seconds.denominator
             offsets = offsets_of_readings(readings, self._zone)

@@ -60,6 +60,7 @@ print(sum(len(store.sql(f"FROM {view}").fetchall()) for (view,) in views))
 def test_the_oldest_duckdb_that_we_promise_reads_every_view(columns, origin):
     """The variable names a Python that has that version."""
     rows = [(1.5, "a", "b", 2.25), (1.5, "c", "b", 3), (2, "b", "a", 3)]
-    tcliques.Store("store.duckdb").find(rows, delta=0, columns=columns, origin=origin)
+    reading = {"columns": columns, "origin": origin, "together": 0 if "place" in columns else None}
+    tcliques.Store("store.duckdb").find(rows, delta=0, **reading)
     command = [os.environ["TCLIQUES_OLD_DUCKDB"], "-c", READ_EVERY_VIEW]
     assert int(subprocess.check_output(command)) > 5

@@ -41,7 +41,8 @@ class Family:
 
     def _scores(self, values: Floats, rows: Ints) -> Floats:
         scores = (values - self._mean[rows]) / self._deviation[rows]
-        return np.where(np.isnan(scores), -np.inf, scores)
+        ranked: Floats = np.where(np.isnan(scores), -np.inf, scores)
+        return ranked
 
     def rivals(self, values: Floats, rows: Ints) -> Ints:
         """Count for a value in each of these rows the copies that score as high in any row."""

@@ -67,7 +67,7 @@ class GroupContacts:
         self._pairs, self._delta, self.index = pairs, delta, ContactIndex(edges)
         self._keys, self._link_bounds = joint_key(pairs.u, pairs.v), pairs.link_bounds()
         edges = self.index.edges
-        self._contact = np.arange(len(edges))
+        self._contact: Ints = np.arange(len(edges))
         if edges.place is not None:  # a contact at two places is one contact
             self._contact, _ = numbered(edges.u, edges.v, edges.t, edges.last)
 

@@ -120,10 +120,10 @@ class Occasions:
 
     def sorted_out(self, edges: Edges) -> OccasionContacts:
         """Give each contact its occasion. If those are places, the edges must have them."""
-        bounds = None
         if not len(edges):
-            bounds = None if self.bins is None else np.empty(0, np.int64)
-            return OccasionContacts(edges, edges.u, edges.u, edges.u, edges.v, bounds)
+            none = None if self.bins is None else np.empty(0, np.int64)
+            return OccasionContacts(edges, edges.u, edges.u, edges.u, edges.v, none)
+        bounds: Ints | None = None
         if self.bins is None:
             assert edges.place is not None
             occasion = edges.place

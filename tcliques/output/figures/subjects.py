@@ -48,7 +48,8 @@ class Meetings:
         """Return the ends of each clique's observed span. With no contact, it is its start."""
         first, last = np.array([(seen.first, seen.last) for seen in self.records]).T
         met = np.array([seen.contacts > 0 for seen in self.records])
-        return np.where(met, first, self.start), np.where(met, last, self.start)
+        first, last = np.where(met, [first, last], self.start).astype(np.int64)
+        return first, last
 
     @property
     def padded(self) -> bool:

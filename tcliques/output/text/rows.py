@@ -69,7 +69,8 @@ def concatenate(pieces: Pieces, rows: int) -> pa.Array:
     if len(pieces) == 1 and arrays:
         return arrays[0].cast(TEXT)
     whole: Pieces = [_filled(piece) if isinstance(piece, pa.Array) else piece for piece in pieces]
-    data, offsets = bytearray(), [np.zeros(1, np.int64)]
+    data = bytearray()
+    offsets: list[Ints] = [np.zeros(1, np.int64)]
     for text, ends in _parts(whole, rows):
         offsets.append(ends + len(data))
         data += text.data

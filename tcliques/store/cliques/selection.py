@@ -69,7 +69,7 @@ class Selection:
 
     def _at_places(self) -> Ints:
         """Return the ids that also pass --place, which SQL knows nothing of."""
-        ids = [np.empty(0, np.int64)]
+        ids: list[Ints] = [np.empty(0, np.int64)]
         _ = self.criteria.place_indexers  # an unknown place fails even with no clique
         for found in self._tables.read(self._candidates):
             ids.append(found.ids[self.criteria.at_places(found.batch(), found.size > 1)])

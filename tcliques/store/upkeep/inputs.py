@@ -25,6 +25,7 @@ def inputs_left(graph: StoredGraph, doomed: str, numbers: Ints) -> list[int]:
         moved = Edges(**columns).renumbered(numbers)
         digests = row_digests(columns), row_digests(moved.columns) * stays
         sums = sums[:, -1:] + np.cumsum(digests, axis=1, dtype=np.uint64)
-        ends += sums[1, np.isin(sums[0], known)].tolist()
+        # Left to choose, numpy 2.0 would overflow on such large numbers.
+        ends += sums[1, np.isin(sums[0], known, kind="sort")].tolist()
     each = ((after - before) % 2**64 for before, after in pairwise(ends))
     return list(filter(None, dict.fromkeys([*ends, *each])))

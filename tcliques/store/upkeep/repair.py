@@ -81,7 +81,7 @@ class Repair:
                 fresh = np.flatnonzero(ids == 0)
                 ids[fresh] = np.arange(next_id, next_id + len(fresh))
                 next_id += len(fresh)
-                if len(changed := np.setdiff1d(np.arange(batch.count), rows[same])):
+                if len(changed := np.delete(np.arange(batch.count), rows[same])):
                     self.new.append(packer.pack(ids[changed], batch.take(changed)))
         self.gone = stored.ids[~unchanged]
 

@@ -163,5 +163,5 @@ def unused(graph: StoredGraph, table: str, numbers: Ints, condition: str = "true
         query = (
             f"SELECT DISTINCT {column} FROM {table} WHERE {column} IN ({listed}) AND {condition}"
         )
-        numbers = np.setdiff1d(numbers, database.table(query)[0].to_numpy())
+        numbers = np.setdiff1d(numbers, database.table(query)[0].to_numpy()).astype(numbers.dtype)
     return numbers

@@ -213,7 +213,8 @@ def _shifts(axis: TimeAxis, first: int, last: int) -> list[tuple[int, float]]:
 
 def _busy_days(scale: TimeScale, cliques: Batch) -> list[list[int]]:
     """Return the first and last time of each day that has a clique, unless there are too many."""
-    axis, bounds = scale.clock.axis, np.zeros(1, np.int64)
+    axis = scale.clock.axis
+    bounds: Ints = np.zeros(1, np.int64)
     day = DAY / axis.seconds if axis.seconds else Fraction(1, 2)
     if day.denominator == 1 and scale.last - scale.first < _MOST_DAYS * day:
         with suppress(UsageError):  # the calendar may end
