@@ -140,7 +140,7 @@ def test_queries_warn_of_a_partial_run_and_stop_at_one_that_is_behind(db):
         assert store.query().count() == 1
     store.ingest([(20, "a", "b")], append=True)
     for read in (store.query().count, lambda: store.export("out.csv"), lambda: store.show(1)):
-        with pytest.raises(tcliques.StoreError, match=r"behind the edges.*find\(delta=1\)"):
+        with pytest.raises(tcliques.StoreError, match=r"behind the edges.*find\(delta=1[,)]"):
             read()
     assert store.find(delta=1).cliques == store.query().count() == 3
 
