@@ -46,6 +46,7 @@ tools/bin/pip install --quiet --upgrade --no-compile --platform win_amd64 --pyth
 export WINEPREFIX=$PWD/wine WINEDEBUG=-all WINEDLLOVERRIDES="ucrtbase=n;mscoree=;mshtml="
 export WINEPATH="$PWD/python;$PWD/python/Library/bin" PYTHONHASHSEED=0
 cd clone
+unset TCLIQUES_DATA  # it is no path of Windows
 # Wine's Python needs pipes, and not files or a terminal, for its streams.
 wine ../python/python.exe -P -m pytest -q tests/test_real_processes.py < /dev/null 2>&1 | cat
 PYTHONUTF8=1 wine ../python/python.exe -P -m pytest -q --quick -n auto tests < /dev/null 2>&1 | cat

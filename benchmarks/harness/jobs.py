@@ -1,7 +1,6 @@
 """Whole processes, and what they cost."""
 
 import os
-import resource
 import shlex
 import subprocess
 import sys
@@ -81,7 +80,7 @@ def timed(job: Job, command: Sequence[str], folder: Path, env: Mapping[str, str]
     return Timing(seconds, usage.ru_utime + usage.ru_stime, megabytes_of(usage), output)
 
 
-def megabytes_of(usage: resource.struct_rusage) -> float:
+def megabytes_of(usage: Any) -> float:
     return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 

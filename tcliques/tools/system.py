@@ -132,7 +132,8 @@ def open_to_read(path: str) -> int:
         create.restype = ctypes.c_ssize_t
         read, share_everything, existing = ctypes.c_ulong(0x80000000), 7, 3
         if (handle := create(path, read, share_everything, None, existing, 0, None)) == -1:
-            raise ctypes.WinError(ctypes.get_last_error())
+            number = ctypes.WinError(ctypes.get_last_error()).errno or errno.EIO
+            raise OSError(number, os.strerror(number), path)
         return msvcrt.open_osfhandle(handle, os.O_RDONLY | BINARY)
     return os.open(path, os.O_RDONLY | os.O_NONBLOCK)
 

@@ -29,7 +29,9 @@ def use_vectors():
 
 def test_the_kernels_are_compiled():
     sources = (ROOT / "tcliques").rglob("*_kernel.*")
-    stems = {str(path.relative_to(ROOT / "tcliques")).partition("_kernel")[0] for path in sources}
+    stems = {
+        path.relative_to(ROOT / "tcliques").as_posix().partition("_kernel")[0] for path in sources
+    }
     assert {stem.replace("/", ".") for stem in stems if "__pycache__" not in stem} == set(KERNELS)
     assert kernel_is_built()
     assert is_compiled(*KERNELS)

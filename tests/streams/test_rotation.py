@@ -129,7 +129,9 @@ def test_a_writer_that_keeps_its_place_in_a_cut_file_leaves_a_hole(through):
 
 
 @pytest.mark.parametrize("times", [(1, 2, 3, 4), (2, 3, 4), (1, 3, 4)])
-@pytest.mark.parametrize("backup", [[], [renames("log.csv~")]])
+@pytest.mark.parametrize(
+    "backup", [pytest.param([], marks=pytest.mark.posix), [renames("log.csv~")]]
+)
 def test_an_edited_file_counts_no_row_twice(through, times, backup):
     first = HEADER + text(1, 2, 3)
     through(writes(HEADER + text(*times), "new"), *backup, renames(LOG, "new"), first=first)
