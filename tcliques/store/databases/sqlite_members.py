@@ -11,7 +11,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tcliques.tools.arrays import Ints
+from tcliques.core.packing import SHARED
+from tcliques.tools.arrays import Ints, ranges
 
 SHELF_BITS = 11  # a shelf has the blocks whose ids differ only in so many bits
 _MANY_VERTICES = 5000  # for more, reading every shelf through is quicker than searching it
@@ -38,9 +39,8 @@ INSERT = f"""INSERT INTO _slots SELECT ?1, value >> {SHELF_BITS + 6},
 
 def by_shelf(blocks: Ints, bounds: Ints, palettes: Ints) -> Iterator[tuple[int, Ints]]:
     """Yield the shelves of some blocks in rising order, each with its numbers for `INSERT`."""
-    sizes = np.diff(bounds)
-    block = blocks.astype(np.int64).repeat(sizes)
-    bit = np.minimum(np.arange(len(block)) - bounds[:-1].repeat(sizes), 62)
+    rows, places = ranges(0, np.diff(bounds))
+    block, bit = blocks[rows], np.minimum(places, SHARED)
     slots = (palettes.astype(np.int64) << SHELF_BITS | block % 2**SHELF_BITS) << 6 | bit
     shelves, firsts = np.unique(blocks >> SHELF_BITS, return_index=True)
     for shelf, part in zip(shelves.tolist(), np.split(slots, bounds[firsts[1:]]), strict=True):
