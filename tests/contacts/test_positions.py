@@ -152,6 +152,8 @@ def test_a_movebank_export_needs_only_a_radius(command):
     said = " ".join(result.stderr.split())
     assert '"[""ada"", ""bo""]"' in result.stdout and "cy" not in result.stdout
     assert "1 without a position, 1 marked as outliers, 1 with no animal. Pairing up 2" in said
+    flags = "-d", 0, "--radius", 5, "--where", "visible!=false", "--count"
+    assert "outliers" not in run("find", *flags, input=MOVEBANK).stderr
     assert (
         "Add --radius R, in metres"
         in run(*command, "-d", 0, "--db", "b", input=MOVEBANK, status=2).stderr

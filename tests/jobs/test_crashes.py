@@ -3,6 +3,7 @@
 import contextlib
 import random
 import signal
+from collections import Counter
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -48,8 +49,10 @@ def test_killed_at_seeded_points(db, job):
         assert "Traceback" not in result.stderr, result.stderr
         if db.exists():
             runs = store.runs()
-            counts = store.sql("SELECT count(*) AS n FROM cliques").to_pylist()
-            assert counts == [{"n": sum(run.cliques for run in runs)}]
+            held = Counter(store.sql("SELECT run_id FROM cliques")["run_id"].to_pylist())
+            assert held == Counter({run.id: run.cliques for run in runs})
+            readable = [run for run in runs if run.status != "behind"]
+            assert all(run.cliques == store.query(run=run.id).count() for run in readable)
             if job == "replace" and [run.delta for run in runs] == [2]:
                 assert triples(store.query()) == PAPER_CLIQUES
         run(*arguments)
